@@ -1,0 +1,28 @@
+using System.CommandLine;
+using System.Reflection;
+using IndexLab.Harness;
+
+namespace IndexLab.Cli;
+
+/// <summary>Gathers the built-in engines and those of any plug-ins.</summary>
+internal static class EngineRegistry
+{
+    private static readonly string[] BuiltInAssemblies = ["IndexLab.Engines", "IndexLab.Baselines"];
+
+    /// <summary>Every command accepts it.</summary>
+    public static Option<string[]> PluginOption { get; } = new("--plugin")
+    {
+        Description = "Load more engines from a .NET assembly. May be repeated.",
+        HelpName = "FILE.dll",
+        Recursive = true,
+    };
+
+    public static EngineCatalog Load(ParseResult arguments) => Load(PluginPaths(arguments));
+
+    public static string[] PluginPaths(ParseResult arguments) =>
+        [.. (arguments.GetValue(PluginOption) ?? []).Select(Path.GetFullPath).Distinct()];
+
+    public static EngineCatalog Load(IEnumerable<string> pluginPaths) =>
+        new(BuiltInAssemblies.Select(Assembly.Load).Concat(pluginPaths.Select(Assembly.LoadFrom))
+            .SelectMany(EngineCatalog.EnginesIn));
+}

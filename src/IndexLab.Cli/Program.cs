@@ -1,0 +1,45 @@
+using System.CommandLine;
+
+namespace IndexLab.Cli;
+
+internal static class Program
+{
+    private static int Main(string[] args)
+    {
+        RootCommand root = new RootCommand("Compare disk indexes: the B-trie, SQLite, LMDB, cdb and others.")
+            .WithExamples("experiment split-factor", "list", "index load words.idx --engine btrie --from words.txt");
+        root.Options.Add(EngineRegistry.PluginOption);
+        Examples.ShowInHelp(root);
+        foreach (Command command in Commands().OrderBy(command => command.Name, StringComparer.Ordinal))
+        {
+            root.Subcommands.Add(command);
+        }
+
+        // A key may start with '@', so that does not name a response file.
+        ParseResult parsed = root.Parse(args is [] ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        if (parsed.Errors.Count > 0)
+        {
+            return Refuse(parsed.Errors[0].Message);
+        }
+
+        try
+        {
+            return parsed.Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
+        }
+        catch (Exception error) when (error is IndexLabException or IOException or UnauthorizedAccessException or NotSupportedException)
+        {
+            return Refuse(error.Message);
+        }
+    }
+
+    private static IEnumerable<Command> Commands() =>
+        typeof(Program).Assembly.GetTypes()
+            .Where(type => type.IsClass && type.IsAssignableTo(typeof(ICliCommand)))
+            .Select(type => ((ICliCommand)Activator.CreateInstance(type)!).Build());
+
+    private static int Refuse(string message)
+    {
+        Console.Error.WriteLine($"indexlab: {message}");
+        return ExitStatus.Refused;
+    }
+}

@@ -1,0 +1,75 @@
+using System.Collections.ObjectModel;
+
+namespace IndexLab;
+
+/// <summary>Names an engine, declares its parameters and abilities, and opens its indexes.</summary>
+/// <remarks>A public subclass with a parameterless constructor is all the registration that an engine needs.</remarks>
+public abstract class EngineDescriptor
+{
+    /// <summary>The name that users type: lower case, with hyphens.</summary>
+    public abstract string Name { get; }
+
+    /// <summary>One line on what the engine is.</summary>
+    public abstract string Summary { get; }
+
+    /// <summary>The version of the code that does the work, for the record of a run.</summary>
+    public virtual string Version => GetType().Assembly.GetName().Version?.ToString(3) ?? "unknown";
+
+    /// <summary>The parameters that the engine honours.</summary>
+    public virtual IReadOnlyList<Parameter> Parameters => [];
+
+    /// <summary>Why the engine cannot run on this machine, with the remedy; null if it can.</summary>
+    public virtual string? UnavailableReason => null;
+
+    /// <summary>For each value of the engine's <c>preset</c> parameter, the defaults that it changes.</summary>
+    protected virtual IReadOnlyDictionary<string, string> Presets => ReadOnlyDictionary<string, string>.Empty;
+
+    /// <summary>What the engine can do under these settings.</summary>
+    public abstract EngineTraits GetTraits(EngineSettings settings);
+
+    /// <summary>Whether a file that starts with these bytes (up to 4 KiB) carries the engine's signature.</summary>
+    public virtual bool Recognizes(ReadOnlySpan<byte> head) => false;
+
+    /// <summary>Opens an index. Any further files of the engine have names that start with the path.</summary>
+    /// <exception cref="IndexLabException">The file is missing, in use, damaged or not this engine's.</exception>
+    public abstract IDiskIndex Open(string path, OpenMode mode, EngineSettings settings);
+
+    /// <summary>Checks settings written as <c>name=value</c>, with colons between them.</summary>
+    /// <exception cref="IndexLabException">A name or a value is not valid for this engine.</exception>
+    public EngineSettings Configure(string settings = "") => Configure(EngineSettings.Split(settings));
+
+    /// <summary>Checks settings and fills in the defaults. Of two values for one name, the later counts.</summary>
+    /// <exception cref="IndexLabException">A name or a value is not valid for this engine.</exception>
+    public EngineSettings Configure(IEnumerable<KeyValuePair<string, string>> settings)
+    {
+        Dictionary<string, string> given = Normalize(settings);
+        Dictionary<string, string> values = Parameters.ToDictionary(p => p.Name, p => p.Default);
+        if (given.TryGetValue("preset", out string? preset) && Presets.TryGetValue(preset, out string? changes))
+        {
+            foreach ((string name, string value) in Normalize(EngineSettings.Split(changes)))
+            {
+                given.TryAdd(name, value);
+            }
+        }
+
+        foreach ((string name, string value) in given)
+        {
+            values[name] = value;
+        }
+
+        return new EngineSettings(values, given.Keys.ToHashSet());
+    }
+
+    private Dictionary<string, string> Normalize(IEnumerable<KeyValuePair<string, string>> settings)
+    {
+        Dictionary<string, string> normalized = [];
+        foreach ((string name, string value) in settings)
+        {
+            Parameter parameter = Parameters.FirstOrDefault(p => p.Name == name)
+                ?? throw new IndexLabException(Spelling.Unknown($"{Name} parameter", name, Parameters.Select(p => p.Name)));
+            normalized[name] = parameter.Normalize(value);
+        }
+
+        return normalized;
+    }
+}

@@ -1,0 +1,81 @@
+using Microsoft.Win32.SafeHandles;
+
+namespace IndexLab.Storage;
+
+/// <summary>The machine's own file system.</summary>
+internal sealed class PhysicalFileSystem : IFileSystem
+{
+    public static PhysicalFileSystem Instance { get; } = new();
+
+    /// <summary>The file system that an engine opened with these settings must use.</summary>
+    public static IFileSystem For(EngineSettings settings) => settings.FileSystem ?? Instance;
+
+    public bool Exists(string path) => File.Exists(path);
+
+    public IDevice Open(string path, OpenMode mode, bool readersBesideWriter = false)
+    {
+        if (Directory.Exists(path))
+        {
+            throw new IndexLabException($"'{path}' is a folder, not an index file.");
+        }
+
+        if (mode != OpenMode.Create && !File.Exists(path))
+        {
+            throw new IndexLabException($"'{path}' does not exist.");
+        }
+
+        try
+        {
+            return new FileDevice(OpenHandle(path, mode, readersBesideWriter), path);
+        }
+        catch (IOException error) when (IsSharingViolation(error))
+        {
+            throw InUse(path, error);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            string purpose = mode == OpenMode.Read ? "reading" : "writing";
+            throw new IndexLabException($"Cannot open '{path}' for {purpose}: {error.Message}", error);
+        }
+    }
+
+    public void Rename(string from, string to) => File.Move(from, to, overwrite: true);
+
+    public void Delete(string path) => File.Delete(path);
+
+    public void SyncFolderOf(string path)
+    {
+        // Windows cannot sync a folder; NTFS logs changes of name itself.
+        if (!OperatingSystem.IsWindows())
+        {
+            Posix.SyncFolder(Path.GetDirectoryName(Path.GetFullPath(path))!);
+        }
+    }
+
+    private static SafeFileHandle OpenHandle(string path, OpenMode mode, bool readersBesideWriter)
+    {
+        if (mode == OpenMode.Read)
+        {
+            return readersBesideWriter && !OperatingSystem.IsWindows()
+                ? Posix.OpenUnlocked(path)
+                : File.OpenHandle(path, share: FileShare.Delete | (readersBesideWriter ? FileShare.ReadWrite : FileShare.Read));
+        }
+
+        FileMode fileMode = mode == OpenMode.Create ? FileMode.OpenOrCreate : FileMode.Open;
+        FileShare share = FileShare.Delete | (readersBesideWriter ? FileShare.Read : FileShare.None);
+        SafeFileHandle handle = File.OpenHandle(path, fileMode, FileAccess.ReadWrite, share);
+        if (!OperatingSystem.IsWindows() && !Posix.TryLockExclusive(handle))
+        {
+            handle.Dispose();
+            throw InUse(path, null);
+        }
+
+        return handle;
+    }
+
+    // EWOULDBLOCK on Linux and on macOS, then ERROR_SHARING_VIOLATION.
+    private static bool IsSharingViolation(IOException error) => error.HResult is 11 or 35 or unchecked((int)0x80070020);
+
+    private static IndexLabException InUse(string path, Exception? cause) =>
+        new($"'{path}' is in use: another process or handle has it open. Close that one first.", cause);
+}
