@@ -1,0 +1,69 @@
+namespace IndexLab.Harness.Results;
+
+/// <summary>The names of the columns of <c>trials.csv</c>.</summary>
+internal static class Columns
+{
+    public const string Experiment = "experiment";
+    public const string Engine = "engine";
+    public const string Dataset = "dataset";
+    public const string Repeat = "repeat";
+    public const string Phase = "phase";
+    public const string Status = "status";
+    public const string Note = "note";
+    public const string Host = "host";
+    public const string Hardware = "hardware";
+
+    public const string Ops = "ops";
+    public const string Seconds = "seconds";
+    public const string NsPerOp = "ns_per_op";
+    public const string P50Ns = "p50_ns";
+    public const string P99Ns = "p99_ns";
+    public const string P999Ns = "p999_ns";
+
+    public const string Keys = "keys";
+    public const string PayloadBytes = "payload_bytes";
+    public const string FileBytes = "file_bytes";
+    public const string Blocks = "blocks";
+    public const string TrieNodes = "trie_nodes";
+    public const string PureBuckets = "pure_buckets";
+    public const string HybridBuckets = "hybrid_buckets";
+    public const string FreeBytes = "free_bytes";
+    public const string Fill = "fill";
+    public const string Depth = "depth";
+
+    public const string BlockReads = "block_reads";
+    public const string BlockWrites = "block_writes";
+    public const string CacheHits = "cache_hits";
+    public const string Syncs = "syncs";
+    public const string DeviceReadBytes = "device_read_bytes";
+    public const string DeviceWriteBytes = "device_write_bytes";
+    public const string PeakRssBytes = "peak_rss_bytes";
+
+    public const string ReadAmplification = "read_amplification";
+    public const string WriteAmplification = "write_amplification";
+    public const string SpaceAmplification = "space_amplification";
+
+    /// <summary>The columns before the parameters.</summary>
+    public static IReadOnlyList<string> Identity { get; } = [Experiment, Engine, Dataset, Repeat, Phase];
+
+    /// <summary>The columns between the parameters and the metrics.</summary>
+    public static IReadOnlyList<string> Outcome { get; } = [Status, Note, Host, Hardware];
+
+    /// <summary>The metrics that every file has. Any others follow them.</summary>
+    public static IReadOnlyList<string> Metrics { get; } =
+    [
+        Ops, Seconds, NsPerOp, P50Ns, P99Ns, P999Ns,
+        Keys, PayloadBytes, FileBytes, Blocks, TrieNodes, PureBuckets, HybridBuckets, FreeBytes, Fill, Depth,
+        BlockReads, BlockWrites, CacheHits, Syncs, DeviceReadBytes, DeviceWriteBytes, PeakRssBytes,
+        ReadAmplification, WriteAmplification, SpaceAmplification,
+    ];
+
+    /// <summary>A parameter's column: its name in snake case, after <c>set_</c> if another column has that name.</summary>
+    public static string ForParameter(string name)
+    {
+        string column = name.Replace('-', '_');
+        return Identity.Contains(column) || Outcome.Contains(column) || Metrics.Contains(column)
+            ? "set_" + column
+            : column;
+    }
+}

@@ -1,0 +1,53 @@
+using System.Text;
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using System.Text.Json.Serialization;
+
+namespace IndexLab.Harness.Results;
+
+/// <summary>Writes and reads <c>run.json</c>.</summary>
+internal static class RunFile
+{
+    public const string Name = "run.json";
+    public const int FormatVersion = 1;
+
+    public static JsonSerializerOptions Json { get; } = new()
+    {
+        PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
+        DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+        Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+        Converters = { new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower) },
+        RespectNullableAnnotations = true,
+        RespectRequiredConstructorParameters = true,
+        WriteIndented = true,
+        NewLine = "\n",
+    };
+
+    public static void Write(string folder, RunRecord run) =>
+        CsvFile.Replace(Path.Combine(folder, Name), Encoding.UTF8.GetBytes(JsonSerializer.Serialize(run, Json) + "\n"));
+
+    /// <exception cref="IndexLabException">The file is missing, damaged or from a newer version.</exception>
+    public static RunRecord Read(string folder)
+    {
+        string path = Path.Combine(folder, Name);
+        if (!File.Exists(path))
+        {
+            throw new IndexLabException($"{folder} is not the folder of a run: it has no {Name}.");
+        }
+
+        try
+        {
+            JsonNode? root = JsonNode.Parse(File.ReadAllText(path), null, new() { AllowDuplicateProperties = false });
+            int version = (root as JsonObject)?["version"]?.Deserialize<int>() ?? throw new JsonException("It has no version.");
+            return version > FormatVersion
+                ? throw new IndexLabException(
+                    $"{path} has format version {version}, and this indexlab reads up to {FormatVersion}. Use a newer indexlab.")
+                : root.Deserialize<RunRecord>(Json)!;
+        }
+        catch (JsonException error)
+        {
+            throw new IndexLabException($"{path} is not the record of a run. {error.Message}", error);
+        }
+    }
+}

@@ -1,0 +1,57 @@
+using System.Collections.ObjectModel;
+using System.Text.Json.Nodes;
+
+namespace IndexLab.Harness.Results;
+
+/// <summary>The content of <c>run.json</c>: what was run, on what, and how to present it.</summary>
+internal sealed record RunRecord
+{
+    public int Version { get; init; } = RunFile.FormatVersion;
+
+    public required string Experiment { get; init; }
+
+    /// <summary>The command line that repeats the run, quoted for a shell.</summary>
+    public string Command { get; init; } = "";
+
+    public DateTimeOffset? Started { get; init; }
+
+    /// <summary>Null while trials are missing.</summary>
+    public DateTimeOffset? Finished { get; init; }
+
+    public long Seed { get; init; }
+
+    public string ToolVersion { get; init; } = "";
+
+    public string? Commit { get; init; }
+
+    /// <summary>For a suite, the folders inside this one that hold its parts, each a run of its own.</summary>
+    public IReadOnlyList<string> Parts { get; init; } = [];
+
+    /// <summary>Each machine that ran a trial.</summary>
+    public IReadOnlyList<MachineRecord> Machines { get; init; } = [];
+
+    public IReadOnlyList<DatasetRecord> Datasets { get; init; } = [];
+
+    public IReadOnlyList<EngineRecord> Engines { get; init; } = [];
+
+    /// <summary>What the run itself noticed. Warnings about noise are worked out from the trials instead.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    /// <summary>The experiment with the command line applied: its axes, phases and repeats.</summary>
+    public JsonNode? Resolved { get; init; }
+
+    public Presentation Presentation { get; init; } = new();
+}
+
+internal sealed record MachineRecord(
+    string Host, string Cpu, int Cores, long MemoryBytes, string Os, string Runtime, string FileSystem);
+
+/// <summary>A dataset as it was used. Runs with equal checksums had the same keys.</summary>
+internal sealed record DatasetRecord(string Name, long Keys, string Checksum, bool Synthetic = false);
+
+/// <summary>An engine under the label that <see cref="TrialRow.Engine"/> gives it.</summary>
+internal sealed record EngineRecord(string Label, string Version)
+{
+    /// <summary>Settings as they took effect. A swept one lists its values.</summary>
+    public IReadOnlyDictionary<string, string> Settings { get; init; } = ReadOnlyDictionary<string, string>.Empty;
+}

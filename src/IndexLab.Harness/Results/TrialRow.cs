@@ -1,0 +1,40 @@
+using System.Collections.ObjectModel;
+
+namespace IndexLab.Harness.Results;
+
+internal enum TrialStatus
+{
+    Ok,
+    Unsupported,
+    Failed,
+}
+
+/// <summary>One line of <c>trials.csv</c>: one phase of one trial.</summary>
+internal sealed record TrialRow
+{
+    public required string Experiment { get; init; }
+
+    /// <summary>The engine as the user named it, with any settings of its own.</summary>
+    public required string Engine { get; init; }
+
+    public required string Dataset { get; init; }
+
+    public required int Repeat { get; init; }
+
+    public required string Phase { get; init; }
+
+    /// <summary>By column name (<see cref="Columns.ForParameter"/>). A parameter that does not apply is absent.</summary>
+    public IReadOnlyDictionary<string, string> Parameters { get; init; } = ReadOnlyDictionary<string, string>.Empty;
+
+    public TrialStatus Status { get; init; }
+
+    public string Note { get; init; } = "";
+
+    public string Host { get; init; } = "";
+
+    /// <summary>Equal for machines whose times may be pooled.</summary>
+    public string Hardware { get; init; } = "";
+
+    /// <summary>By column name: those of <see cref="Columns"/>, or any others. What was not measured is absent.</summary>
+    public IReadOnlyDictionary<string, double> Metrics { get; init; } = ReadOnlyDictionary<string, double>.Empty;
+}
