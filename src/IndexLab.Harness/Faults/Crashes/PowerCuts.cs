@@ -1,0 +1,104 @@
+namespace IndexLab.Harness.Faults;
+
+/// <summary>One simulated power cut, where it fell, and what it left.</summary>
+internal sealed record PowerCut(Aftermath Aftermath, DiskImage Image, Func<string> Describe);
+
+/// <summary>Cuts the power after every write, sync and change of name in a run, and in runs that recover from those.</summary>
+internal static class PowerCuts
+{
+    private const int CommitsAfterRecovery = 2;
+
+    /// <param name="run">A run that has been played.</param>
+    /// <param name="seed">Decides what survives each cut.</param>
+    /// <param name="cutsPerOperation">How many different outcomes are tried at each moment.</param>
+    /// <param name="recoverEvery">One moment in this many is followed by recovery, more commits and more cuts.</param>
+    public static IEnumerable<PowerCut> Everywhere(SimulatedRun run, int seed, int cutsPerOperation, int recoverEvery)
+    {
+        var random = new Random(seed);
+        var replay = new DiskReplay(run.Disk);
+        for (int position = 1; position <= run.Disk.Log.Count; position++)
+        {
+            replay.AdvanceTo(position);
+            for (int i = 0; i < cutsPerOperation; i++)
+            {
+                PowerCut cut = Cut(run, replay, random, () => "");
+                yield return cut;
+                if (i == 0 && cut.Aftermath.Outcome == CrashOutcome.Intact && random.Next(recoverEvery) == 0)
+                {
+                    IEnumerable<PowerCut> later = random.Next(2) == 0
+                        ? AfterPowerCut(run, cut, random)
+                        : AfterKill(run, position, random);
+                    foreach (PowerCut second in later)
+                    {
+                        yield return second;
+                    }
+                }
+            }
+        }
+    }
+
+    private static IEnumerable<PowerCut> AfterPowerCut(SimulatedRun run, PowerCut first, Random random) =>
+        Continue(run, new SimulatedFileSystem(first.Image), first.Aftermath, random, () => first.Describe() + ", then ");
+
+    // The next writer sees changes that are not yet durable, and must not build on them as if they were.
+    private static IEnumerable<PowerCut> AfterKill(SimulatedRun run, int position, Random random)
+    {
+        SimulatedFileSystem disk = run.Disk.KilledAfter(position);
+        DiskImage image = disk.Snapshot();
+        Aftermath found = run.Inspect(image, run.WindowAt(position));
+        string Describe() => $"kill after operation {position} ({run.Disk.Log[position - 1]})";
+        return found.Outcome == CrashOutcome.Intact
+            ? Continue(run, disk, found, random, () => Describe() + ", then ")
+            : [new PowerCut(found, image, Describe)]; // A power cut, too, may leave every write.
+    }
+
+    private static IEnumerable<PowerCut> Continue(
+        SimulatedRun run, SimulatedFileSystem disk, Aftermath found, Random random, Func<string> earlier)
+    {
+        if (found.Commit == run.History.Script.LastCommit)
+        {
+            yield break;
+        }
+
+        int inherited = disk.Log.Count;
+        SimulatedRun next = run.Resume(disk, found.Window with { Begun = found.Commit!.Value }, random.Next());
+        if (TryPlay(next) is Exception error)
+        {
+            var refused = new Aftermath(CrashOutcome.Corrupt, next.Window) { Error = error };
+            yield return new PowerCut(refused, disk.Snapshot(), () => earlier() + "more commits");
+            yield break;
+        }
+
+        var replay = new DiskReplay(disk);
+        for (int position = inherited + 1; position <= disk.Log.Count; position++)
+        {
+            yield return Cut(next, replay.AdvanceTo(position), random, earlier);
+        }
+    }
+
+    private static Exception? TryPlay(SimulatedRun run)
+    {
+        try
+        {
+            run.Play(CommitsAfterRecovery);
+            return null;
+        }
+        catch (Exception error) when (error is not OperationCanceledException)
+        {
+            return error;
+        }
+    }
+
+    private static PowerCut Cut(SimulatedRun run, DiskReplay replay, Random random, Func<string> earlier)
+    {
+        int position = replay.Position;
+        DiskImage image = replay.CutPower(random);
+        OpenMode mode = random.Next(2) == 0 && run.History.Script.Traits.Has(EngineCapabilities.CrashSafe)
+            ? OpenMode.Read
+            : OpenMode.Write;
+        return new PowerCut(
+            run.Inspect(image, run.WindowAt(position), mode),
+            image,
+            () => $"{earlier()}power cut after operation {position} ({run.Disk.Log[position - 1]}), reopened to {mode}");
+    }
+}
