@@ -34,6 +34,11 @@ internal sealed class ReplayedFile(byte[] start)
     public void Issue(DiskOperation.Resize resize)
     {
         unsynced.Add(resize);
+        if (resize.Length < lengths[^1])
+        {
+            lengths.Clear(); // An old length comes back only with its data, when the truncation is dropped.
+        }
+
         lengths.Add(resize.Length);
     }
 
