@@ -1,0 +1,156 @@
+using System.Text.Json.Serialization;
+
+namespace IndexLab.Harness;
+
+/// <summary>A built-in dataset or a user's file, with all that it takes to read the same keys in another process.</summary>
+internal sealed record Dataset
+{
+    public const long DefaultGeneratedCount = 250_000;
+
+    /// <summary>The name in results: a built-in name, or a file's name without its folder.</summary>
+    public required string Name { get; init; }
+
+    /// <summary>A full path, or <c>-</c> for standard input; null if built in.</summary>
+    public string? Path { get; init; }
+
+    public ReadOptions Options { get; init; } = new();
+
+    /// <summary>The most distinct keys to take from the start, or the number to generate.</summary>
+    public long? Limit { get; init; }
+
+    /// <summary>Seeds generated keys, and the order in which <c>text</c> is replayed.</summary>
+    public long Seed { get; init; } = 1;
+
+    [JsonIgnore]
+    public DatasetManifest? Manifest => Path is null ? BuiltInDatasets.Find(Name) : null;
+
+    [JsonIgnore]
+    public bool IsSynthetic => Manifest?.Synthetic == true;
+
+    /// <summary>Makes any key of a synthetic dataset from its number; null for real keys.</summary>
+    [JsonIgnore]
+    public KeyGenerator? Generator => IsSynthetic ? KeyGenerator.Create(Name, Seed) : null;
+
+    [JsonIgnore]
+    public long GeneratedCount => Limit ?? DefaultGeneratedCount;
+
+    /// <summary>A built-in name wins over a file of the same name, which <c>./NAME</c> reaches.</summary>
+    /// <param name="nameOrFile">As the user wrote it.</param>
+    /// <param name="options">How to read a file. Built-in datasets ignore them.</param>
+    /// <param name="baseFolder">Where a relative path starts, if not in the working folder.</param>
+    public static Dataset Resolve(string nameOrFile, ReadOptions? options = null, string? baseFolder = null)
+    {
+        if (BuiltInDatasets.Find(nameOrFile) is not null)
+        {
+            return new Dataset { Name = nameOrFile };
+        }
+
+        if (nameOrFile == InputFile.StandardInput)
+        {
+            return new Dataset { Name = "stdin", Path = nameOrFile, Options = options ?? new() };
+        }
+
+        string path = System.IO.Path.Combine(baseFolder ?? "", nameOrFile);
+        if (!File.Exists(path))
+        {
+            throw NotFound(nameOrFile, path);
+        }
+
+        // Results must not pass a user's file off as the built-in dataset of the same name.
+        string name = System.IO.Path.GetFileName(path);
+        name = BuiltInDatasets.Find(name) is null ? name : "./" + name;
+        return new Dataset { Name = name, Path = System.IO.Path.GetFullPath(path), Options = options ?? new() };
+    }
+
+    /// <summary>Copies input that can be read only once into a folder, so that every trial can read it.</summary>
+    public Dataset Spool(string folder)
+    {
+        if (Path is null)
+        {
+            return this;
+        }
+
+        using Stream source = InputFile.OpenBytes(Path);
+
+        // These paths name a different file in each process.
+        if (source.CanSeek && Path != "/dev/stdin" && !Path.StartsWith("/dev/fd/", StringComparison.Ordinal))
+        {
+            return this;
+        }
+
+        string copy = System.IO.Path.Combine(Directory.CreateDirectory(folder).FullName, $"keys-{Guid.NewGuid():N}");
+        using FileStream target = File.Create(copy);
+        source.CopyTo(target);
+        return this with { Path = copy };
+    }
+
+    /// <summary>Streams every occurrence. <see cref="Limit"/> applies only to generated keys here.</summary>
+    public RecordReader Open() =>
+        Path is not null ? FileFormat.Open(InputFile.OpenBytes(Path), Name, Options)
+        : Generator is KeyGenerator generator ? generator.Open(GeneratedCount)
+        : BuiltInDatasets.Open(Name, Seed);
+
+    /// <exception cref="IndexLabException">The input is bad, too large for memory, or holds no key.</exception>
+    public LoadedDataset Load()
+    {
+        using RecordReader reader = Open();
+        bool distinct = Manifest is DatasetManifest manifest && manifest.Keys == manifest.Occurrences;
+        LoadedDataset loaded = LoadedDataset.Read(reader, Limit ?? long.MaxValue, distinct);
+        return loaded.Keys.Count > 0 ? loaded
+            : throw new IndexLabException($"{Printable.Escape(Name)}: there are no keys in it, read as {reader.Format}.");
+    }
+
+    /// <summary>Reads the whole dataset. Generated keys are not held in memory.</summary>
+    public DatasetSummary Summarize()
+    {
+        if (Generator is not KeyGenerator generator)
+        {
+            return Summarize(Load());
+        }
+
+        using var checksum = new KeyChecksum();
+        using RecordReader reader = generator.Open(GeneratedCount);
+        var lengths = new Lengths();
+        while (reader.Read())
+        {
+            checksum.Add(reader.Key);
+            lengths.Add(reader.Key.Length);
+        }
+
+        return Summarize(lengths, GeneratedCount, checksum.Finish(), []);
+    }
+
+    public DatasetSummary Summarize(LoadedDataset loaded)
+    {
+        var lengths = new Lengths();
+        for (int i = 0; i < loaded.Keys.Count; i++)
+        {
+            lengths.Add(loaded.Keys[i].Length);
+        }
+
+        return Summarize(lengths, loaded.Occurrences, loaded.Checksum(), loaded.Warnings);
+    }
+
+    private static IndexLabException NotFound(string nameOrFile, string path) => new(
+        Directory.Exists(path) ? $"'{nameOrFile}' is a folder, not a file of keys."
+        : nameOrFile.AsSpan().ContainsAny(@"./\") ? $"'{path}' does not exist."
+        : Spelling.Unknown("dataset or file", nameOrFile, BuiltInDatasets.All.Select(dataset => dataset.Name)));
+
+    private DatasetSummary Summarize(Lengths lengths, long occurrences, string checksum, IReadOnlyList<string> warnings) =>
+        new(Name, Manifest?.Origin ?? "a user's file", Manifest?.Licence, IsSynthetic, lengths.Count, occurrences,
+            lengths.Total, lengths.Shortest, lengths.Longest, checksum, warnings);
+
+    private sealed class Lengths
+    {
+        public long Count { get; private set; }
+
+        public long Total { get; private set; }
+
+        public int Shortest { get; private set; } = int.MaxValue;
+
+        public int Longest { get; private set; }
+
+        public void Add(int length) =>
+            (Count, Total, Shortest, Longest) = (Count + 1, Total + length, Math.Min(Shortest, length), Math.Max(Longest, length));
+    }
+}

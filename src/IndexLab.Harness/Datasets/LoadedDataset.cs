@@ -1,0 +1,75 @@
+using System.Runtime.InteropServices;
+
+namespace IndexLab.Harness;
+
+/// <summary>A dataset in memory.</summary>
+/// <param name="Keys">The distinct keys, in the order in which they first occur.</param>
+/// <param name="Values">The last value given for each key, if the source has values.</param>
+/// <param name="Stream">Every occurrence in order, as a position in the keys; null if no key repeats.</param>
+/// <param name="Warnings">What the reader guessed or skipped.</param>
+internal sealed record LoadedDataset(KeyList Keys, KeyList? Values, int[]? Stream, IReadOnlyList<string> Warnings)
+{
+    /// <summary>The most keys, repeats included, that are held in memory.</summary>
+    public const int MaxOccurrences = 500_000_000;
+
+    public string? Format { get; private init; }
+
+    public int Occurrences => Stream?.Length ?? Keys.Count;
+
+    /// <summary>Reads up to, and not including, the first key past <paramref name="limit"/> distinct ones.</summary>
+    public static LoadedDataset Read(RecordReader reader, long limit, bool knownDistinct = false)
+    {
+        var seen = new KeySet();
+        KeyList keys = knownDistinct ? new KeyList() : seen.Keys;
+        KeyList? values = reader.HasValues ? new KeyList() : null;
+        List<int> stream = [];
+        while (reader.Read() && (keys.Count < limit || seen.IndexOf(reader.Key) >= 0))
+        {
+            if (knownDistinct)
+            {
+                keys.Add(reader.Key);
+                continue;
+            }
+
+            stream.Add(stream.Count < MaxOccurrences ? seen.Add(reader.Key) : throw new IndexLabException(
+                $"{reader.Place}: over the limit of {MaxOccurrences} keys that can be held in memory. Take fewer with --limit."));
+            values?.Add(reader.Value);
+        }
+
+        bool repeats = stream.Count > keys.Count;
+        if (repeats && values is not null)
+        {
+            values = values.Select(LastOccurrences(CollectionsMarshal.AsSpan(stream), keys.Count));
+        }
+
+        return new LoadedDataset(keys, values, repeats ? [.. stream] : null, [.. reader.Warnings]) { Format = reader.Format };
+    }
+
+    /// <summary>The same for the same keys, values and repeats, whatever file they came from.</summary>
+    public string Checksum()
+    {
+        using var checksum = new KeyChecksum();
+        for (int i = 0; i < Occurrences; i++)
+        {
+            checksum.Add(Keys[Stream?[i] ?? i]);
+        }
+
+        for (int i = 0; i < Values?.Count; i++)
+        {
+            checksum.Add(Values[i]);
+        }
+
+        return checksum.Finish();
+    }
+
+    private static int[] LastOccurrences(ReadOnlySpan<int> stream, int keys)
+    {
+        int[] last = new int[keys];
+        for (int i = 0; i < stream.Length; i++)
+        {
+            last[stream[i]] = i;
+        }
+
+        return last;
+    }
+}

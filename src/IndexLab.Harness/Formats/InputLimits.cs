@@ -1,0 +1,26 @@
+namespace IndexLab.Harness;
+
+/// <summary>The most that the readers take. docs/datasets.md states the same figures.</summary>
+internal static class InputLimits
+{
+    public const int KeyBytes = 1 << 20;
+
+    /// <summary>A line of a list, or a row of a table.</summary>
+    public const int LineBytes = 16 << 20;
+
+    /// <summary>A value in cdbmake or mdb_dump text.</summary>
+    public const int ValueBytes = 256 << 20;
+
+    public const int Columns = 16_384;
+
+    /// <summary>A file that is read whole, such as an experiment.</summary>
+    public const int WholeFileBytes = 4 << 20;
+
+    /// <summary>A gzip file may always unpack to this much.</summary>
+    public const int GzipAllowance = 64 << 20;
+
+    /// <summary>Past the allowance, unpacked ÷ packed. Real key lists stay under 30.</summary>
+    public const int GzipRatio = 200;
+
+    public static string Over(string what, long limit) => $"{what} is over the limit of {ByteSize.Format(limit)}.";
+}
