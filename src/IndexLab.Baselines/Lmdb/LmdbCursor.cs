@@ -1,0 +1,53 @@
+using LightningDB;
+using static LightningDB.Native.Lmdb;
+
+namespace IndexLab.Baselines;
+
+/// <summary>An LMDB cursor. Disposing hands it back to its reader, which reuses it until the transaction ends.</summary>
+internal sealed unsafe class LmdbCursor(LmdbEnvironment environment, nint handle) : ICursor
+{
+    private readonly int keyLimit = environment.KeyLimit;
+    private nint handle = handle;
+    private MDBValue key;
+    private MDBValue value;
+
+    public bool InUse { get; set; }
+
+    public ReadOnlySpan<byte> Key => key.AsSpan();
+
+    public ReadOnlySpan<byte> Value => value.AsSpan();
+
+    public bool MoveFirst() => Move(CursorOperation.First);
+
+    public bool MoveNext() => Move(CursorOperation.Next);
+
+    public bool MoveLast() => Move(CursorOperation.Last);
+
+    public bool MovePrevious() => Move(CursorOperation.Previous);
+
+    public bool Seek(ReadOnlySpan<byte> key)
+    {
+        // LMDB refuses to seek a key that it could not hold.
+        if (key.IsEmpty)
+        {
+            return MoveFirst();
+        }
+
+        fixed (byte* bytes = key)
+        {
+            this.key = LmdbBytes.At(bytes, Math.Min(key.Length, keyLimit));
+            return Move(CursorOperation.SetRange) && (key.Length <= keyLimit || Key.SequenceCompareTo(key) >= 0 || MoveNext());
+        }
+    }
+
+    public void Dispose() => InUse = false;
+
+    public void Close()
+    {
+        mdb_cursor_close(handle);
+        handle = 0;
+        key = value = default;
+    }
+
+    private bool Move(CursorOperation operation) => environment.Found(mdb_cursor_get(handle, ref key, ref value, operation));
+}

@@ -1,0 +1,41 @@
+namespace IndexLab.Baselines;
+
+/// <summary>LMDB: a copy-on-write B+tree in a memory-mapped file.</summary>
+public sealed class LmdbEngine : EngineDescriptor
+{
+    internal static readonly Parameter MapSize = Parameter.Size(
+        "map-size", "Address space reserved at first; it doubles when full", 1L << 40, 256L << 10, 1L << 45);
+
+    /// <inheritdoc/>
+    public override string Name => "lmdb";
+
+    /// <inheritdoc/>
+    public override string Summary => "LMDB: a copy-on-write B+tree in a memory-mapped file";
+
+    /// <inheritdoc/>
+    public override string Version => LmdbLibrary.Current.Version;
+
+    /// <inheritdoc/>
+    public override IReadOnlyList<Parameter> Parameters { get; } =
+        [CommonParameters.BlockSize, CommonParameters.Durability, MapSize];
+
+    /// <inheritdoc/>
+    public override string? UnavailableReason => LmdbLibrary.Current.Problem;
+
+    /// <inheritdoc/>
+    public override EngineTraits GetTraits(EngineSettings settings) =>
+        new(BaselineIndex.Capabilities(settings) | EngineCapabilities.Snapshots)
+        {
+            MinKeyLength = 1,
+            MaxKeyLength = UnavailableReason is null
+                ? LmdbEnvironment.KeyLimitFor((int)settings.GetInteger(CommonParameters.BlockSize))
+                : int.MaxValue,
+        };
+
+    /// <inheritdoc/>
+    public override bool Recognizes(ReadOnlySpan<byte> head) => LmdbFile.HeaderSizeOf(head) > 0;
+
+    /// <inheritdoc/>
+    public override IDiskIndex Open(string path, OpenMode mode, EngineSettings settings) =>
+        UnavailableReason is string reason ? throw new IndexLabException(reason) : new LmdbIndex(this, path, mode, settings);
+}

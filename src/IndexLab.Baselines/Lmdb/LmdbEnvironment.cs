@@ -1,0 +1,168 @@
+using System.Runtime.InteropServices;
+using LightningDB;
+using LightningDB.Native;
+using static LightningDB.Native.Lmdb;
+
+namespace IndexLab.Baselines;
+
+/// <summary>An open LMDB file. It uses the binding's thin layer, whose handles have no finalizer to throw.</summary>
+internal sealed class LmdbEnvironment : IDisposable
+{
+    private const MDBResultCode OutOfMemory = (MDBResultCode)12;
+
+    private readonly string path;
+    private nint handle;
+
+    public LmdbEnvironment(string path, OpenMode mode, EngineSettings settings)
+    {
+        this.path = path;
+        EnvironmentOpenFlags flags = EnvironmentOpenFlags.NoSubDir | EnvironmentOpenFlags.NoThreadLocalStorage
+            | (BaselineIndex.Syncs(settings) ? 0 : EnvironmentOpenFlags.NoSync)
+            | (mode == OpenMode.Read ? EnvironmentOpenFlags.ReadOnly : 0)
+            | (mode == OpenMode.Read && !CanUseLockFile(path) ? EnvironmentOpenFlags.NoLock : 0);
+        long mapSize = Math.Min(settings.GetInteger(LmdbEngine.MapSize), nint.MaxValue / 2);
+        int pageSize = (int)settings.GetInteger(CommonParameters.BlockSize);
+
+        // A batch system may cap address space. The file's own length is always mapped, whatever is asked.
+        MDBResultCode result;
+        while ((result = TryOpen(flags, mapSize, pageSize)) == OutOfMemory && mapSize > 1 << 20)
+        {
+            mapSize /= 8;
+        }
+
+        Require(result);
+        try
+        {
+            nint transaction = Begin(TransactionBeginFlags.ReadOnly);
+            result = mdb_dbi_open(transaction, null, DatabaseOpenFlags.None, out uint database);
+            mdb_txn_abort(transaction);
+            Require(result);
+            Require(mdb_env_stat(handle, out MDBStat stat));
+            (Database, PageSize) = (database, (int)stat.ms_psize);
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
+    }
+
+    public uint Database { get; }
+
+    public int PageSize { get; }
+
+    public int KeyLimit => mdb_env_get_maxkeysize(Handle);
+
+    public long MapSize => Info.me_mapsize;
+
+    public long UsedBytes => (Info.me_last_pgno + 1L) * PageSize;
+
+    private nint Handle => handle != 0 ? handle : throw new ObjectDisposedException(path);
+
+    private MDBEnvInfo Info
+    {
+        get
+        {
+            Require(mdb_env_info(Handle, out MDBEnvInfo info));
+            return info;
+        }
+    }
+
+    /// <summary>The longest key of a new file with this page size.</summary>
+    public static int KeyLimitFor(int pageSize)
+    {
+        int compiledIn = 0;
+        if (mdb_env_create(out nint unopened) == MDBResultCode.Success)
+        {
+            compiledIn = mdb_env_get_maxkeysize(unopened);
+            mdb_env_close(unopened);
+        }
+
+        // LMDB 1.0 answers only once a file is open: half a page, less a slot, a node header and a tree record.
+        int word = nint.Size;
+        return compiledIn > 0 ? compiledIn : ((pageSize - ((2 * word) + 8)) / 2) - 2 - 8 - (8 + (5 * word));
+    }
+
+    public nint Begin(TransactionBeginFlags flags)
+    {
+        Require(mdb_txn_begin(Handle, 0, flags, out nint transaction));
+        return transaction;
+    }
+
+    /// <summary>Moves the map, so no transaction may be open.</summary>
+    public void DoubleMap()
+    {
+        MDBResultCode result = mdb_env_set_mapsize(Handle, checked((nint)(2 * MapSize)));
+        if (result != MDBResultCode.Success)
+        {
+            Dispose(); // LMDB has unmapped the file.
+            throw Failure(result);
+        }
+    }
+
+    public void CopyCompacted(string target) => Require(mdb_env_copy2(Handle, target, EnvironmentCopyFlags.Compact));
+
+    public void Require(MDBResultCode result)
+    {
+        if (result != MDBResultCode.Success)
+        {
+            throw Failure(result);
+        }
+    }
+
+    /// <summary>Whether a look-up or a move found a pair.</summary>
+    public bool Found(MDBResultCode result) =>
+        result == MDBResultCode.Success || (result == MDBResultCode.NotFound ? false : throw Failure(result));
+
+    public Exception Failure(MDBResultCode result)
+    {
+        string? cause = Marshal.PtrToStringUTF8(mdb_strerror((int)result));
+        return result switch
+        {
+            MDBResultCode.VersionMismatch => new IndexLabException(
+                $"'{path}' was written by an LMDB whose format {LmdbLibrary.Current.Version} cannot read. Set "
+                + "INDEXLAB_LMDB_LIBRARY to the library that wrote it, or load its mdb_dump text into a new index."),
+            MDBResultCode.Invalid or MDBResultCode.Corrupted or MDBResultCode.PageNotFound or MDBResultCode.Problem =>
+                new IndexCorruptException($"'{path}' is damaged: {cause}."),
+            MDBResultCode.MapFull => new IndexLimitException(
+                $"'{path}' filled its map, which cannot grow at this point. Raise map-size, or commit more often."),
+            MDBResultCode.ShortWrite => new IOException($"LMDB could not write '{path}'. The disk may be full."),
+            > 0 => new IOException($"LMDB could not use '{path}': {cause}."),
+            _ => new IndexLabException($"LMDB could not use '{path}': {cause}."),
+        };
+    }
+
+    public void Dispose()
+    {
+        if (handle != 0)
+        {
+            mdb_env_close(handle);
+            handle = 0;
+        }
+    }
+
+    // Without a lock file there is no writer to keep in step with, and reading should leave none behind.
+    private static bool CanUseLockFile(string path) => new FileInfo(path + "-lock") is { Exists: true, IsReadOnly: false };
+
+    private MDBResultCode TryOpen(EnvironmentOpenFlags flags, long mapSize, int pageSize)
+    {
+        Require(mdb_env_create(out handle));
+        MDBResultCode result = mdb_env_set_mapsize(handle, (nint)mapSize);
+        if (result == MDBResultCode.Success && LmdbLibrary.Current.SetsPageSize)
+        {
+            result = mdb_env_set_pagesize(handle, pageSize);
+        }
+
+        if (result == MDBResultCode.Success)
+        {
+            result = mdb_env_open(handle, path, flags, UnixAccessMode.Default);
+        }
+
+        if (result != MDBResultCode.Success)
+        {
+            Dispose();
+        }
+
+        return result;
+    }
+}

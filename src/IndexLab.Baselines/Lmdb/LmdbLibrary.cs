@@ -1,0 +1,84 @@
+using System.Reflection;
+using System.Runtime.InteropServices;
+using LightningDB.Native;
+
+namespace IndexLab.Baselines;
+
+/// <summary>Finds a native LMDB that loads on this machine, and hands it to LightningDB.</summary>
+internal sealed record LmdbLibrary(string? Problem, string Version = "unavailable", bool SetsPageSize = false)
+{
+    private const string Variable = "INDEXLAB_LMDB_LIBRARY";
+    private const string ImportName = "lmdb";
+
+    public static LmdbLibrary Current { get; } = Load();
+
+    private static LmdbLibrary Load()
+    {
+        Assembly binding = typeof(Lmdb).Assembly;
+        string? chosen = Environment.GetEnvironmentVariable(Variable);
+        nint handle;
+        if (!string.IsNullOrEmpty(chosen))
+        {
+            if (!NativeLibrary.TryLoad(chosen, out handle) || !NativeLibrary.TryGetExport(handle, "mdb_version", out _))
+            {
+                return new LmdbLibrary($"{Variable} is '{chosen}', which does not load as LMDB. Correct it or unset it.");
+            }
+        }
+        else if (!TryLoadBundled(binding, out handle, out string cause))
+        {
+            return new LmdbLibrary(
+                $"The bundled LMDB does not load on this machine{cause}. Install or build LMDB (Debian's package is "
+                + $"liblmdb0), and set {Variable} to its shared library.");
+        }
+
+        NativeLibrary.SetDllImportResolver(binding, (name, _, _) => name == ImportName ? handle : 0);
+        Lmdb.mdb_version(out int major, out int minor, out int patch);
+        return new LmdbLibrary(null, $"{major}.{minor}.{patch}", NativeLibrary.TryGetExport(handle, "mdb_env_set_pagesize", out _));
+    }
+
+    private static bool TryLoadBundled(Assembly binding, out nint handle, out string cause)
+    {
+        cause = "";
+
+        // Asking by name would fall through to whatever LMDB the system has, so that results would vary with it.
+        string? bundled = OperatingSystem.IsLinux() ? BundledLinuxLibrary() : null;
+        if (bundled is null)
+        {
+            return NativeLibrary.TryLoad(ImportName, binding, null, out handle);
+        }
+
+        if (NativeLibrary.TryLoad(bundled, out handle))
+        {
+            return true;
+        }
+
+        try
+        {
+            return GlibcRebinding.WriteCopy(bundled, CacheFolder()) is string copy && NativeLibrary.TryLoad(copy, out handle);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            cause = $", and a mended copy cannot be kept under XDG_CACHE_HOME ({error.Message})";
+            return false;
+        }
+    }
+
+    private static string? BundledLinuxLibrary() =>
+        (AppContext.GetData("NATIVE_DLL_SEARCH_DIRECTORIES") as string ?? "")
+            .Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries)
+            .Append(AppContext.BaseDirectory)
+            .Select(folder => Path.Combine(folder, "liblmdb.so"))
+            .FirstOrDefault(File.Exists);
+
+    private static string CacheFolder()
+    {
+        string? cache = Environment.GetEnvironmentVariable("XDG_CACHE_HOME");
+        if (!Path.IsPathRooted(cache))
+        {
+            string home = Environment.GetFolderPath(Environment.SpecialFolder.UserProfile);
+            cache = home.Length > 0 ? Path.Combine(home, ".cache") : throw new IOException("There is no home folder.");
+        }
+
+        return Path.Combine(cache, "indexlab");
+    }
+}

@@ -1,0 +1,80 @@
+using LightningDB;
+using static LightningDB.Native.Lmdb;
+
+namespace IndexLab.Baselines;
+
+/// <summary>Reads through one LMDB transaction, straight from the map.</summary>
+/// <param name="environment">The file.</param>
+/// <param name="disposed">Called once, on disposal.</param>
+internal sealed unsafe class LmdbReader(LmdbEnvironment environment, Action? disposed = null) : IIndexReader
+{
+    private readonly uint database = environment.Database;
+    private readonly List<LmdbCursor> cursors = [];
+    private Action? disposed = disposed;
+
+    /// <summary>The open transaction, or 0.</summary>
+    public nint Transaction { get; private set; }
+
+    public LmdbEnvironment Environment => environment;
+
+    public void Begin(TransactionBeginFlags flags) => Transaction = environment.Begin(flags);
+
+    public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
+    {
+        fixed (byte* bytes = key)
+        {
+            MDBValue sought = LmdbBytes.At(bytes, key.Length);
+            MDBResultCode result = mdb_get(Transaction, database, ref sought, out MDBValue found);
+            if (result == MDBResultCode.Success)
+            {
+                value = found.AsSpan();
+                return true;
+            }
+
+            // A key that LMDB cannot hold is simply absent.
+            value = default;
+            return result != MDBResultCode.BadValSize && environment.Found(result);
+        }
+    }
+
+    public ICursor OpenCursor()
+    {
+        foreach (LmdbCursor idle in cursors)
+        {
+            if (!idle.InUse)
+            {
+                idle.InUse = true;
+                return idle;
+            }
+        }
+
+        environment.Require(mdb_cursor_open(Transaction, database, out nint handle));
+        cursors.Add(new LmdbCursor(environment, handle) { InUse = true });
+        return cursors[^1];
+    }
+
+    public MDBResultCode Commit() => mdb_txn_commit(Detach());
+
+    public void Abort()
+    {
+        if (Transaction != 0)
+        {
+            mdb_txn_abort(Detach());
+        }
+    }
+
+    public void Dispose()
+    {
+        Abort();
+        Interlocked.Exchange(ref disposed, null)?.Invoke();
+    }
+
+    private nint Detach()
+    {
+        cursors.ForEach(cursor => cursor.Close());
+        cursors.Clear();
+        nint transaction = Transaction;
+        Transaction = 0;
+        return transaction;
+    }
+}

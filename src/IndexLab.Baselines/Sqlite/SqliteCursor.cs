@@ -1,0 +1,72 @@
+namespace IndexLab.Baselines;
+
+/// <summary>A cursor made of ordered queries. Disposing hands it back to its reader, statements and all.</summary>
+internal sealed class SqliteCursor(SqliteDatabase database) : ICursor
+{
+    private readonly SqliteStatement from = database.Prepare("SELECT key, value FROM pairs WHERE key >= ? ORDER BY key");
+    private SqliteStatement? after, before, fromLast;
+    private SqliteStatement? current;
+
+    public bool InUse { get; set; }
+
+    public ReadOnlySpan<byte> Key => current is null ? default : current.Column(0);
+
+    public ReadOnlySpan<byte> Value => current is null ? default : current.Column(1);
+
+    private bool Ascends => current == from || current == after;
+
+    public bool MoveFirst() => Seek([]);
+
+    public bool Seek(ReadOnlySpan<byte> key) => Start(from, key.Overlaps(Key) ? key.ToArray() : key);
+
+    public bool MoveLast()
+    {
+        Stop();
+        current = fromLast ??= database.Prepare("SELECT key, value FROM pairs ORDER BY key DESC");
+        return Step(current);
+    }
+
+    public bool MoveNext() => current is not null && (Ascends
+        ? Step(current)
+        : Start(after ??= database.Prepare("SELECT key, value FROM pairs WHERE key > ? ORDER BY key"), Key));
+
+    public bool MovePrevious() => current is not null && (Ascends
+        ? Start(before ??= database.Prepare("SELECT key, value FROM pairs WHERE key < ? ORDER BY key DESC"), Key)
+        : Step(current));
+
+    public void Stop()
+    {
+        current?.Reset();
+        current = null;
+    }
+
+    public void Dispose()
+    {
+        Stop();
+        InUse = false;
+    }
+
+    // The bound may be the old query's current key, so that query is reset last.
+    private bool Start(SqliteStatement query, ReadOnlySpan<byte> bound)
+    {
+        bool found = query.Start(bound, stepsAgain: true);
+        if (current != query)
+        {
+            Stop();
+        }
+
+        current = found ? query : null;
+        return found;
+    }
+
+    private bool Step(SqliteStatement query)
+    {
+        if (query.Step())
+        {
+            return true;
+        }
+
+        Stop();
+        return false;
+    }
+}

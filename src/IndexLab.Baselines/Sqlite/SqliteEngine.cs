@@ -1,0 +1,41 @@
+namespace IndexLab.Baselines;
+
+/// <summary>SQLite, with one table of keys and values.</summary>
+public sealed class SqliteEngine : EngineDescriptor
+{
+    internal static readonly Parameter Journal =
+        Parameter.Choice("journal", "Write-ahead log, or rollback journal", "wal", "rollback");
+
+    internal static readonly Parameter WithoutRowId =
+        Parameter.Switch("without-rowid", "Keep pairs in the key's own tree; slow for rows of a kilobyte", true);
+
+    // SQLite's limit on a row, less room for the row's header.
+    private const int LongestPair = 1_000_000_000 - 32;
+
+    /// <inheritdoc/>
+    public override string Name => "sqlite";
+
+    /// <inheritdoc/>
+    public override string Summary => "SQLite: a B-tree table, through prepared statements";
+
+    /// <inheritdoc/>
+    public override string Version => SqliteDatabase.LibraryVersion;
+
+    /// <inheritdoc/>
+    public override IReadOnlyList<Parameter> Parameters { get; } =
+        [CommonParameters.CacheSize, CommonParameters.BlockSize, CommonParameters.Durability, Journal, WithoutRowId];
+
+    /// <inheritdoc/>
+    public override EngineTraits GetTraits(EngineSettings settings) =>
+        new(BaselineIndex.Capabilities(settings) | (settings.GetText(Journal) == "wal" ? EngineCapabilities.Snapshots : 0))
+        {
+            MaxPairLength = LongestPair,
+        };
+
+    /// <inheritdoc/>
+    public override bool Recognizes(ReadOnlySpan<byte> head) => head.StartsWith("SQLite format 3\0"u8);
+
+    /// <inheritdoc/>
+    public override IDiskIndex Open(string path, OpenMode mode, EngineSettings settings) =>
+        new SqliteIndex(this, path, mode, settings);
+}

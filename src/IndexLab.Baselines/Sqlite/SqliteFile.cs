@@ -1,0 +1,143 @@
+using System.Globalization;
+using IndexLab.Storage;
+using Microsoft.Data.Sqlite;
+
+namespace IndexLab.Baselines;
+
+/// <summary>Opens connections to an SQLite file, and changes nothing in it before it is known to be an index.</summary>
+internal static class SqliteFile
+{
+    private const int ApplicationId = 0x49784C62; // "IxLb"
+    private const int SchemaVersion = 1;
+    private const int SmallestDatabase = 512;
+
+    public static SqliteDatabase Open(string path, OpenMode mode, EngineSettings settings)
+    {
+        var file = new FileInfo(path);
+        if (!file.Exists)
+        {
+            // This names a missing file or a folder, or else creates the file.
+            PhysicalFileSystem.Instance.Open(path, mode).Dispose();
+        }
+        else if (file.LinkTarget is null && file.Length is > 0 and < SmallestDatabase)
+        {
+            // SQLite would take the shortest of these for an empty database, and write over it.
+            throw new IndexLabException($"'{path}' is not an SQLite file: it is too short.");
+        }
+
+        // A connection that may write removes the side files that it made. One that may not leaves a log unapplied.
+        bool hasLog = new FileInfo(path + "-wal") is { Exists: true, Length: > 0 };
+        bool readOnly = mode == OpenMode.Read && hasLog;
+        try
+        {
+            return Connect(path, file.FullName, readOnly ? SqliteOpenMode.ReadOnly : SqliteOpenMode.ReadWrite, SetUp);
+        }
+        catch (IOException) when (mode == OpenMode.Read && !hasLog && new FileInfo(path + "-journal") is not { Exists: true, Length: > 0 })
+        {
+            // A read-only folder has no room for the log's index, and with no log none is needed.
+            string escaped = Uri.EscapeDataString(file.FullName);
+            return Connect(path, $"file:{escaped}?immutable=1", SqliteOpenMode.ReadOnly, SetUp);
+        }
+
+        void SetUp(SqliteDatabase database) => Configure(database, path, mode, settings);
+    }
+
+    /// <summary>A further connection to a file that is already open.</summary>
+    public static SqliteDatabase OpenReader(string path, SqliteDatabase first, EngineSettings settings) =>
+        Connect(path, first.Source, SqliteOpenMode.ReadOnly, database => SetCacheSize(database, settings));
+
+    public static Dictionary<string, string> EffectiveSettings(SqliteDatabase database)
+    {
+        string table = database.Text("SELECT sql FROM sqlite_schema WHERE name = 'pairs'");
+        return new()
+        {
+            [CommonParameters.BlockSize.Name] = database.Text("PRAGMA page_size"),
+            [CommonParameters.Durability.Name] = database.Number("PRAGMA synchronous") == 0 ? "none" : "sync",
+            [SqliteEngine.Journal.Name] = UsesLog(database) ? "wal" : "rollback",
+            [SqliteEngine.WithoutRowId.Name] = table.EndsWith("WITHOUT ROWID", StringComparison.Ordinal) ? "on" : "off",
+        };
+    }
+
+    public static bool UsesLog(SqliteDatabase database) => database.Text("PRAGMA journal_mode") == "wal";
+
+    private static SqliteDatabase Connect(string path, string source, SqliteOpenMode mode, Action<SqliteDatabase> setUp)
+    {
+        var database = new SqliteDatabase(path, source, mode);
+        try
+        {
+            setUp(database);
+            return database;
+        }
+        catch
+        {
+            database.Dispose();
+            throw;
+        }
+    }
+
+    private static void Configure(SqliteDatabase database, string path, OpenMode mode, EngineSettings settings)
+    {
+        bool isNew = IsBlank(database, path);
+        if (isNew && mode != OpenMode.Create)
+        {
+            throw BaselineIndex.Empty(path);
+        }
+
+        // FULL syncs every commit. NORMAL, the usual choice with a log, can lose the newest ones.
+        bool syncs = BaselineIndex.Syncs(settings);
+        database.Execute(syncs ? "PRAGMA synchronous = FULL; PRAGMA fullfsync = ON" : "PRAGMA synchronous = OFF");
+        if (isNew)
+        {
+            Create(database, settings);
+            if (syncs)
+            {
+                PhysicalFileSystem.Instance.SyncFolderOf(path);
+            }
+        }
+
+        if (mode == OpenMode.Read)
+        {
+            database.Execute("PRAGMA query_only = ON");
+        }
+        else
+        {
+            // A file keeps its kind of journal unless the user names one. TRUNCATE commits durably with no folder sync.
+            bool log = isNew || settings.IsGiven(SqliteEngine.Journal)
+                ? settings.GetText(SqliteEngine.Journal) == "wal"
+                : UsesLog(database);
+            database.Execute(log ? "PRAGMA journal_mode = WAL" : "PRAGMA journal_mode = TRUNCATE");
+        }
+
+        SetCacheSize(database, settings);
+    }
+
+    private static bool IsBlank(SqliteDatabase database, string path)
+    {
+        long application = database.Number("PRAGMA application_id");
+        if (application == 0 && database.Number("SELECT count(*) FROM sqlite_schema") == 0)
+        {
+            return true;
+        }
+
+        return application != ApplicationId
+            ? throw new IndexLabException($"'{path}' is another program's SQLite database, not an index.")
+            : database.Number("PRAGMA user_version") is > SchemaVersion and long version
+            ? throw new IndexLabException($"'{path}' is an SQLite index of version {version}. This IndexLab reads version {SchemaVersion}.")
+            : false;
+    }
+
+    private static void Create(SqliteDatabase database, EngineSettings settings) => database.Execute(string.Create(
+        CultureInfo.InvariantCulture,
+        $"""
+        PRAGMA page_size = {settings.GetInteger(CommonParameters.BlockSize)};
+        BEGIN IMMEDIATE;
+        PRAGMA application_id = {ApplicationId};
+        PRAGMA user_version = {SchemaVersion};
+        CREATE TABLE pairs (key BLOB PRIMARY KEY, value BLOB){(settings.IsOn(SqliteEngine.WithoutRowId) ? " WITHOUT ROWID" : "")};
+        COMMIT
+        """));
+
+    // A negative size is in KiB.
+    private static void SetCacheSize(SqliteDatabase database, EngineSettings settings) =>
+        database.Execute("PRAGMA cache_size = -" + BaselineIndex.Text(Math.Max(1, settings.GetInteger(CommonParameters.CacheSize) >> 10)));
+}

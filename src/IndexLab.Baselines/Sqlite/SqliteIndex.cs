@@ -1,0 +1,222 @@
+using System.Collections.Concurrent;
+
+namespace IndexLab.Baselines;
+
+/// <summary>An index in one SQLite table. One transaction serves every read until the next write.</summary>
+internal sealed class SqliteIndex : IDiskIndex
+{
+    private readonly SqliteEngine engine;
+    private readonly string path;
+    private readonly OpenMode mode;
+    private readonly EngineSettings settings;
+    private readonly EngineTraits traits;
+    private readonly Dictionary<string, string> effective;
+    private readonly SqliteDatabase database;
+    private readonly SqliteReader reader;
+    private readonly SqliteStatement beginWrite, commit, put, delete;
+
+    // Connections that snapshots have finished with keep their caches for the next.
+    private readonly ConcurrentStack<SqliteReader> idleReaders = [];
+    private long snapshotReads, snapshotHits;
+    private Transaction transaction;
+
+    public SqliteIndex(SqliteEngine engine, string path, OpenMode mode, EngineSettings settings)
+    {
+        (this.engine, this.path, this.mode, this.settings) = (engine, path, mode, settings);
+        traits = engine.GetTraits(settings);
+        database = SqliteFile.Open(path, mode, settings);
+        try
+        {
+            effective = SqliteFile.EffectiveSettings(database);
+            reader = new SqliteReader(database);
+            beginWrite = database.Prepare("BEGIN IMMEDIATE");
+            commit = database.Prepare("COMMIT");
+            delete = database.Prepare("DELETE FROM pairs WHERE key = ?");
+
+            // REPLACE overwrites in one descent where the key is the only tree; with row ids it would move the row.
+            put = database.Prepare(effective[SqliteEngine.WithoutRowId.Name] == "on"
+                ? "REPLACE INTO pairs VALUES (?, ?)"
+                : "INSERT INTO pairs VALUES (?, ?) ON CONFLICT DO UPDATE SET value = excluded.value");
+        }
+        catch
+        {
+            database.Dispose();
+            throw;
+        }
+    }
+
+    private enum Transaction
+    {
+        None,
+        Reading,
+        Writing,
+
+        /// <summary>A write threw, after which SQLite may have rolled back.</summary>
+        Failed,
+    }
+
+    public IoCounters Counters
+    {
+        get
+        {
+            IoCounters own = database.Counters;
+            return own with
+            {
+                BlockReads = own.BlockReads + Interlocked.Read(ref snapshotReads),
+                CacheHits = own.CacheHits + Interlocked.Read(ref snapshotHits),
+            };
+        }
+    }
+
+    private SqliteReader Reader
+    {
+        get
+        {
+            if (transaction == Transaction.None)
+            {
+                reader.Begin();
+                transaction = Transaction.Reading;
+            }
+
+            return reader;
+        }
+    }
+
+    public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value) => Reader.TryGet(key, out value);
+
+    public ICursor OpenCursor() => Reader.OpenCursor();
+
+    public void Put(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
+    {
+        traits.RequireFit(key.Length, value.Length);
+        EnterWrite();
+        put.Run(key, value);
+        transaction = Transaction.Writing;
+    }
+
+    public bool Delete(ReadOnlySpan<byte> key)
+    {
+        EnterWrite();
+        delete.Start(key);
+        transaction = Transaction.Writing;
+        return database.RowsChanged > 0;
+    }
+
+    public void Commit()
+    {
+        if (transaction is Transaction.Writing or Transaction.Failed)
+        {
+            EnterWrite();
+            commit.Run();
+            transaction = Transaction.None;
+        }
+    }
+
+    public void Rollback()
+    {
+        reader.End();
+        transaction = Transaction.None;
+    }
+
+    public IIndexReader OpenSnapshot()
+    {
+        if (effective[SqliteEngine.Journal.Name] != "wal")
+        {
+            throw new NotSupportedException("SQLite has snapshots only with journal=wal.");
+        }
+
+        if (!idleReaders.TryPop(out SqliteReader? connection))
+        {
+            connection = new SqliteReader(SqliteFile.OpenReader(path, database, settings));
+        }
+
+        IoCounters before = connection.Database.Counters;
+        return new SqliteSnapshot(connection, finished =>
+        {
+            IoCounters after = finished.Database.Counters;
+            Interlocked.Add(ref snapshotReads, (after.BlockReads - before.BlockReads).GetValueOrDefault());
+            Interlocked.Add(ref snapshotHits, (after.CacheHits - before.CacheHits).GetValueOrDefault());
+            idleReaders.Push(finished);
+        });
+    }
+
+    public void Compact()
+    {
+        RequireWritable();
+        Commit();
+        Rollback();
+        database.Execute("VACUUM");
+        EmptyLog();
+    }
+
+    public IndexStatistics GetStatistics()
+    {
+        if (mode != OpenMode.Read && transaction is Transaction.None or Transaction.Reading)
+        {
+            Rollback();
+            EmptyLog();
+        }
+
+        long freePages = database.Number("PRAGMA freelist_count");
+        return new IndexStatistics
+        {
+            Keys = database.Number("SELECT count(*) FROM pairs"),
+            Blocks = database.Number("PRAGMA page_count") - freePages,
+            Details = new Dictionary<string, long> { ["free_pages"] = freePages },
+            EffectiveSettings = effective,
+            Warnings = BaselineIndex.Unhonoured(engine, settings, effective),
+        };
+    }
+
+    public void Check()
+    {
+        if (database.Text("PRAGMA integrity_check(1)") is not "ok" and string fault)
+        {
+            throw new IndexCorruptException($"'{path}' is damaged: {fault.Split('\n')[^1]}.");
+        }
+    }
+
+    public void Dispose()
+    {
+        while (idleReaders.TryPop(out SqliteReader? connection))
+        {
+            connection.Database.Dispose();
+        }
+
+        database.Dispose();
+    }
+
+    /// <summary>Marks the transaction as failed until the caller's write has returned.</summary>
+    private void EnterWrite()
+    {
+        if (transaction == Transaction.Failed)
+        {
+            throw BaselineIndex.AfterFailure(path);
+        }
+
+        if (transaction != Transaction.Writing)
+        {
+            RequireWritable();
+            if (transaction == Transaction.Reading)
+            {
+                Rollback();
+            }
+
+            beginWrite.Run();
+        }
+
+        reader.ReleaseRow();
+        transaction = Transaction.Failed;
+    }
+
+    private void RequireWritable()
+    {
+        if (mode == OpenMode.Read)
+        {
+            throw BaselineIndex.ReadOnly(path);
+        }
+    }
+
+    // SQLite keeps a spent log at its full length, which would count as a second copy of the index.
+    private void EmptyLog() => database.ExecuteWithoutWaiting("PRAGMA wal_checkpoint(TRUNCATE)");
+}

@@ -1,0 +1,96 @@
+using System.Runtime.InteropServices;
+using SQLitePCL;
+
+namespace IndexLab.Baselines;
+
+/// <summary>A statement that is prepared once.</summary>
+/// <remarks>It calls the library directly, because the managed layers copy each blob and count each handle's uses.</remarks>
+internal sealed unsafe partial class SqliteStatement(SqliteDatabase database, sqlite3_stmt prepared) : IDisposable
+{
+    private const string Library = "e_sqlite3";
+    private const nint Borrow = 0, Copy = -1;
+
+    private nint handle = prepared.DangerousGetHandle();
+
+    /// <summary>Runs a statement that has no parameters and gives no rows.</summary>
+    public void Run()
+    {
+        Step();
+        Reset();
+    }
+
+    /// <summary>Starts again with one blob, and steps to the first row.</summary>
+    /// <param name="blob">The parameter.</param>
+    /// <param name="stepsAgain">Whether later steps may need the blob, so that SQLite must copy it.</param>
+    public bool Start(ReadOnlySpan<byte> blob, bool stepsAgain = false)
+    {
+        Reset();
+        fixed (byte* bytes = blob)
+        {
+            Bind(1, bytes, blob.Length, stepsAgain ? Copy : Borrow);
+            return Step();
+        }
+    }
+
+    public void Run(ReadOnlySpan<byte> first, ReadOnlySpan<byte> second)
+    {
+        fixed (byte* firstBytes = first, secondBytes = second)
+        {
+            Bind(1, firstBytes, first.Length, Borrow);
+            Bind(2, secondBytes, second.Length, Borrow);
+            Run();
+        }
+    }
+
+    /// <returns>Whether there is a row.</returns>
+    public bool Step()
+    {
+        int result = sqlite3_step(handle);
+        return result == raw.SQLITE_ROW || (result == raw.SQLITE_DONE ? false : throw Failure(result));
+    }
+
+    /// <summary>A column of the current row, valid until the next step or reset.</summary>
+    public ReadOnlySpan<byte> Column(int column) =>
+        new(sqlite3_column_blob(handle, column), sqlite3_column_bytes(handle, column));
+
+    // The result only repeats that of the last step.
+    public void Reset() => _ = sqlite3_reset(handle);
+
+    public void Dispose()
+    {
+        handle = 0;
+        prepared.Dispose();
+    }
+
+    [LibraryImport(Library)]
+    private static partial int sqlite3_step(nint statement);
+
+    [LibraryImport(Library)]
+    private static partial int sqlite3_reset(nint statement);
+
+    [LibraryImport(Library)]
+    private static partial int sqlite3_bind_blob(nint statement, int parameter, byte* bytes, int length, nint destructor);
+
+    [LibraryImport(Library)]
+    private static partial byte* sqlite3_column_blob(nint statement, int column);
+
+    [LibraryImport(Library)]
+    private static partial int sqlite3_column_bytes(nint statement, int column);
+
+    private void Bind(int parameter, byte* bytes, int length, nint destructor)
+    {
+        // An empty span pins to null, which would bind NULL. Any other address binds the empty blob.
+        int result = sqlite3_bind_blob(handle, parameter, length == 0 ? (byte*)handle : bytes, length, destructor);
+        if (result != raw.SQLITE_OK)
+        {
+            throw Failure(result);
+        }
+    }
+
+    private Exception Failure(int result)
+    {
+        Exception failure = database.Failure(result);
+        Reset();
+        return failure;
+    }
+}
