@@ -1,0 +1,69 @@
+namespace IndexLab.Harness.Results;
+
+/// <summary>The record and the trials of one experiment.</summary>
+internal sealed class Run
+{
+    private readonly HashSet<string> emptyEngines;
+
+    public Run(RunRecord record, IReadOnlyList<TrialRow> trials)
+    {
+        Record = record;
+
+        // A trial that died may not have named its machine, and must not pass for one on other hardware.
+        string usual = trials.FirstOrDefault(row => row.Hardware != "")?.Hardware ?? "";
+        Trials = [.. trials.Select(row => row is { Hardware: "", Status: not TrialStatus.Ok } ? row with { Hardware = usual } : row)];
+        Engines = [.. trials.Select(row => row.Engine).Distinct()];
+        emptyEngines = [.. trials.Where(row => row.Metrics.ContainsKey(Columns.FileBytes)).GroupBy(row => row.Engine)
+            .Where(rows => rows.All(row => row.Metrics[Columns.FileBytes] == 0)).Select(rows => rows.Key)];
+        Baseline = Engines
+            .Where(engine => !StoresNothing(engine) && trials.Any(row => row.Engine == engine && row.Status == TrialStatus.Ok))
+            .OrderBy(engine => engine != record.Presentation.Baseline).FirstOrDefault();
+    }
+
+    public RunRecord Record { get; }
+
+    public IReadOnlyList<TrialRow> Trials { get; }
+
+    public IReadOnlyList<string> Engines { get; }
+
+    /// <summary>The engine that ratios are taken to; null if none succeeded.</summary>
+    public string? Baseline { get; }
+
+    /// <summary>Reads a folder: one run, or each part of a suite that has begun.</summary>
+    /// <exception cref="IndexLabException">The folder holds no run, or a damaged one.</exception>
+    public static (RunRecord Record, IReadOnlyList<Run> Parts) Load(string folder)
+    {
+        RunRecord record = RunFile.Read(folder);
+        return (record, record.Parts.Count == 0
+            ? [new Run(record, TrialsFile.Read(folder))]
+            : [.. record.Parts.Select(part => Path.Combine(folder, part))
+                .Where(part => File.Exists(Path.Combine(part, TrialsFile.Name)))
+                .Select(part => new Run(RunFile.Read(part), TrialsFile.Read(part)))]);
+    }
+
+    /// <summary>Such an engine shows the harness's own cost, and wins nothing.</summary>
+    public bool StoresNothing(string? engine) => engine is not null && emptyEngines.Contains(engine);
+
+    /// <summary>The selected trials. A condition that none meets is dropped: the user replaced that axis.</summary>
+    public View Select(Selection selection, params IEnumerable<string> placed)
+    {
+        IReadOnlyList<TrialRow> rows = Trials;
+        foreach ((string axis, IReadOnlyList<string> values) in selection.Where)
+        {
+            List<TrialRow> kept = [.. rows.Where(row => Meets(row, axis, values))];
+            rows = kept.Any(row => Axis.ValueOf(row, axis) is not null) ? kept : rows;
+        }
+
+        return new View(rows, selection.Measures, placed);
+    }
+
+    /// <summary>The trials that meet every condition, as a claim needs.</summary>
+    public View SelectStrictly(Selection selection, params IEnumerable<string> placed) => new(
+        Trials.Where(row => selection.Where.All(condition =>
+            Axis.ValueOf(row, condition.Key) is not null && Meets(row, condition.Key, condition.Value))),
+        selection.Measures,
+        placed);
+
+    private static bool Meets(TrialRow row, string axis, IReadOnlyList<string> values) =>
+        Axis.ValueOf(row, axis) is not string cell || values.Any(value => Axis.Matches(cell, value));
+}

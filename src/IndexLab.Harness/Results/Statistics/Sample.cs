@@ -1,0 +1,34 @@
+using MathNet.Numerics.Distributions;
+using MathNet.Numerics.Statistics;
+
+namespace IndexLab.Harness.Results;
+
+/// <summary>One measure over the repeats of one configuration.</summary>
+internal sealed class Sample
+{
+    /// <param name="values">At least one.</param>
+    /// <param name="isTimed">Whether a lone value leaves the spread unknown, as a time does and a count does not.</param>
+    public Sample(IEnumerable<double> values, bool isTimed)
+    {
+        Values = [.. values];
+        Median = Values.Median();
+        Mean = Values.Mean();
+        Variance = Values.Count > 1 ? Values.Variance() : isTimed ? null : 0;
+    }
+
+    public IReadOnlyList<double> Values { get; }
+
+    public double Median { get; }
+
+    public double Mean { get; }
+
+    /// <summary>Null if unknown.</summary>
+    public double? Variance { get; }
+
+    /// <summary>Half the width of the mean's 95% interval, by Student's t. Null for a lone value.</summary>
+    public double? Margin => Values.Count < 2 ? null
+        : Variance > 0 ? CriticalT(Values.Count - 1) * Math.Sqrt(Variance.Value / Values.Count)
+        : 0;
+
+    public static double CriticalT(double degreesOfFreedom) => StudentT.InvCDF(0, 1, degreesOfFreedom, 0.975);
+}
