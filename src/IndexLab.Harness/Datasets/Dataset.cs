@@ -90,15 +90,21 @@ internal sealed record Dataset
         : Generator is KeyGenerator generator ? generator.Open(GeneratedCount)
         : BuiltInDatasets.Open(Name, Seed);
 
+    /// <summary>Streams the keys within <see cref="Limit"/>. Only a limit, or dropping repeats, costs memory.</summary>
+    public RecordReader OpenLimited(bool dropRepeats = false) =>
+        IsSynthetic || (Limit is null && !dropRepeats) ? Open() : new DistinctKeyFilter(Open(), Limit ?? long.MaxValue, dropRepeats);
+
     /// <exception cref="IndexLabException">The input is bad, too large for memory, or holds no key.</exception>
     public LoadedDataset Load()
     {
         using RecordReader reader = Open();
         bool distinct = Manifest is DatasetManifest manifest && manifest.Keys == manifest.Occurrences;
         LoadedDataset loaded = LoadedDataset.Read(reader, Limit ?? long.MaxValue, distinct);
-        return loaded.Keys.Count > 0 ? loaded
-            : throw new IndexLabException($"{Printable.Escape(Name)}: there are no keys in it, read as {reader.Format}.");
+        return loaded.Keys.Count > 0 ? loaded : throw HoldsNoKeys(reader);
     }
+
+    public IndexLabException HoldsNoKeys(RecordReader reader) =>
+        new($"{Printable.Escape(Name)}: there are no keys in it, read as {reader.Format}.");
 
     /// <summary>Reads the whole dataset. Generated keys are not held in memory.</summary>
     public DatasetSummary Summarize()

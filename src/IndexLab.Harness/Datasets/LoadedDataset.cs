@@ -62,6 +62,18 @@ internal sealed record LoadedDataset(KeyList Keys, KeyList? Values, int[]? Strea
         return checksum.Finish();
     }
 
+    /// <summary>How often each key occurs.</summary>
+    public int[] CountOccurrences()
+    {
+        int[] counts = new int[Keys.Count];
+        for (int i = 0; i < Occurrences; i++)
+        {
+            counts[Stream?[i] ?? i]++;
+        }
+
+        return counts;
+    }
+
     private static int[] LastOccurrences(ReadOnlySpan<int> stream, int keys)
     {
         int[] last = new int[keys];

@@ -37,9 +37,11 @@ internal static class Printable
         return text.ToString();
     }
 
-    /// <summary>The start of some bytes, in quotes, for a message.</summary>
-    public static string Quote(ReadOnlySpan<byte> bytes) =>
-        bytes.Length <= LongestQuoted ? $"'{Escape(bytes)}'" : $"'{Escape(bytes[..LongestQuoted])}…'";
+    /// <summary>As much of some bytes as a message has room for.</summary>
+    public static string Excerpt(ReadOnlySpan<byte> bytes) =>
+        bytes.Length <= LongestQuoted ? Escape(bytes) : Escape(bytes[..LongestQuoted]) + "…";
+
+    public static string Quote(ReadOnlySpan<byte> bytes) => $"'{Excerpt(bytes)}'";
 
     public static string Quote(string text) => Quote(Encoding.UTF8.GetBytes(text));
 

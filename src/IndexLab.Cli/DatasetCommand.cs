@@ -1,0 +1,112 @@
+using System.Buffers;
+using System.CommandLine;
+using System.Text.Json.Nodes;
+using IndexLab.Harness;
+
+namespace IndexLab.Cli;
+
+/// <summary><c>dataset keys</c> and <c>dataset describe</c>.</summary>
+internal sealed class DatasetCommand : ICliCommand
+{
+    private readonly Argument<string> source = new("NAME|FILE")
+    {
+        Description = "A built-in dataset, a file, or - for standard input.",
+    };
+
+    private readonly Option<bool> distinct = new("--distinct")
+    {
+        Description = "Print each key only the first time that it occurs.",
+        Arity = ArgumentArity.Zero,
+    };
+
+    public Command Build()
+    {
+        Command keys = new Command("keys", "Print the keys as they are read, one a line.") { source, distinct }
+            .WithExamples("dataset keys words --limit 10", "dataset keys people.csv --column email", "dataset keys novel.txt.gz --format text --distinct");
+        DatasetOptions.AddTo(keys);
+        keys.SetAction(PrintKeys);
+
+        Command describe = new Command("describe", "Print counts, lengths, shared prefixes and skew.") { source, FactSheet.JsonOption }
+            .WithExamples("dataset describe genome", "dataset describe urls.txt.gz --json");
+        DatasetOptions.AddTo(describe);
+        describe.SetAction(Describe);
+
+        return new Command("dataset", "Look at a built-in dataset or a file of keys.") { keys, describe }
+            .WithExamples("dataset keys words --limit 10", "dataset describe genome");
+    }
+
+    private void PrintKeys(ParseResult arguments)
+    {
+        Dataset dataset = DatasetOptions.Resolve(arguments.GetRequiredValue(source), arguments);
+        using RecordReader reader = dataset.OpenLimited(dropRepeats: arguments.GetValue(distinct));
+        bool any = false, spansLines = false;
+        StandardOutput.Print(output =>
+        {
+            while (reader.Read())
+            {
+                any = true;
+                spansLines |= reader.Key.ContainsAny("\r\n"u8);
+                output.Write(reader.Key);
+                output.Write("\n"u8);
+            }
+        });
+        StandardOutput.Warn(reader.Warnings);
+        if (spansLines)
+        {
+            StandardOutput.Warn("some keys hold a line end, so they take more than one line here.");
+        }
+
+        if (!any)
+        {
+            throw dataset.HoldsNoKeys(reader);
+        }
+    }
+
+    private void Describe(ParseResult arguments)
+    {
+        Dataset dataset = DatasetOptions.Resolve(arguments.GetRequiredValue(source), arguments);
+        LoadedDataset loaded = dataset.Load();
+        DatasetSummary summary = dataset.Summarize(loaded);
+        var profile = new KeyProfile(loaded);
+        StandardOutput.Warn(summary.Warnings);
+        var facts = new JsonObject
+        {
+            ["name"] = summary.Name,
+            ["origin"] = summary.Origin,
+            ["licence"] = summary.Licence,
+            ["synthetic"] = summary.Synthetic,
+            ["format"] = dataset.Path is null ? null : loaded.Format,
+            ["checksum"] = summary.Checksum,
+            ["keys"] = summary.Keys,
+            ["occurrences"] = summary.Occurrences,
+            ["key_bytes"] = summary.KeyBytes,
+            ["value_bytes"] = loaded.Values?.TotalBytes,
+            ["sorted"] = profile.IsSorted,
+            ["alphabet"] = profile.Alphabet,
+            ["length"] = new JsonObject
+            {
+                ["min"] = summary.ShortestKey,
+                ["median"] = profile.MedianLength,
+                ["mean"] = FactSheet.Round((double)summary.KeyBytes / summary.Keys),
+                ["p99"] = profile.P99Length,
+                ["max"] = summary.LongestKey,
+            },
+            ["shared_prefix"] = new JsonObject
+            {
+                ["mean"] = FactSheet.Round((double)profile.SharedBytes / summary.Keys),
+                ["max"] = profile.LongestSharedPrefix,
+                ["share_of_bytes"] = FactSheet.Round((double)profile.SharedBytes / summary.KeyBytes),
+                ["common_to_all"] = profile.CommonPrefix,
+            },
+            ["skew"] = new JsonObject
+            {
+                ["zipf_exponent"] = FactSheet.Round(profile.ZipfExponent),
+                ["top_percent_share"] = FactSheet.Round(profile.TopPercentShare),
+                ["most_frequent"] = FactSheet.ToJson(
+                    profile.MostFrequent.Select(top => KeyValuePair.Create(Printable.Excerpt(top.Key), top.Count)).DistinctBy(top => top.Key),
+                    count => count),
+            },
+        };
+        FactSheet.Print(facts, arguments);
+    }
+}
