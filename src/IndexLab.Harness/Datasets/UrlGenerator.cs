@@ -9,14 +9,14 @@ namespace IndexLab.Harness;
 /// </remarks>
 internal sealed class UrlGenerator(long seed) : KeyGenerator("urls")
 {
-    private const int HostBits = 10;
-    private const int FolderBits = 3;
-    private const int MostFolders = 5;
+    private const int HostBits = 9;
+    private const int FolderBits = 2;
+    private const int MostFolders = 6;
 
     private static readonly string[] Domains = [".com", ".com", ".com", ".org", ".org", ".net", ".gov", ".edu"];
     private static readonly string[] Endings = [".html", ".html", ".pdf", "/", "/", "", "", "/index.html"];
 
-    public override int MaxLength => 256;
+    public override int MaxLength => 288;
 
     public override int Write(long index, Span<byte> key)
     {
@@ -27,7 +27,7 @@ internal sealed class UrlGenerator(long seed) : KeyGenerator("urls")
         url.Add(place.Below(3) == 0 ? "" : "www.");
         url.AddWords(ref place, 1 + place.Below(2), ".");
         url.Add(Domains[place.Below(Domains.Length)]);
-        for (int depth = 0; depth < MostFolders && (depth < 2 || place.Below(4) > 0); depth++)
+        for (int depth = 0; depth < MostFolders && (depth < 3 || place.Below(3) > 0); depth++)
         {
             place = Enter(place, page.Skewed(FolderBits));
             url.Add("/");
@@ -37,7 +37,7 @@ internal sealed class UrlGenerator(long seed) : KeyGenerator("urls")
         // A folder names all of its pages in one way: by title, by number, or by a query.
         url.Add("/");
         int style = place.Below(4);
-        if (style < 2)
+        if (style == 0)
         {
             url.AddWords(ref page, 1 + page.Skewed(3), "-");
         }
