@@ -110,7 +110,8 @@ internal sealed class LmdbFile
             uint size = ReadUInt32LittleEndian(node);
             int flags = ReadUInt16LittleEndian(node[4..]), keyEnd = NodeHeaderSize + ReadUInt16LittleEndian(node[6..]);
             bool isBig = isLeaf && (flags & BigValue) != 0;
-            Require(keyEnd + (isBig ? sizeof(long) : isLeaf ? size : 0L) <= node.Length, number, "has a node that overruns it");
+            int value = keyEnd + (headerSize == NewHeaderSize ? keyEnd % 2 : 0); // 1.0 aligns it.
+            Require(value + (isBig ? sizeof(long) : isLeaf ? size : 0L) <= node.Length, number, "has a node that overruns it");
 
             ReadOnlySpan<byte> key = !isLeaf && slot == headerSize ? from : node[NodeHeaderSize..keyEnd];
             Require(
@@ -123,7 +124,7 @@ internal sealed class LmdbFile
             }
             else if (isBig)
             {
-                Claim(ReadInt64LittleEndian(node[keyEnd..]), ((headerSize - 1L + size) / pageSize) + 1);
+                Claim(ReadInt64LittleEndian(node[value..]), ((headerSize - 1L + size) / pageSize) + 1);
                 UsedBytes += headerSize + size;
             }
 

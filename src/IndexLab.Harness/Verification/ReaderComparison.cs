@@ -1,0 +1,119 @@
+using static IndexLab.Harness.Verification.Step;
+
+namespace IndexLab.Harness.Verification;
+
+/// <summary>Compares what a reader answers with what the model says.</summary>
+internal readonly struct ReaderComparison(IIndexReader reader, Model model, bool ordered)
+{
+    public void Get(byte[] key) => Get(key, model.Find(key));
+
+    public void ReadAll()
+    {
+        for (int place = 0; place < model.Count; place++)
+        {
+            Get(model.Keys[place], model.Values[place]);
+        }
+
+        // The nearest keys that may be absent: one byte longer, and one shorter.
+        for (int place = 0; place < model.Count; place += 1 + (model.Count / 64))
+        {
+            byte[] key = model.Keys[place];
+            Get([.. key, 0]);
+            Get(key[..Math.Max(0, key.Length - 1)]);
+        }
+
+        using ICursor cursor = reader.OpenCursor();
+        if (ordered)
+        {
+            Sweep(cursor, "MoveFirst", cursor.MoveFirst(), 0, +1);
+            Sweep(cursor, "MoveLast", cursor.MoveLast(), model.Count - 1, -1);
+        }
+        else
+        {
+            ScanInAnyOrder(cursor);
+        }
+    }
+
+    /// <summary>Follows a cursor step, while a look-up and a second cursor try to disturb it.</summary>
+    public void Walk(Step step)
+    {
+        using ICursor cursor = reader.OpenCursor();
+        (string call, bool on, int place) = step.Kind switch
+        {
+            StepKind.Seek => ("Seek", cursor.Seek(step.Key), model.Seek(step.Key)),
+            StepKind.WalkFromFirst => ("MoveFirst", cursor.MoveFirst(), 0),
+            _ => ("MoveLast", cursor.MoveLast(), model.Count - 1),
+        };
+        Expect(cursor, call, on, place);
+        foreach (byte move in step.Value.TakeWhile(_ => on))
+        {
+            if (move >= 192)
+            {
+                int elsewhere = move * 7919 % model.Count;
+                Get(model.Keys[elsewhere]);
+                using ICursor second = reader.OpenCursor();
+                Expect(second, "Seek on a second cursor", second.Seek(model.Keys[model.Count - 1 - elsewhere]), model.Count - 1 - elsewhere);
+            }
+
+            (call, on, place) = move % 2 == 0
+                ? ("MoveNext", cursor.MoveNext(), place + 1)
+                : ("MovePrevious", cursor.MovePrevious(), place - 1);
+            Expect(cursor, call, on, place);
+        }
+
+        Expect(cursor, "Seek on a used cursor", cursor.Seek(step.Key), model.Seek(step.Key));
+    }
+
+    private void Get(byte[] key, byte[]? expected)
+    {
+        bool found = reader.TryGet(key, out ReadOnlySpan<byte> value);
+        if (found ? expected is null || !value.SequenceEqual(expected) : expected is not null)
+        {
+            throw new ConformanceException(
+                $"TryGet({Quote(key)}) gave {(found ? Quote(value) : "nothing")}, not {(expected is null ? "nothing" : Quote(expected))}.");
+        }
+    }
+
+    private void Sweep(ICursor cursor, string call, bool on, int place, int direction)
+    {
+        Expect(cursor, call, on, place);
+        while (on)
+        {
+            on = direction > 0 ? cursor.MoveNext() : cursor.MovePrevious();
+            Expect(cursor, direction > 0 ? "MoveNext" : "MovePrevious", on, place += direction);
+        }
+    }
+
+    private void Expect(ICursor cursor, string call, bool on, int place)
+    {
+        bool exists = place >= 0 && place < model.Count;
+        if (on != exists || (on && !(cursor.Key.SequenceEqual(model.Keys[place]) && cursor.Value.SequenceEqual(model.Values[place]))))
+        {
+            string actual = on ? $"{Quote(cursor.Key)} = {Quote(cursor.Value)}" : "nothing";
+            string expected = exists ? $"{Quote(model.Keys[place])} = {Quote(model.Values[place])}" : "nothing";
+            throw new ConformanceException($"{call} gave {actual}, not {expected}.");
+        }
+    }
+
+    private void ScanInAnyOrder(ICursor cursor)
+    {
+        bool[] seen = new bool[model.Count];
+        for (bool on = cursor.MoveFirst(); on; on = cursor.MoveNext())
+        {
+            byte[] key = cursor.Key.ToArray();
+            int place = model.Seek(key);
+            if (model.Find(key) is null || seen[place])
+            {
+                throw new ConformanceException($"A scan gave {Quote(key)} {(model.Find(key) is null ? "though it is absent" : "twice")}.");
+            }
+
+            Expect(cursor, "A scan", on, place);
+            seen[place] = true;
+        }
+
+        if (Array.IndexOf(seen, false) is >= 0 and int missed)
+        {
+            throw new ConformanceException($"A scan missed {Quote(model.Keys[missed])}.");
+        }
+    }
+}
