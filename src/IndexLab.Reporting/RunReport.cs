@@ -1,17 +1,98 @@
+using System.Text;
 using IndexLab.Harness.Results;
 
 namespace IndexLab.Reporting;
 
 /// <summary>Everything that is worked out from a run's folder.</summary>
-internal sealed record RunReport(RunRecord Run, IReadOnlyList<TrialRow> Trials)
+internal sealed record RunReport(RunRecord Record, IReadOnlyList<Section> Sections)
 {
-    /// <summary>Writes the summary, figures, claims and page from <c>trials.csv</c> and <c>run.json</c>.</summary>
+    public const string FiguresFolder = "figures";
+
+    public bool IsSuite => Record.Parts.Count > 0;
+
+    public IReadOnlyList<ClaimResult> Claims { get; } = [.. Sections.SelectMany(section => section.Claims)];
+
+    /// <summary>A suite's warnings name their parts, and are said once.</summary>
+    public IEnumerable<string> Warnings => !IsSuite ? Sections[0].Warnings :
+    [
+        .. Record.Warnings,
+        .. Sections.Count < Record.Parts.Count
+            ? [$"Only {Sections.Count} of {Record.Parts.Count} parts have run. Repeat the command with --resume."]
+            : Array.Empty<string>(),
+        .. Sections.SelectMany(section => section.Warnings.Except(Record.Warnings), (section, text) => (section, text))
+            .GroupBy(warning => warning.text, warning => warning.section.Run.Record.Experiment)
+            .Select(parts => parts.Count() == Sections.Count ? parts.Key : $"{Wording.List(parts)}: {parts.Key}"),
+    ];
+
+    /// <summary>How the claims came out; null if there are none.</summary>
+    public string? Tally => Claims.Count == 0 ? null
+        : $"Of {Claims.Count} tests of a claim on a dataset, {Count(Verdict.Holds)} hold, {Count(Verdict.Fails)} fail "
+            + $"and {Count(Verdict.Tie)} are inside the noise.";
+
+    /// <exception cref="IndexLabException">The folder holds no run, or a damaged one.</exception>
+    public static RunReport Read(string folder)
+    {
+        (RunRecord record, IReadOnlyList<Run> parts) = Run.Load(folder);
+        return new RunReport(record, [.. parts.Select(run => new Section(run))]);
+    }
+
+    /// <summary>Writes the summary, claims, figures and page from <c>trials.csv</c> and <c>run.json</c>.</summary>
+    /// <remarks>A suite's folder gets them for all of its parts together, and the parts' trials as one file.</remarks>
     public static RunReport Write(string folder)
     {
-        RunRecord run = RunFile.Read(folder);
-        return new(run, run.Parts.Count > 0 ? [] : TrialsFile.Read(folder));
+        RunReport report = Read(folder);
+        Run[] runs = [.. report.Sections.Select(section => section.Run)];
+        if (report.IsSuite)
+        {
+            TrialsFile.Write(folder, [.. runs.SelectMany(run => run.Trials)]);
+        }
+
+        SummaryFile.Write(folder, runs);
+        if (runs.Any(run => run.Record.Presentation.Claims.Count > 0))
+        {
+            CsvFile.Write(Path.Combine(folder, ClaimResult.FileName), ClaimResult.Header, report.Claims.Select(claim => claim.Cells));
+        }
+
+        ILookup<Section, Figure> figures = report.Draw(Directory.CreateDirectory(Path.Combine(folder, FiguresFolder)).FullName);
+        CsvFile.Replace(Path.Combine(folder, ReportPage.Name), Encoding.UTF8.GetBytes(ReportPage.Render(report, figures)));
+        return report;
     }
 
     /// <summary>Prints the answer and tables to standard output, and warnings to standard error.</summary>
-    public void Print() => Console.WriteLine($"{Run.Presentation.Question} ({Trials.Count} rows)");
+    public void Print()
+    {
+        new Terminal(Console.Out).Show(this);
+        Terminal.Warn(Warnings);
+    }
+
+    private ILookup<Section, Figure> Draw(string folder)
+    {
+        List<(Section Section, Figure Figure)> drawn = [];
+        foreach (Section section in Sections)
+        {
+            // A name that is taken, by another part or an earlier sheet of the same figure, gets a number.
+            foreach (FigureSpec spec in section.Presentation.Figures)
+            {
+                foreach (Sheet sheet in Chart.Draw(section.Run, spec))
+                {
+                    string name = Enumerable.Range(1, int.MaxValue).Select(n => n == 1 ? spec.Name : $"{spec.Name}-{n}")
+                        .First(free => !drawn.Any(other => other.Figure.Name.Equals(free, StringComparison.OrdinalIgnoreCase)));
+                    using (sheet)
+                    {
+                        var figure = new Figure(name, sheet.ToSvg(idPrefix: $"f{drawn.Count}"));
+                        File.WriteAllText(Path.Combine(folder, name + ".svg"), figure.Svg);
+                        File.WriteAllBytes(Path.Combine(folder, name + ".png"), sheet.ToPng());
+                        drawn.Add((section, figure));
+                    }
+                }
+            }
+        }
+
+        return drawn.ToLookup(item => item.Section, item => item.Figure);
+    }
+
+    private int Count(Verdict verdict) => Claims.Count(claim => claim.Verdict == verdict);
 }
+
+/// <summary>A drawn figure, and the name of its files.</summary>
+internal sealed record Figure(string Name, string Svg);

@@ -43,11 +43,32 @@ internal static class RunFile
             return version > FormatVersion
                 ? throw new IndexLabException(
                     $"{path} has format version {version}, and this indexlab reads up to {FormatVersion}. Use a newer indexlab.")
-                : root.Deserialize<RunRecord>(Json)!;
+                : Checked(root!);
         }
         catch (JsonException error)
         {
             throw new IndexLabException($"{path} is not the record of a run. {error.Message}", error);
         }
     }
+
+    private static RunRecord Checked(JsonNode root)
+    {
+        if (root.AsObject().Any(member => member.Key != "resolved" && member.Value is not null && HoldsNull(member.Value)))
+        {
+            throw new JsonException("It holds a null.");
+        }
+
+        // A folder may come from anyone, and these names become paths.
+        RunRecord run = root.Deserialize<RunRecord>(Json)!;
+        string? stray = run.Parts.FirstOrDefault(part => part is "" or "." or ".." || part.AsSpan().ContainsAny("/\\:\0"))
+            ?? run.Presentation.Figures.Select(figure => figure.Name).FirstOrDefault(name => !FigureSpec.IsValidName(name));
+        return stray is null ? run : throw new JsonException($"{Printable.Quote(stray)} cannot name a part or a figure.");
+    }
+
+    private static bool HoldsNull(JsonNode? node) => node switch
+    {
+        JsonArray items => items.Any(HoldsNull),
+        JsonObject members => members.Any(member => HoldsNull(member.Value)),
+        _ => node is null,
+    };
 }

@@ -103,6 +103,7 @@ internal static class TrialsFile
         }
 
         string Cell(string name) => Array.IndexOf(header, name) is >= 0 and int at ? cells[at] : "";
+        string Needed(string name) => Cell(name).Trim() is "" ? throw new FormatException($"{name} is empty.") : Cell(name).Trim();
         int status = Array.IndexOf(header, Columns.Status);
         int[] filled = [.. Enumerable.Range(0, header.Length).Where(at =>
             header[at] != "" && cells[at].Trim() != ""
@@ -111,10 +112,10 @@ internal static class TrialsFile
         return new TrialRow
         {
             Experiment = Cell(Columns.Experiment),
-            Engine = Cell(Columns.Engine),
+            Engine = Needed(Columns.Engine),
             Dataset = Cell(Columns.Dataset),
             Repeat = (int)Number(Columns.Repeat, Cell(Columns.Repeat)),
-            Phase = Cell(Columns.Phase).Trim(),
+            Phase = Needed(Columns.Phase),
             Parameters = filled.Where(at => at < status).ToDictionary(at => header[at], at => cells[at].Trim()),
             Status = Array.IndexOf(statuses, cells[status].Trim().ToLowerInvariant()) is >= 0 and int known
                 ? (TrialStatus)known

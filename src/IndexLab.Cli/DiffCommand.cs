@@ -1,0 +1,44 @@
+using System.CommandLine;
+using IndexLab.Harness.Results;
+using IndexLab.Reporting;
+
+namespace IndexLab.Cli;
+
+internal sealed class DiffCommand : ICliCommand
+{
+    public Command Build()
+    {
+        var before = new Argument<string>("BEFORE") { Description = "The folder of the earlier run." };
+        var after = new Argument<string>("AFTER") { Description = "The folder of the later run." };
+        var threshold = new Option<string?>("--threshold")
+        {
+            Description = "Exit with status 1 if a measure rose beyond the noise and by more than this, or a trial broke.",
+            HelpName = "PERCENT",
+        };
+        var measures = new Option<string>("--measure")
+        {
+            Description = "Columns of trials.csv to compare, such as search:p99_ns. Lower counts as better.",
+            HelpName = "A,B",
+            DefaultValueFactory = _ => string.Join(',', RunDifference.UsualMeasures),
+        };
+        var command = new Command("diff", "Show what changed between two runs, beyond noise.") { before, after, threshold, measures };
+        command.SetAction(arguments =>
+        {
+            double? limit = arguments.GetValue(threshold) is string text ? Share(text) : null;
+            var difference = new RunDifference(
+                arguments.GetRequiredValue(before),
+                arguments.GetRequiredValue(after),
+                [.. arguments.GetRequiredValue(measures).Split(',').Select(Measure.Parse).Distinct()]);
+            difference.Print(Console.Out, limit);
+            return limit is double share && difference.Compared.Any(change => change.IsRegression(share))
+                ? ExitStatus.Negative
+                : ExitStatus.Done;
+        });
+        return command.WithExamples(
+            "diff results/reference/compare results/compare", "diff old new --threshold 10% --measure search:ns_per_op,file_bytes");
+    }
+
+    private static double Share(string text) => Axis.NumberOf(text.TrimEnd('%')) is >= 0 and double percent
+        ? percent / 100
+        : throw new IndexLabException($"--threshold: '{text}' is not a percentage. Write it like 10 or 2.5%.");
+}

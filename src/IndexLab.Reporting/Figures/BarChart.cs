@@ -1,0 +1,125 @@
+using IndexLab.Harness.Results;
+using ScottPlot;
+using ScottPlot.TickGenerators;
+using SkiaSharp;
+
+namespace IndexLab.Reporting;
+
+/// <summary>A named row for each engine or value. Bars lie on their side, so that long names need no legend.</summary>
+internal class BarChart(Run run, FigureSpec spec, View view) : Chart(run, spec, view)
+{
+    protected const double HalfBar = 0.36;
+
+    private const float RowHeight = 21;
+    private const float WidestName = 330;
+    private const float Gap = 24;
+    private const int MostRows = 60;
+
+    /// <summary>The axis whose values are the rows: the series if there are several, or else what varies.</summary>
+    protected virtual string RowAxis =>
+        new[] { Spec.Series, Spec.X, Columns.Engine }.Concat(View.Axes).FirstOrDefault(View.Axes.Contains, Columns.Engine);
+
+    protected override IEnumerable<string?> OwnAxes => [RowAxis];
+
+    protected override Sheet Draw(Panel[] panels, int columns)
+    {
+        string axis = RowAxis;
+        Point[] shown = [.. panels.SelectMany(PointsOf), .. View.Points.Where(point => point.Status != TrialStatus.Ok)];
+        string?[] all = [.. View.Values(axis).Append(null).Where(row => shown.Any(point => point.At[axis] == row))];
+        string?[] rows = [.. all.Take(MostRows)];
+        string[] names = [.. rows.Select(row =>
+            row is not null ? Run.Phrase(axis, row) : View.Axes.Contains(axis) ? $"no {Wording.AxisName(axis)}" : View.Rows[0].Engine)];
+        float nameRoom = Math.Min(WidestName, names.Max(name => Lettering.Width(name, Sheet.TextSize)) + 1);
+        float width = columns switch { 1 => Math.Max(400, LeastWidth - nameRoom - 50), 2 => 340, 3 => 270, _ => 215 };
+        float Left(int column) => Sheet.Margin + nameRoom + 8 + (column * (width + Gap));
+
+        Sheet sheet = NewSheet(
+            Left(columns), panels, View.Axes.Contains(axis) ? axis : null, all.Length > MostRows ? $"; the first {MostRows} of {all.Length}" : "");
+        DrawLegend(sheet);
+        Dictionary<Panel, Scale> scales = Scales(panels, fromZero: true);
+        foreach (Panel[] line in panels.Chunk(columns))
+        {
+            WriteTitles(sheet, line, Left, width);
+            (float top, float bottom) = (sheet.Bottom, sheet.Bottom + (rows.Length * RowHeight) + 4);
+            foreach ((int index, string name) in names.Index())
+            {
+                sheet.Write(new Caption(name, Left(0) - 8, top + 2 + ((index + 0.5f) * RowHeight)) { Align = SKTextAlign.Right }, nameRoom);
+            }
+
+            int titleLines = line.Select((panel, column) =>
+                DrawPanel(sheet, new PixelRect(Left(column), Left(column) + width, bottom, top), panel, rows, scales[panel])).Max();
+            sheet.Bottom = bottom + 34 + (titleLines * Sheet.LineHeight);
+        }
+
+        return sheet;
+    }
+
+    protected virtual void DrawLegend(Sheet sheet)
+    {
+    }
+
+    /// <summary>Draws the bar for a place at height <paramref name="y"/>, and gives its mark; null if it has none.</summary>
+    protected virtual Mark? DrawBar(Plot plot, Measure measure, Place at, double y, Scale scale)
+    {
+        if (View.Find(measure, at)?.Sample is not Sample sample)
+        {
+            return null;
+        }
+
+        var mark = Mark.Of(sample, UnitOf(measure));
+        Look look = EngineLook(at);
+        if (!scale.IsLog)
+        {
+            plot.Fill(0, mark.Value, y - HalfBar, y + HalfBar, look.Colour);
+        }
+        else if (mark.Value > 0)
+        {
+            // A log axis has no zero for a bar to start from.
+            plot.Add.ScatterLine(new Coordinates[] { new(scale.At(0), y), new(scale.At(mark.Value), y) }, look.Colour.MixedWith(Colors.White, 0.65));
+            look.Mark(plot, scale.At(mark.Value), y);
+        }
+
+        if (mark.HasError)
+        {
+            plot.ErrorBar(new(scale.At(mark.Low), y), new(scale.At(Math.Min(mark.High, scale.High)), y), new(0, 0.16), Sheet.Ink);
+        }
+
+        return mark;
+    }
+
+    protected virtual string BarAxisTitle(Panel panel, Scale scale) => AxisTitle(panel, scale);
+
+    /// <returns>The lines of the axis's title.</returns>
+    private int DrawPanel(Sheet sheet, PixelRect area, Panel panel, string?[] rows, Scale data)
+    {
+        Unit unit = UnitOf(panel.Measure);
+        string Label(Mark mark) => unit.Format(mark.Value * unit.Size);
+        float labelRoom = 12 + Lettering.Width(Unit.Digits(data.High), Sheet.TextSize - 1);
+        Scale scale = data.Within(1 - (labelRoom / area.Width));
+        Plot plot = sheet.AddPlot(area);
+        scale.Apply(plot.Axes.Bottom, mostTicks: (int)(area.Width / 48));
+        plot.Axes.Left.TickGenerator = new NumericManual();
+        plot.Axes.SetLimitsY(-rows.Length - (2 / RowHeight), 2 / RowHeight);
+        foreach ((int index, string? row) in rows.Index())
+        {
+            Place at = panel.Where.With(RowAxis, row);
+            Point? point = View.Find(panel.Measure, at);
+
+            // What lacks the axis has a row of its own, and is not repeated in the others.
+            Mark? mark = point is not null && point.At[RowAxis] != row ? null : DrawBar(plot, panel.Measure, at, -index - 0.5, scale);
+            float x = area.Left + 6 + (area.Width * (float)scale.Share(mark?.High ?? 0));
+            sheet.Write(new Caption(mark is Mark known ? Label(known) : Wording.Absence(point), Math.Min(x, area.Right - labelRoom + 8), area.Top + 2 + ((index + 0.5f) * RowHeight), Sheet.TextSize - 1)
+            {
+                Colour = mark is null ? Sheet.FaintInk : Sheet.Ink,
+            });
+        }
+
+        string[] title = [.. Lettering.Wrap(BarAxisTitle(panel, scale), Sheet.TextSize, area.Width).Take(3)];
+        foreach ((int line, string text) in title.Index())
+        {
+            sheet.Write(new Caption(text, area.HorizontalCenter, area.Bottom + 33 + (line * Sheet.LineHeight)) { Align = SKTextAlign.Center });
+        }
+
+        return title.Length;
+    }
+}

@@ -1,0 +1,133 @@
+using IndexLab.Harness.Results;
+
+namespace IndexLab.Reporting;
+
+/// <summary>One small plot of a figure: a measure, at one value of each axis that the plot itself does not show.</summary>
+internal sealed record Panel(Measure Measure, Place Where);
+
+/// <summary>Draws the figure that a spec asks for, as a grid of panels, from whatever axes the run has.</summary>
+internal abstract class Chart(Run run, FigureSpec spec, View view)
+{
+    protected const float LeastWidth = 620;
+
+    private const int PanelsPerSheet = 20;
+    private const double SharedScaleSpan = 3;
+
+    private readonly Dictionary<string, Look> engineLooks = Look.OfEngines(run.Engines);
+
+    protected Run Run => run;
+
+    protected FigureSpec Spec => spec;
+
+    protected View View => view;
+
+    /// <summary>The axes that one panel shows.</summary>
+    protected abstract IEnumerable<string?> OwnAxes { get; }
+
+    /// <summary>The measures that get panels of their own.</summary>
+    protected virtual IReadOnlyList<Measure> PanelMeasures => view.Measures;
+
+    /// <summary>One sheet, or several where there are very many panels.</summary>
+    public static IEnumerable<Sheet> Draw(Run run, FigureSpec spec)
+    {
+        View view = run.Select(spec, spec.X, spec.Series);
+        bool sweeps = view.Axes.Contains(spec.X);
+        Chart chart = spec.Kind == FigureKind.Stacked ? new StackedChart(run, spec, view)
+            : sweeps && (spec.Kind == FigureKind.Line || (spec.Kind is null && view.IsNumeric(spec.X))) ? new LineChart(run, spec, view)
+            : new BarChart(run, spec, view);
+        return chart.Sheets();
+    }
+
+    /// <summary>Lays the panels out in rows of <paramref name="columns"/>.</summary>
+    protected abstract Sheet Draw(Panel[] panels, int columns);
+
+    protected virtual Unit UnitOf(Measure measure) => Unit.For(measure, view);
+
+    protected virtual IEnumerable<Point> PointsOf(Panel panel) =>
+        view.Points.Where(point => point.Measure == panel.Measure && point.Sample is not null && point.At.Covers(panel.Where.With(point.At.Only(OwnAxes.OfType<string>()))));
+
+    protected virtual List<Mark> MarksOf(Panel panel)
+    {
+        Unit unit = UnitOf(panel.Measure);
+        return [.. PointsOf(panel).Select(point => Mark.Of(point.Sample!, unit))];
+    }
+
+    /// <summary>The value axes. Panels of one measure are all linear or all log, and share a scale unless far apart.</summary>
+    protected Dictionary<Panel, Scale> Scales(Panel[] panels, bool fromZero)
+    {
+        Dictionary<Panel, Scale> scales = [];
+        foreach (Panel[] alike in panels.GroupBy(panel => panel.Measure, (_, group) => group.ToArray()))
+        {
+            double[][] values = [.. alike.Select(panel => PointsOf(panel)
+                .Where(point => !run.StoresNothing(point.At[Columns.Engine])).Select(point => point.Sample!.Median).ToArray())];
+            bool isLog = spec.Kind != FigureKind.Stacked && values.All(some => Scale.WantsLog(some, asked: true))
+                && values.Any(some => Scale.WantsLog(some, spec.LogY));
+            List<Mark>[] marks = [.. alike.Select(MarksOf)];
+            double[] tops = [.. marks.Select(some => some.Max(mark => mark.Value))];
+            bool share = isLog || tops.Max() <= (fromZero ? SharedScaleSpan : SharedScaleSpan / 2) * tops.Min();
+            foreach ((Panel panel, List<Mark> own) in alike.Zip(marks))
+            {
+                scales[panel] = Scale.Around(share ? [.. marks.SelectMany(some => some)] : own, isLog, fromZero);
+            }
+        }
+
+        return scales;
+    }
+
+    protected Sheet NewSheet(float width, Panel[] panels, string? by, string remark = "")
+    {
+        string subject = view.Measures.Count > 3 ? "results" : Wording.List(view.Measures.Select(Wording.InSentence));
+        string errors = panels.SelectMany(MarksOf).Any(mark => mark.HasError) ? ", with 95% intervals" : "";
+        string[] failed = [.. view.Points.Where(point => point.Status == TrialStatus.Failed).Select(point => point.Rows[0].Engine).Distinct()];
+        return new Sheet(
+            width,
+            spec.Title ?? Wording.Capital(by is null ? subject : $"{subject} by {Wording.AxisName(by)}"),
+            run.Caption(spec, view) + errors + remark + (failed.Length > 0 ? $"; trials of {Wording.List(failed, 3)} failed" : ""));
+    }
+
+    protected string AxisTitle(Panel panel, Scale scale) =>
+        UnitOf(panel.Measure).After(Wording.InSentence(panel.Measure)) + (scale.IsLog ? ", log scale" : "");
+
+    /// <summary>The look of a series. Without an axis of series, that of the panel's engine.</summary>
+    protected Look LookOf(string? axis, string? value, Place where) =>
+        axis is null ? EngineLook(where)
+        : axis == Columns.Engine ? engineLooks[value!]
+        : Look.Numbered(Math.Max(0, view.Values(axis).IndexOf(value!)));
+
+    protected Look EngineLook(Place where) => engineLooks[where[Columns.Engine] ?? view.Rows[0].Engine];
+
+    /// <summary>Writes the titles of a row of panels, moving down the sheet by the most lines that one needs.</summary>
+    protected void WriteTitles(Sheet sheet, Panel[] row, Func<int, float> leftOf, float room)
+    {
+        List<string>[] titles = [.. row.Select(panel => Lettering.Wrap(run.Phrase(panel.Where), Sheet.TextSize, room, bold: true))];
+        int lines = Math.Min(3, titles.Max(title => title.Count));
+        for (int line = 0; line < lines; line++)
+        {
+            foreach ((int column, List<string> title) in titles.Index().Where(item => line < item.Item.Count))
+            {
+                sheet.Write(new Caption(title[line], leftOf(column), sheet.Bottom + (Sheet.LineHeight / 2)) { Bold = true });
+            }
+
+            sheet.Bottom += Sheet.LineHeight;
+        }
+
+        sheet.Bottom += 6;
+    }
+
+    private IEnumerable<Sheet> Sheets()
+    {
+        List<Place> places = view.Places([.. view.Axes.Except(OwnAxes).OfType<string>()]);
+        int measures = PanelMeasures.Count;
+
+        // Where they fit, a row is one measure at each place; failing that, each measure at one place.
+        bool byPlace = measures is > 1 and <= 4 && places.Count > 5;
+        Panel[] panels = byPlace
+            ? [.. places.SelectMany(place => PanelMeasures.Select(measure => new Panel(measure, place)))]
+            : [.. PanelMeasures.SelectMany(measure => places.Select(place => new Panel(measure, place)))];
+        panels = [.. panels.Where(panel => PointsOf(panel).Any())];
+        int columns = panels.Length < measures * places.Count || measures == 1 || places.Count == 1
+            ? panels.Length switch { <= 3 => panels.Length, 4 => 2, 5 or 6 or 9 => 3, _ => 4 }
+            : byPlace ? measures : Math.Min(places.Count, 5);
+        return panels.Length == 0 ? [] : panels.Chunk(PanelsPerSheet / columns * columns).Select(page => Draw(page, columns));
+    }
+}

@@ -1,0 +1,92 @@
+using System.IO.Hashing;
+using System.Text;
+using ScottPlot;
+
+namespace IndexLab.Reporting;
+
+/// <summary>The colour, marker and line of a series. The colours are Okabe and Ito's and Paul Tol's, for all eyes.</summary>
+internal sealed record Look(Color Colour, MarkerShape Marker, LinePattern Line)
+{
+    private static readonly (string Engine, Look Look)[] Engines =
+    [
+        ("btrie", new("#0072B2", MarkerShape.FilledCircle)),
+        ("btree", new("#D55E00", MarkerShape.FilledSquare)),
+        ("sqlite", new("#009E73", MarkerShape.FilledTriangleUp)),
+        ("lmdb", new("#E69F00", MarkerShape.FilledDiamond)),
+        ("cdb", new("#CC79A7", MarkerShape.FilledTriangleDown)),
+        ("btrie-classic", new("#56B4E9", MarkerShape.OpenCircle)),
+        ("append-hash", new("#882255", MarkerShape.OpenTriangleDown)),
+        ("extendible-hash", new("#332288", MarkerShape.Eks)),
+        ("linear-hash", new("#999933", MarkerShape.Cross)),
+        ("rocksdb", new("#222222", MarkerShape.Asterisk)),
+        ("null", new("#999999", MarkerShape.OpenSquare)),
+    ];
+
+    private static readonly Look[] Guests =
+    [
+        new("#AA4499", MarkerShape.OpenDiamond), new("#117733", MarkerShape.TriUp), new("#CC6677", MarkerShape.HashTag),
+        new("#44AA99", MarkerShape.TriDown), new("#664422", MarkerShape.OpenTriangleUp),
+    ];
+
+    // An engine with settings of its own keeps its hue, in another shade and with another marker.
+    private static readonly (double Tint, MarkerShape Marker, LinePattern Line)[] Variants =
+    [
+        (-0.45, MarkerShape.OpenDiamond, LinePattern.DenselyDashed), (0.4, MarkerShape.OpenTriangleUp, LinePattern.DenselyDashed),
+        (-0.25, MarkerShape.OpenSquare, LinePattern.Dotted), (0.25, MarkerShape.Eks, LinePattern.Dotted),
+        (-0.6, MarkerShape.OpenTriangleDown, LinePattern.Solid), (0.5, MarkerShape.Cross, LinePattern.Solid),
+        (-0.15, MarkerShape.Asterisk, LinePattern.DenselyDashed),
+    ];
+
+    private Look(string colour, MarkerShape marker)
+        : this(new Color(colour), marker, LinePattern.Solid)
+    {
+    }
+
+    /// <summary>For series that are not engines, in colours that the usual engines do not have.</summary>
+    public static Look Numbered(int index)
+    {
+        Look[] looks =
+        [
+            new("#332288", MarkerShape.FilledCircle), new("#CC6677", MarkerShape.FilledSquare), new("#88CCEE", MarkerShape.FilledTriangleUp),
+            new("#117733", MarkerShape.FilledDiamond), new("#DDCC77", MarkerShape.FilledTriangleDown), .. Guests[..1], .. Guests[3..],
+        ];
+        return looks[index % looks.Length] with { Line = index < looks.Length ? LinePattern.Solid : LinePattern.DenselyDashed };
+    }
+
+    /// <summary>A look for each engine label. It follows from the label alone, unless two in a run would be alike.</summary>
+    public static Dictionary<string, Look> OfEngines(IEnumerable<string> labels)
+    {
+        Dictionary<string, Look> looks = [];
+        foreach (IGrouping<string, string> family in labels.Order(StringComparer.Ordinal).GroupBy(label => label.Split(':')[0]))
+        {
+            Look plain = Array.Find(Engines, known => known.Engine == family.Key).Look ?? Unused(family.Key, Guests, looks);
+            Look[] variants = [.. Variants.Select(variant => new Look(
+                plain.Colour.MixedWith(variant.Tint < 0 ? Colors.Black : Colors.White, Math.Abs(variant.Tint)), variant.Marker, variant.Line))];
+            foreach (string label in family)
+            {
+                looks[label] = label == family.Key ? plain : Unused(label, variants, looks);
+            }
+        }
+
+        return looks;
+    }
+
+    public void Mark(Plot plot, double x, double y)
+    {
+        bool filled = Marker.ToString().StartsWith("Filled", StringComparison.Ordinal);
+        plot.Add.Marker(x, y, Marker, Marker is MarkerShape.FilledDiamond or MarkerShape.OpenDiamond ? 9 : 7.5f, Colour)
+            .MarkerStyle.LineWidth = filled ? 0 : 1.5f;
+    }
+
+    public void Stroke(Plot plot, double[] xs, double[] ys)
+    {
+        ScottPlot.Plottables.Scatter line = plot.Add.ScatterLine(xs, ys, Colour);
+        (line.LineWidth, line.LinePattern) = (1.8f, Line);
+    }
+
+    private static Look Unused(string name, Look[] choices, Dictionary<string, Look> taken)
+    {
+        int start = (int)(Crc32.HashToUInt32(Encoding.UTF8.GetBytes(name)) % choices.Length);
+        return choices[start..].Concat(choices).FirstOrDefault(look => !taken.ContainsValue(look), choices[start]);
+    }
+}

@@ -1,0 +1,49 @@
+using IndexLab.Harness.Results;
+using ScottPlot;
+
+namespace IndexLab.Reporting;
+
+/// <summary>Bars in which each measure is a layer, such as the kinds of block in an index.</summary>
+internal sealed class StackedChart(Run run, FigureSpec spec, View view) : BarChart(run, spec, view)
+{
+    protected override string RowAxis => View.Axes.Contains(Spec.X) ? Spec.X : base.RowAxis;
+
+    protected override IReadOnlyList<Measure> PanelMeasures => [.. View.Measures.Take(1)];
+
+    protected override Unit UnitOf(Measure measure) =>
+        Unit.For(View.Measures[0], View.Points.Select(point => point.Sample?.Median ?? 0).Max());
+
+    protected override IEnumerable<Point> PointsOf(Panel panel) =>
+        View.Measures.SelectMany(layer => base.PointsOf(panel with { Measure = layer }));
+
+    protected override List<Mark> MarksOf(Panel panel) =>
+        [.. PointsOf(panel).GroupBy(point => point.At[RowAxis], (_, layers) => Total(layers))];
+
+    protected override void DrawLegend(Sheet sheet) => Legend.Draw(
+        sheet, [.. View.Measures.Select((layer, index) => (Wording.InSentence(layer), Look.Numbered(index)))], asAreas: true);
+
+    protected override Mark? DrawBar(Plot plot, Measure measure, Place at, double y, Scale scale)
+    {
+        List<Point> below = [];
+        foreach ((int index, Measure layer) in View.Measures.Index())
+        {
+            if (View.Find(layer, at) is { Sample: not null } point)
+            {
+                double start = Total(below).Value;
+                below.Add(point);
+                plot.Fill(start, Total(below).Value, y - HalfBar, y + HalfBar, Look.Numbered(index).Colour);
+            }
+        }
+
+        return below.Count > 0 ? Total(below) : null;
+    }
+
+    protected override string BarAxisTitle(Panel panel, Scale scale) =>
+        UnitOf(panel.Measure) is { Symbol: not "" } unit ? unit.After("total") : panel.Measure.Per is null ? "count" : "total";
+
+    private Mark Total(IEnumerable<Point> layers)
+    {
+        double total = layers.Sum(point => point.Sample!.Median) / UnitOf(View.Measures[0]).Size;
+        return new Mark(total, total, total);
+    }
+}

@@ -1,0 +1,33 @@
+using IndexLab.Harness.Results;
+
+namespace IndexLab.Reporting;
+
+/// <summary>A cell of a <see cref="ResultTable"/>.</summary>
+internal sealed record Cell(string Text)
+{
+    /// <summary>What a numeric cell sorts by.</summary>
+    public double? Number { get; init; }
+
+    /// <summary>The 95% interval, for example <c>±4%</c>.</summary>
+    public string? Spread { get; init; }
+
+    public Comparison? Ratio { get; init; }
+
+    /// <summary>Set where the text is the verdict on a claim.</summary>
+    public Verdict? Verdict { get; init; }
+
+    public string? RatioText => Ratio is Comparison ratio ? (ratio.IsTie ? "≈" : "") + Unit.Times(ratio.Ratio) : null;
+
+    public static Cell Of(View view, Measure measure, Unit unit, Place at, string? baseline)
+    {
+        Point? point = view.Find(measure, at);
+        return point?.Sample is not Sample sample
+            ? new Cell(Wording.Absence(point))
+            : new Cell(unit.Format(sample.Median) + (point.Status == TrialStatus.Failed ? " (some failed)" : ""))
+            {
+                Number = sample.Median,
+                Spread = sample.Margin / sample.Mean is double share and >= 0.005 ? $"±{Unit.Count(100 * share)}%" : null,
+                Ratio = view.Compare(measure, at, baseline) is { Ratio: > 0 and < double.PositiveInfinity } ratio ? ratio : null,
+            };
+    }
+}

@@ -1,0 +1,67 @@
+using IndexLab.Harness.Results;
+
+namespace IndexLab.Reporting;
+
+/// <summary>A table of text, ready for a terminal or a page.</summary>
+/// <param name="Title">What it shows.</param>
+/// <param name="Caption">How to read it.</param>
+/// <param name="Header">The names of the columns.</param>
+/// <param name="KeyColumns">How many columns at the left name the row.</param>
+/// <param name="Rows">The cells.</param>
+internal sealed record ResultTable(
+    string Title, string Caption, IReadOnlyList<string> Header, int KeyColumns, IReadOnlyList<Cell[]> Rows)
+{
+    private const int MostMixedColumns = 6;
+
+    /// <summary>The table that a spec asks for, or one for each measure where that would be too wide.</summary>
+    public static IEnumerable<ResultTable> Build(Run run, TableSpec spec)
+    {
+        View view = run.Select(spec, spec.Across is null ? [] : [spec.Across]);
+        string? across = view.Axes.Contains(spec.Across) ? spec.Across : null;
+        if (across is not null && view.Measures.Count > 1 && view.Measures.Count * view.Values(across).Count > MostMixedColumns)
+        {
+            return view.Measures.SelectMany(measure => Build(run, spec with { Measures = [measure] }));
+        }
+
+        return view.Points.Count == 0 ? [] : [Build(run, spec, view, across)];
+    }
+
+    private static ResultTable Build(Run run, TableSpec spec, View view, string? across)
+    {
+        string? baseline = spec.Ratios && view.Values(Columns.Engine).Contains(run.Baseline!) ? run.Baseline : null;
+
+        // Rows to be compared stand together: the engines where there are ratios, otherwise the steps of a sweep.
+        string[] keys = [.. view.Axes.Where(axis => axis != across)
+            .OrderBy(axis => axis == Columns.Engine ? (baseline is null ? 1 : 3) : view.IsNumeric(axis) ? 2 : 0)];
+        string?[] steps = across is null ? [null] : [.. view.Values(across)];
+        (Measure Measure, Unit Unit, string? Step)[] columns =
+            [.. view.Measures.SelectMany(measure => steps.Select(step => (measure, Unit.For(measure, view), step)))];
+        List<Cell[]> rows = [];
+        foreach (Place place in view.Places(keys))
+        {
+            Cell[] values = [.. columns.Select(column => Cell.Of(
+                view, column.Measure, column.Unit, across is null ? place : place.With(across, column.Step), baseline))];
+            if (values.Any(cell => cell.Text != Wording.Absence(null)))
+            {
+                rows.Add([.. keys.Select(axis => place[axis] is string value
+                    ? new Cell(run.Value(axis, value)) { Number = view.IsNumeric(axis) ? Axis.NumberOf(value) : null }
+                    : new Cell("–")), .. values]);
+            }
+        }
+
+        bool namedInTitle = across is not null && view.Measures.Count == 1;
+        string Name(Measure measure, Unit unit) => unit.After(Wording.Name(measure));
+        string subject = namedInTitle ? $"{Name(columns[0].Measure, columns[0].Unit)} by {Wording.AxisName(across!)}" : "";
+        return new ResultTable(
+            spec.Title is null ? Wording.Capital(subject) : subject == "" ? spec.Title : $"{spec.Title}: {subject}",
+            run.Caption(spec, view) + (baseline is null ? "" : $"; × is the ratio to {baseline}, ≈ a tie"),
+            [
+                .. keys.Select(Wording.AxisName),
+                .. columns.Select(column => column.Step is null ? Name(column.Measure, column.Unit)
+                    : namedInTitle ? run.Value(across!, column.Step)
+                    : $"{Name(column.Measure, column.Unit)}, {run.Value(across!, column.Step)}"),
+            ],
+            keys.Length,
+            rows);
+    }
+}

@@ -1,0 +1,36 @@
+using IndexLab.Harness.Results;
+
+namespace IndexLab.Reporting;
+
+/// <summary>What is worked out from one experiment: a whole report, or one part of a suite's.</summary>
+internal sealed class Section
+{
+    public Section(Run run)
+    {
+        Run = run;
+        Presentation = Defaults.Complete(run);
+        List<string> answers = [.. Presentation.Answers.SelectMany(spec => Answer.Sentences(run, spec))];
+        Answers = answers.Count > 0 ? answers : ["The run has no results that answer this."];
+        Tables = [.. Presentation.Tables.SelectMany(spec => ResultTable.Build(run, spec).Select(table => (table, spec.Terminal)))];
+        (ClaimSpec Spec, List<ClaimResult> Results)[] tested = [.. Presentation.Claims.Select(spec => (spec, Reporting.Claims.Test(run, spec)))];
+        Claims = [.. tested.SelectMany(claim => claim.Results)];
+        Warnings =
+        [
+            .. Reporting.Warnings.About(run),
+            .. tested.Where(claim => claim.Results.Count == 0)
+                .Select(claim => $"Not tested, because the run lacks its trials: {claim.Spec.Claim}."),
+        ];
+    }
+
+    public Run Run { get; }
+
+    public Presentation Presentation { get; }
+
+    public IReadOnlyList<string> Answers { get; }
+
+    public IReadOnlyList<(ResultTable Table, bool InTerminal)> Tables { get; }
+
+    public IReadOnlyList<ClaimResult> Claims { get; }
+
+    public IReadOnlyList<string> Warnings { get; }
+}

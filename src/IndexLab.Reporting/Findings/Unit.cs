@@ -1,0 +1,75 @@
+using System.Globalization;
+using IndexLab.Harness.Results;
+
+namespace IndexLab.Reporting;
+
+/// <summary>The unit that a measure is shown in, and how many of the column's own units make one.</summary>
+internal readonly record struct Unit(string Symbol, double Size)
+{
+    private static readonly Unit[] Bytes = [new("bytes", 1), new("KiB", 1 << 10), new("MiB", 1 << 20), new("GiB", 1 << 30)];
+    private static readonly Unit[] Durations = [new("ns", 1), new("µs", 1e3), new("ms", 1e6), new("s", 1e9)];
+
+    /// <summary>One unit for all of these values, so that they can be compared at a glance.</summary>
+    public static Unit For(Measure measure, params IEnumerable<double> values)
+    {
+        double[] positive = [.. values.Where(value => value > 0).DefaultIfEmpty(1)];
+        string[] words = measure.Column.Split('_');
+        if (words.Contains("bytes") && measure.Per?.Contains("bytes", StringComparison.Ordinal) != true)
+        {
+            return Bytes.LastOrDefault(unit => positive.Max() >= 2 * unit.Size && positive.Min() >= unit.Size / 100, Bytes[0]);
+        }
+
+        if (words.Contains("ns"))
+        {
+            Unit time = Durations.LastOrDefault(unit => positive.Min() >= unit.Size && positive.Max() >= 10 * unit.Size, Durations[0]);
+            return measure.Column == Columns.NsPerOp ? time with { Symbol = time.Symbol + "/op" } : time;
+        }
+
+        return measure.Column == Columns.Fill ? new("%", 0.01)
+            : measure.Column == Measure.OpsPerSecond ? new("ops/s", 1)
+            : words[^1] == "seconds" ? (positive.Max() < 1 ? new("ms", 1e-3) : new("s", 1))
+            : words[^1] == "ms" ? new("ms", 1)
+            : new("", 1);
+    }
+
+    public static Unit For(Measure measure, View view) => For(
+        measure, view.Points.Where(point => point.Measure == measure).Select(point => point.Sample?.Median ?? 0));
+
+    /// <summary>A value with a unit of its own, for a sentence.</summary>
+    public static string Describe(Measure measure, double value)
+    {
+        Unit unit = For(measure, value);
+        return unit.Format(value) + (unit.Symbol is "" or "%" ? "" : " ") + unit.Symbol;
+    }
+
+    /// <summary>Three significant digits, or all of the whole ones.</summary>
+    public static string Digits(double value)
+    {
+        int decimals = value == 0 ? 0 : (int)Math.Clamp(2 - Math.Floor(Math.Log10(Math.Abs(value) * 1.0005)), 0, 9);
+        return value.ToString("N" + decimals, CultureInfo.InvariantCulture);
+    }
+
+    public static string Count(double count) => count.ToString("N0", CultureInfo.InvariantCulture);
+
+    public static string Times(double ratio) => Factor(ratio) + "×";
+
+    /// <summary>For example <c>0.82× (0.78–0.86)</c>. An exact ratio has no interval.</summary>
+    public static string Describe(Comparison comparison) =>
+        Times(comparison.Ratio) + (Interval(comparison) is string interval ? $" ({interval})" : "");
+
+    public static string? Interval(Comparison comparison) =>
+        comparison.Low == comparison.High ? null
+        : comparison.HasInterval ? $"{Factor(comparison.Low)}–{Factor(comparison.High)}"
+        : "no interval";
+
+    public string Format(double value) => Size == 1 && double.IsInteger(value) ? Count(value) : Digits(value / Size);
+
+    /// <summary>A heading with the unit after it, unless its author gave one.</summary>
+    public string After(string name) => Symbol == "" || name.EndsWith(')') ? name : $"{name} ({Symbol})";
+
+    // A small difference keeps a third decimal, so that it does not read as none.
+    private static string Factor(double ratio) =>
+        !double.IsFinite(ratio) ? "∞"
+        : ratio is >= 0.001 and < 10 ? ratio.ToString(ratio is < 0.1 or (> 0.995 and < 1.005 and not 1) ? "0.000" : "0.00", CultureInfo.InvariantCulture)
+        : Digits(ratio);
+}

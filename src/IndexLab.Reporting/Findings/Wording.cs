@@ -1,0 +1,120 @@
+using System.Globalization;
+using IndexLab.Harness.Results;
+
+namespace IndexLab.Reporting;
+
+/// <summary>Turns columns and their values into words for a reader.</summary>
+internal static class Wording
+{
+    private static readonly Dictionary<string, string> ColumnNames = new()
+    {
+        [Columns.NsPerOp] = "time",
+        [Columns.Seconds] = "total time",
+        [Measure.OpsPerSecond] = "throughput",
+        [Columns.P50Ns] = "median latency",
+        [Columns.P99Ns] = "p99 latency",
+        [Columns.P999Ns] = "p99.9 latency",
+        [Columns.Ops] = "operations",
+        [Columns.FileBytes] = "file size",
+        [Columns.PayloadBytes] = "payload",
+        [Columns.FreeBytes] = "free space",
+        [Columns.DeviceReadBytes] = "device reads",
+        [Columns.DeviceWriteBytes] = "device writes",
+        [Columns.PeakRssBytes] = "peak memory",
+    };
+
+    // These describe the index that a phase leaves, not the work of the phase.
+    private static readonly string[] States =
+    [
+        Columns.Keys, Columns.PayloadBytes, Columns.FileBytes, Columns.Blocks, Columns.TrieNodes, Columns.PureBuckets,
+        Columns.HybridBuckets, Columns.FreeBytes, Columns.Fill, Columns.Depth, Columns.SpaceAmplification,
+    ];
+
+    public static string Name(Measure measure)
+    {
+        string name = Words(measure.Column) + measure.Per switch
+        {
+            null => "",
+            Columns.Ops => " per operation",
+            Columns.Keys => " per key",
+            string per => " ÷ " + Words(per),
+        };
+        return measure.Label ?? (
+            measure.Phase is null ? name
+            : !States.Contains(measure.Column) ? $"{measure.Phase} {name}"
+            : measure.Phase == "build" ? name
+            : $"{name} after {measure.Phase}");
+    }
+
+    /// <summary>The name as it stands inside a sentence. An abbreviation keeps its capitals.</summary>
+    public static string InSentence(Measure measure) => Name(measure) is [var first, var second, ..] name && char.IsLower(second)
+        ? char.ToLowerInvariant(first) + name[1..]
+        : Name(measure);
+
+    public static string Capital(string text) => text == "" ? text : char.ToUpperInvariant(text[0]) + text[1..];
+
+    public static string AxisName(string axis) => axis switch
+    {
+        "limit" => "keys",
+        "commit_every" => "operations per commit",
+        "os_cache" => "OS cache",
+        _ => axis.Replace('_', ' '),
+    };
+
+    /// <summary>A cell of an axis, with sizes in their units and generated datasets marked.</summary>
+    public static string Value(this Run run, string axis, string value) =>
+        axis == Columns.Dataset && run.Record.Datasets.Any(dataset => dataset.Name == value && dataset.Synthetic)
+            ? value + " (synthetic)"
+        : Columns.Identity.Contains(axis) || Axis.NumberOf(value) is not double number ? value
+        : axis.EndsWith("_size", StringComparison.Ordinal) && double.IsInteger(number) ? ByteSize.Format((long)number)
+        : axis is "limit" or "commit_every" && number == 0 ? "all"
+        : number.ToString("#,0.####", CultureInfo.InvariantCulture);
+
+    /// <summary>A value that can stand alone: <c>btrie</c>, <c>split factor 0.75</c>.</summary>
+    public static string Phrase(this Run run, string axis, string value) =>
+        Columns.Identity.Contains(axis) || axis == Columns.Hardware ? run.Value(axis, value)
+        : axis is "limit" or "order" ? $"{run.Value(axis, value)} {AxisName(axis)}"
+        : $"{AxisName(axis)} {run.Value(axis, value)}";
+
+    public static string Phrase(this Run run, Place place) => string.Join(", ", place.Axes
+        .OrderBy(axis => axis switch { Columns.Engine => 0, Columns.Dataset => 1, Columns.Phase => 2, _ => 3 })
+        .Select(axis => run.Phrase(axis, place[axis]!)));
+
+    /// <summary>What all of a view's points have in common, and a reader of it alone would need to know.</summary>
+    public static Place Context(Selection selection, View view)
+    {
+        string[] axes =
+        [
+            Columns.Engine, Columns.Dataset, .. view.Measures.Any(m => m.Phase is null) ? [Columns.Phase] : Array.Empty<string>(),
+            .. selection.Where.Keys,
+        ];
+        return axes.Aggregate(Place.Anywhere, (place, axis) =>
+            view.Rows.Select(row => Axis.ValueOf(row, axis)).OfType<string>().Distinct().ToList() is [string only]
+                ? place.With(axis, only)
+                : place);
+    }
+
+    /// <summary>The context of a view and how its numbers were obtained.</summary>
+    public static string Caption(this Run run, Selection selection, View view)
+    {
+        int[] counts = [.. view.Points.Select(point => point.Sample?.Values.Count).OfType<int>()];
+        string repeats = counts.Max() == 1 ? "one trial each"
+            : counts.Min() == counts.Max() ? $"median of {counts[0]}"
+            : $"median of {counts.Min()} to {counts.Max()}";
+        return run.Phrase(Context(selection, view)) is { Length: > 0 } context ? $"{context}; {repeats}" : repeats;
+    }
+
+    /// <summary>Why a point has no value.</summary>
+    public static string Absence(Point? point) => point?.Status is null or TrialStatus.Ok ? "–" : TrialsFile.Word(point.Status);
+
+    /// <summary>For example <c>a, b and c</c>, or <c>a, b and 7 more</c>.</summary>
+    public static string List(IEnumerable<string> items, int most = 6)
+    {
+        List<string> all = [.. items];
+        all = all.Count > most ? [.. all[..(most - 1)], $"{all.Count - most + 1} more"] : all;
+        return all.Count < 2 ? string.Concat(all) : $"{string.Join(", ", all[..^1])} and {all[^1]}";
+    }
+
+    private static string Words(string column) =>
+        ColumnNames.GetValueOrDefault(column) ?? string.Join(' ', column.Split('_').Where(word => word is not ("ns" or "ms")));
+}

@@ -1,0 +1,105 @@
+using System.Globalization;
+using System.Security.Cryptography;
+using System.Text;
+using IndexLab.Harness.Results;
+
+namespace IndexLab.Reporting;
+
+/// <summary>Renders <c>report.html</c>: one page that needs no other file and no network.</summary>
+internal static class ReportPage
+{
+    public const string Name = "report.html";
+
+    public static string Render(RunReport report, ILookup<Section, Figure> figures)
+    {
+        RunRecord record = report.Record;
+        string script = Embedded.Text("report.js");
+        string scriptHash = Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(script)));
+        Html html = new Html()
+            .Raw("<!doctype html>\n<html lang=en>\n<meta charset=utf-8>\n<meta name=viewport content='width=device-width'>\n")
+            .Raw($"<meta http-equiv=Content-Security-Policy content=\"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{scriptHash}'\">\n")
+            .Element("title", $"{record.Experiment} · IndexLab")
+            .Raw($"<style>\n{Embedded.Text("report.css")}</style>\n<script>{script}</script>\n")
+            .Element("p", About(record), "class=about")
+            .Element("h1", Question(record));
+        Answer(html, report.IsSuite ? [report.Tally ?? $"The answers are in the {report.Sections.Count} parts below."] : report.Sections[0].Answers);
+        Links(html, report);
+        if (report.Claims.Count > 0)
+        {
+            html.Element("h2", "Claims", "id=claims").Table(new ResultTable(
+                "",
+                "A claim holds where the whole 95% interval is within what it says, and fails where none of it is.",
+                ClaimResult.Header,
+                0,
+                [.. report.Claims.Select(claim => (Cell[])[.. claim.Cells[..^1].Select(text => new Cell(text)), new Cell(claim.Word) { Verdict = claim.Verdict }])]));
+        }
+
+        foreach ((int index, Section section) in report.Sections.Index())
+        {
+            html.Element("h2", report.IsSuite ? Question(section.Run.Record) : "Results", $"id=part{index}");
+            if (report.IsSuite)
+            {
+                Answer(html, section.Answers);
+            }
+
+            Results(html, section, figures[section]);
+        }
+
+        if (report.Warnings.Any())
+        {
+            html.Element("h2", "Warnings", "id=warnings").Raw("<ul class=warnings>\n");
+            report.Warnings.ToList().ForEach(warning => html.Element("li", warning));
+            html.Raw("</ul>\n");
+        }
+
+        html.Element("h2", "Settings", "id=settings");
+        SetUp.Tables([.. report.Sections.Select(section => section.Run)]).ToList().ForEach(table => html.Table(table));
+        return html.Element("h2", "Repeat this run", "id=repeat").Element("pre", record.Command).Raw("</html>\n").ToString();
+    }
+
+    private static string Question(RunRecord record) => record.Presentation.Question is "" ? record.Experiment : record.Presentation.Question;
+
+    private static string About(RunRecord record) => string.Join(" · ", new[]
+    {
+        $"IndexLab {record.ToolVersion}".Trim(),
+        $"experiment {record.Experiment}",
+        record.Started?.UtcDateTime.ToString("yyyy-MM-dd HH:mm 'UTC'", CultureInfo.InvariantCulture),
+        $"seed {record.Seed}",
+        record.Commit is null ? null : $"commit {record.Commit}",
+    }.OfType<string>());
+
+    private static void Answer(Html html, IEnumerable<string> sentences)
+    {
+        html.Raw("<div class=answer>\n");
+        sentences.ToList().ForEach(sentence => html.Element("p", sentence));
+        html.Raw("</div>\n");
+    }
+
+    private static void Links(Html html, RunReport report)
+    {
+        int warnings = report.Warnings.Count();
+        html.Raw("<nav>").Element("a", report.Claims.Count > 0 ? "Claims" : "", "href=#claims");
+        foreach ((int index, Section section) in report.Sections.Index())
+        {
+            html.Element("a", report.IsSuite ? section.Run.Record.Experiment : "Results", $"href=#part{index}");
+        }
+
+        html.Element("a", warnings > 0 ? $"Warnings ({warnings})" : "", "href=#warnings")
+            .Element("a", "Settings", "href=#settings").Element("a", "Repeat this run", "href=#repeat").Raw("</nav>\n");
+    }
+
+    private static void Results(Html html, Section section, IEnumerable<Figure> figures)
+    {
+        foreach (Figure figure in figures)
+        {
+            html.Raw("<figure>").Raw(figure.Svg).Element("figcaption", $"{RunReport.FiguresFolder}/{figure.Name}.png and .svg").Raw("</figure>\n");
+        }
+
+        foreach ((ResultTable table, _) in section.Tables)
+        {
+            html.Table(table);
+        }
+
+        html.Element("p", $"± is the 95% interval of the mean. Every measure of every configuration is in {SummaryFile.Name}.", "class=caption");
+    }
+}

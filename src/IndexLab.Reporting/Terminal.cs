@@ -1,0 +1,165 @@
+using IndexLab.Harness;
+using Spectre.Console;
+using Spectre.Console.Rendering;
+
+namespace IndexLab.Reporting;
+
+/// <summary>Prints findings. All text goes out as text: neither markup nor control characters in it act.</summary>
+internal sealed class Terminal
+{
+    private const int PipedWidth = 110;
+    private const int Gap = 2;
+
+    private static readonly Style Bold = new(decoration: Decoration.Bold);
+    private static readonly Style Faint = new(decoration: Decoration.Dim);
+
+    private readonly IAnsiConsole console;
+
+    public Terminal(TextWriter output)
+    {
+        bool piped = output != Console.Out || Console.IsOutputRedirected;
+        console = AnsiConsole.Create(new AnsiConsoleSettings
+        {
+            Out = new AnsiConsoleOutput(output),
+            Ansi = piped ? AnsiSupport.No : AnsiSupport.Detect,
+            Enrichment = new ProfileEnrichment { UseDefaultEnrichers = false },
+        });
+        console.Profile.Width = piped ? PipedWidth : Math.Clamp(console.Profile.Width, 60, 160);
+    }
+
+    public static void Warn(IEnumerable<string> warnings)
+    {
+        foreach (string warning in warnings)
+        {
+            Console.Error.WriteLine($"warning: {Printable.Escape(warning)}");
+        }
+    }
+
+    public void Show(RunReport report)
+    {
+        foreach (Section section in report.Sections)
+        {
+            Line(section.Presentation.Question, Bold);
+            foreach (string answer in section.Answers)
+            {
+                Line(answer);
+            }
+
+            // A suite's tables would fill many screens; its claims stand for them.
+            console.WriteLine();
+            foreach ((ResultTable table, _) in section.Tables.Where(table => table.InTerminal && !(report.IsSuite && report.Tally is not null)))
+            {
+                Show(table);
+            }
+        }
+
+        if (report.Tally is string tally)
+        {
+            Line(report.IsSuite ? report.Record.Presentation.Question : "", Bold);
+            ShowClaims(report.Claims);
+            Line(tally);
+        }
+    }
+
+    /// <summary>A table too wide for the terminal goes out in several pieces, each with the columns that name the rows.</summary>
+    public void Show(ResultTable table)
+    {
+        string[][] cells = [.. table.Header.Select((_, column) => ColumnText(table, column))];
+        int[] widths = [.. cells.Select((texts, column) =>
+            texts.Concat(HeaderWords(table.Header[column])).Max(text => text.GetCellWidth()) + Gap)];
+        int room = console.Profile.Width - widths[..table.KeyColumns].Sum();
+        List<List<int>> pieces = [[]];
+        foreach (int column in Enumerable.Range(table.KeyColumns, widths.Length - table.KeyColumns))
+        {
+            if (pieces[^1].Count > 0 && pieces[^1].Append(column).Sum(taken => widths[taken]) > room)
+            {
+                pieces.Add([]);
+            }
+
+            pieces[^1].Add(column);
+        }
+
+        Line(table.Title, Bold);
+        foreach (List<int> piece in pieces)
+        {
+            int spare = Math.Clamp((room - piece.Sum(column => widths[column])) / (table.KeyColumns + piece.Count), 0, 8);
+            int[] columns = [.. Enumerable.Range(0, table.KeyColumns), .. piece];
+            var grid = new Grid();
+            Array.ForEach(columns, column => grid.AddColumn(new GridColumn
+            {
+                Alignment = column < table.KeyColumns ? Justify.Left : Justify.Right,
+            }));
+            string[] headers = [.. columns.Select(column =>
+                Fold(table.Header[column], widths[column] - Gap + spare))];
+            int lines = headers.Max(header => header.Count('\n'));
+            grid.AddRow([.. headers.Select(header => new Text(new string('\n', lines - header.Count('\n')) + header, Bold))]);
+            for (int row = 0; row < table.Rows.Count; row++)
+            {
+                grid.AddRow([.. columns.Select(column => new Text(cells[column][row]))]);
+            }
+
+            console.Write(grid);
+            Line(piece == pieces[^1] ? table.Caption : "", Faint);
+            console.WriteLine();
+        }
+    }
+
+    public void Line(string text, Style? style = null)
+    {
+        if (text != "")
+        {
+            console.Write(new Rows(new Text(Printable.Escape(text), style)));
+        }
+    }
+
+    // Ratios line up under each other, and a row's name leaves out what the row above has already said.
+    private static string[] ColumnText(ResultTable table, int column)
+    {
+        int ratioWidth = table.Rows.Select(row => row[column].RatioText?.Length + 1 ?? 0).DefaultIfEmpty().Max();
+        return [.. table.Rows.Select((row, index) =>
+            column < table.KeyColumns - 1 && index > 0 && row.Take(column + 1).SequenceEqual(table.Rows[index - 1].Take(column + 1))
+                ? ""
+                : Printable.Escape(row[column].Text)
+                    + (row[column].Number is null ? "" : (row[column].RatioText ?? "").PadLeft(ratioWidth)))];
+    }
+
+    private static string[] HeaderWords(string header) =>
+        Printable.Escape(header).Replace(" ", " \n", StringComparison.Ordinal).Replace(":", ":\n", StringComparison.Ordinal).Split('\n');
+
+    private static string Fold(string header, int width)
+    {
+        List<string> lines = [""];
+        foreach (string word in HeaderWords(header))
+        {
+            if (lines[^1] != "" && (lines[^1] + word).TrimEnd().GetCellWidth() > width)
+            {
+                lines.Add("");
+            }
+
+            lines[^1] += word;
+        }
+
+        return string.Join('\n', lines.Select(line => line.TrimEnd()));
+    }
+
+    private void ShowClaims(IEnumerable<ClaimResult> claims)
+    {
+        foreach (IGrouping<(string Claim, string Source), ClaimResult> results in claims.GroupBy(claim => (claim.Claim, claim.Source)))
+        {
+            Line(results.Key.Source == "" ? results.Key.Claim : $"{results.Key.Claim} ({results.Key.Source})", Bold);
+            Grid grid = new Grid().AddColumn(new GridColumn().NoWrap().PadLeft(Gap)).AddColumn(new GridColumn().NoWrap()).AddColumn();
+            foreach (ClaimResult result in results)
+            {
+                Color colour = result.Verdict switch { Verdict.Holds => Color.Green, Verdict.Fails => Color.Red, _ => Color.Default };
+                grid.AddRow(new IRenderable[]
+                {
+                    new Text(result.Word, new Style(colour)), new Text(Printable.Escape(result.Dataset)), new Text(Printable.Escape(result.Measured)),
+                });
+            }
+
+            console.Write(grid);
+        }
+
+        console.WriteLine();
+    }
+}
