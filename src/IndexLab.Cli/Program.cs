@@ -4,7 +4,13 @@ namespace IndexLab.Cli;
 
 internal static class Program
 {
-    private static int Main(string[] args)
+    private static int Main(string[] args) =>
+        // A run starts hundreds of these, so they skip the cost of setting up the parser.
+        args is [Harness.Experiments.TrialProcess.CommandName, string spec, string input, string scratch]
+            ? TrialCommand.Measure(spec, input, scratch)
+            : Run(args);
+
+    private static int Run(string[] args)
     {
         RootCommand root = new RootCommand("Compare disk indexes: the B-trie, SQLite, LMDB, cdb and others.")
             .WithExamples("experiment split-factor", "list", "index load words.idx --engine btrie --from words.txt");

@@ -14,7 +14,7 @@ internal sealed class TomlFile
 
     private TomlFile(string source) => this.source = source;
 
-    public static TomlSection Load(string path) => Parse(SettingsText.Read(path), path);
+    public static TomlSection Load(string path) => Parse(TextFile.ReadAllText(path), path);
 
     /// <param name="text">The TOML.</param>
     /// <param name="source">The file's name, for errors.</param>

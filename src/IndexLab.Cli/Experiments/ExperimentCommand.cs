@@ -1,0 +1,133 @@
+using System.CommandLine;
+using IndexLab.Harness;
+using IndexLab.Harness.Experiments;
+using IndexLab.Harness.Results;
+using IndexLab.Reporting;
+
+namespace IndexLab.Cli;
+
+/// <summary><c>indexlab experiment</c>: plans an experiment, runs its trials and reports the answer.</summary>
+internal sealed class ExperimentCommand : ICliCommand
+{
+    private const string Local = "local";
+
+    private readonly Argument<string> name = new("NAME|FILE.toml")
+    {
+        Description = "A built-in experiment (see 'list experiments'), or a file of your own.",
+    };
+
+    private readonly Option<string> output = ExperimentOptions.One(
+        "--out", "DIR", "The folder for the results; a new one under results/ when absent.");
+
+    private readonly Option<string> scratch = ExperimentOptions.One(
+        "--scratch", "DIR", "Where indexes are built, and so which disk is measured; the temporary folder when absent.");
+
+    private readonly Option<string> executor = ExperimentOptions.One("--executor", "local|slurm", "Where trials run; local when absent.");
+    private readonly Option<bool> dryRun = new("--dry-run") { Description = "Print the trials, and run none." };
+    private readonly Option<bool> resume = new("--resume") { Description = "Finish an interrupted run." };
+    private readonly Option<bool> overwrite = new("--overwrite") { Description = "Replace an earlier run." };
+
+    public Command Build()
+    {
+        var command = new Command("experiment", "Run an experiment, print its answer, and write its results and figures.") { name };
+        ExperimentOptions.AddTo(command);
+        Array.ForEach<Option>([output, scratch, dryRun, resume, overwrite, executor], command.Options.Add);
+        ReadOptionSet.AddTo(command);
+        command.SetAction(Run);
+        return command.WithExamples(
+            "experiment split-factor",
+            "experiment compare --dataset my-keys.txt --engine btrie,lmdb,sqlite",
+            "experiment cache-size --set cache-size=1MiB,16MiB --limit 100000 --repeat 5",
+            "experiment ycsb --workload workloada",
+            "experiment my-sweep.toml --out results/my-sweep --resume");
+    }
+
+    private static void Preview(IEnumerable<(string Experiment, Configuration Configuration, TrialSpec Spec)> trials)
+    {
+        int count = 0;
+        foreach ((string experiment, Configuration configuration, TrialSpec spec) in trials)
+        {
+            Console.WriteLine(Printable.Escape($"{experiment}: {configuration.Describe()} #{spec.Repeat}: {string.Join(", ", spec.Phases)}"));
+            count++;
+        }
+
+        Console.Error.WriteLine(count == 1 ? "1 trial would run." : $"{count} trials would run.");
+    }
+
+    private static void WarnOfIdleSettings(Overrides overrides, IReadOnlyList<Plan> plans)
+    {
+        IEnumerable<string> used = plans.SelectMany(plan => plan.Configurations)
+            .SelectMany(configuration => configuration.Values, (_, value) => value.Parameter.Name);
+        foreach (string idle in overrides.Sweep.Axes.Select(axis => axis.Key).Except(used))
+        {
+            Console.Error.WriteLine($"warning: --set {idle} has no effect, since no engine or phase of this run has it.");
+        }
+    }
+
+    private int Run(ParseResult arguments)
+    {
+        EarlierRun earlier = (arguments.GetValue(resume), arguments.GetValue(overwrite)) switch
+        {
+            (true, true) => throw new IndexLabException("--resume and --overwrite contradict each other."),
+            (true, _) => EarlierRun.Resume,
+            (_, true) => EarlierRun.Overwrite,
+            _ => EarlierRun.Refuse,
+        };
+        Overrides overrides = ExperimentOptions.From(arguments);
+        Experiment experiment = ExperimentFile.Load(arguments.GetRequiredValue(name));
+        string folder = FolderFrom(arguments, output) ?? RunFolder.DefaultPath(experiment.Name, earlier);
+        EngineCatalog catalog = EngineRegistry.Load(arguments);
+        var where = ChooseExecutor(arguments);
+        if (!arguments.GetValue(dryRun))
+        {
+            RunFolder.Check(folder, experiment, earlier);
+        }
+
+        using var interruption = new Interruption();
+
+        // A cluster's nodes can read beside the results, but not in this machine's temporary folder.
+        using var spool = new ScratchSpace(
+            where is LocalExecutor ? FolderFrom(arguments, scratch)
+            : arguments.GetValue(dryRun) ? null
+            : Path.GetDirectoryName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder))));
+        var shelf = new DatasetShelf(ReadOptionSet.From(arguments), spool.Folder);
+        IReadOnlyList<Plan> plans = new Planner(catalog, shelf, overrides).Plan(experiment);
+        var campaign = new Campaign(folder, experiment, plans, RepeatCommandLine.Of(arguments), shelf, catalog);
+        WarnOfIdleSettings(overrides, plans);
+        if (interruption.Token.IsCancellationRequested)
+        {
+            return ExitStatus.Interrupted;
+        }
+
+        if (arguments.GetValue(dryRun))
+        {
+            Preview(campaign.Preview(earlier));
+            return ExitStatus.Done;
+        }
+
+        try
+        {
+            campaign.Execute(earlier, where, new RunProgress(), interruption.Token);
+        }
+        catch (OperationCanceledException)
+        {
+            Console.Error.WriteLine(Printable.Escape(
+                $"Interrupted. The finished trials are in {folder}. To finish, run the same command with --resume."));
+            return ExitStatus.Interrupted;
+        }
+
+        var report = RunReport.Write(folder);
+        report.Print();
+        Console.Error.WriteLine(Printable.Escape($"Results: {Path.Combine(folder, "report.html")}"));
+        return report.Trials.Any(row => row.Status == TrialStatus.Failed) ? ExitStatus.Negative : ExitStatus.Done;
+    }
+
+    private static string? FolderFrom(ParseResult arguments, Option<string> option) =>
+        arguments.GetValue(option) is "" ? throw new IndexLabException($"{option.Name} needs a folder.") : arguments.GetValue(option);
+
+    private LocalExecutor ChooseExecutor(ParseResult arguments) => (arguments.GetValue(executor) ?? Local) switch
+    {
+        Local => new LocalExecutor(FolderFrom(arguments, scratch)),
+        string other => throw new IndexLabException("--executor: " + Spelling.Unknown("executor", other, [Local])),
+    };
+}

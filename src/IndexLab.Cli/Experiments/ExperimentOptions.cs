@@ -1,0 +1,81 @@
+using System.CommandLine;
+using System.Globalization;
+using IndexLab.Harness.Experiments;
+using IndexLab.Harness.Workloads;
+
+namespace IndexLab.Cli;
+
+/// <summary>The options that change what an experiment runs.</summary>
+internal static class ExperimentOptions
+{
+    private static readonly Option<string[]> Engine = Many(
+        "--engine", "A,B", "Run these engines instead. One may carry settings: btrie:commit=wal.");
+
+    private static readonly Option<string[]> Dataset = Many(
+        "--dataset", "NAME|FILE,...", "Use these datasets instead. A file is used whole; - is standard input.");
+
+    private static readonly Option<string[]> Set = Many(
+        "--set", "PARAM=V1,V2", "Give a parameter a value, or sweep several. May be repeated.");
+
+    private static readonly Option<string[]> Workload = Many(
+        "--workload", "a-f|FILE,...", "Run these YCSB workloads instead: letters, or YCSB property files.");
+
+    private static readonly Option<string> Limit = One("--limit", "KEYS", "Use at most this many keys, or generate this many.");
+    private static readonly Option<string> Repeat = One("--repeat", "N", "Trials of each configuration.");
+    private static readonly Option<string> Seed = One("--seed", "N", "Seeds every random choice.");
+    private static readonly Option<string> Scale = One("--scale", "NAME", "Another size that the experiment defines, such as full.");
+    private static readonly Option<string> TimeOut = One("--time-out", "SECONDS", "Fail a trial that takes longer.");
+
+    public static void AddTo(Command command) =>
+        Array.ForEach<Option>([Engine, Dataset, Set, Workload, Limit, Repeat, Seed, Scale, TimeOut], command.Options.Add);
+
+    public static Overrides From(ParseResult arguments) => new()
+    {
+        Sweep = new Sweep
+        {
+            Engines = List(arguments, Engine),
+            Datasets = List(arguments, Dataset),
+            Repeat = (int?)Number(arguments, Repeat, 1, Sweep.MaxRepeat),
+            TimeoutSeconds = (int?)Number(arguments, TimeOut, 1, Sweep.MaxTimeoutSeconds),
+            Axes = Axes(arguments),
+        },
+        Limit = Number(arguments, Limit, 1, WorkloadParameters.MaxCount),
+        Seed = Number(arguments, Seed, long.MinValue, long.MaxValue),
+        Scale = arguments.GetValue(Scale),
+        Plugins = EngineRegistry.PluginPaths(arguments),
+    };
+
+    public static Option<string> One(string name, string helpName, string description) =>
+        new(name) { HelpName = helpName, Description = description };
+
+    private static Option<string[]> Many(string name, string helpName, string description) =>
+        new(name) { HelpName = helpName, Description = description };
+
+    private static TomlValue[] Axes(ParseResult arguments)
+    {
+        TomlValue[] axes =
+        [
+            .. (arguments.GetValue(Set) ?? []).Select(setting => setting.Split('=', 2) is [string name, string values]
+                ? Overrides.Values(Set.Name, name.Trim(), Split(values))
+                : throw new IndexLabException($"--set: '{setting}' is not a setting. Write it like split-factor=0.5,0.75.")),
+            .. List(arguments, Workload) is TomlValue workloads ? [workloads] : Array.Empty<TomlValue>(),
+        ];
+        return axes.CountBy(axis => axis.Key).FirstOrDefault(name => name.Value > 1).Key is string repeated
+            ? throw new IndexLabException($"--set: '{repeated}' is given twice. To sweep it, write {repeated}=V1,V2.")
+            : axes;
+    }
+
+    private static TomlValue? List(ParseResult arguments, Option<string[]> option) =>
+        arguments.GetValue(option) is [_, ..] lists
+            ? Overrides.Values(option.Name, option.Name.TrimStart('-'), lists.SelectMany(Split))
+            : null;
+
+    // The name of a file may itself hold a comma.
+    private static string[] Split(string list) =>
+        File.Exists(list) ? [list] : list.Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+
+    private static long? Number(ParseResult arguments, Option<string> option, long min, long max) =>
+        arguments.GetValue(option) is string text
+            ? long.Parse(Parameter.Count(option.Name, "", min, min, max).Normalize(text), CultureInfo.InvariantCulture)
+            : null;
+}

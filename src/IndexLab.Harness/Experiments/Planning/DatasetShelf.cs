@@ -1,0 +1,20 @@
+namespace IndexLab.Harness.Experiments;
+
+/// <summary>Finds the datasets of a run, and reads each just once to check and record it.</summary>
+/// <param name="options">How to read users' files.</param>
+/// <param name="spoolFolder">Takes a copy of any input that can be read only once.</param>
+internal sealed class DatasetShelf(ReadOptions options, string spoolFolder)
+{
+    private readonly Dictionary<Dataset, Dataset> spooled = [];
+    private readonly Dictionary<Dataset, DatasetSummary> summaries = [];
+
+    public Dataset Resolve(string nameOrFile, string? baseFolder)
+    {
+        var dataset = Dataset.Resolve(nameOrFile, options, baseFolder);
+        return spooled[dataset] = spooled.GetValueOrDefault(dataset) ?? dataset.Spool(spoolFolder);
+    }
+
+    /// <exception cref="IndexLabException">The dataset cannot be read, or has no keys.</exception>
+    public DatasetSummary Summarize(Dataset dataset) =>
+        summaries[dataset] = summaries.GetValueOrDefault(dataset) ?? dataset.Summarize();
+}

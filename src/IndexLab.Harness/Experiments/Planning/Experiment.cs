@@ -1,0 +1,25 @@
+namespace IndexLab.Harness.Experiments;
+
+/// <summary>An experiment file as read. Its names and values are checked when it is planned.</summary>
+/// <param name="Name">The file's name, without its extension.</param>
+/// <param name="Root">The whole file, which also says how to present the results.</param>
+/// <param name="Folder">Where relative paths start; null for a built-in experiment.</param>
+internal sealed record Experiment(string Name, TomlSection Root, string? Folder)
+{
+    public const long DefaultSeed = 1;
+
+    public required TrialKind Kind { get; init; }
+
+    public long Seed { get; init; } = DefaultSeed;
+
+    /// <summary>Empty for a suite.</summary>
+    public IReadOnlyList<Sweep> Sweeps { get; init; } = [];
+
+    /// <summary>What each value of <c>--scale</c> changes in every sweep.</summary>
+    public required IReadOnlyDictionary<string, Sweep> Scales { get; init; }
+
+    /// <summary>The experiments of a suite.</summary>
+    public IReadOnlyList<Experiment> Parts { get; init; } = [];
+
+    public string Question => Root.Text("question") ?? "";
+}

@@ -1,0 +1,46 @@
+using System.Globalization;
+using IndexLab.Harness.Results;
+
+namespace IndexLab.Harness.Experiments;
+
+/// <summary>An experiment made definite: checked, with the command line applied and its axes multiplied.</summary>
+internal sealed record Plan(
+    Experiment Experiment, long Seed, IReadOnlyList<Configuration> Configurations, Presentation Presentation)
+{
+    /// <summary>Every configuration once before any runs again, so that drift in the machine falls on all alike.</summary>
+    public IEnumerable<(Configuration Configuration, TrialSpec Spec)> Trials =>
+        from repeat in Enumerable.Range(1, Configurations.Max(configuration => configuration.Repeats))
+        from configuration in Configurations
+        where repeat <= configuration.Repeats
+        select (configuration, configuration.Spec with { Repeat = repeat });
+}
+
+/// <summary>One point of a sweep.</summary>
+/// <param name="Spec">Its first trial.</param>
+/// <param name="Engine">Its engine.</param>
+/// <param name="Dataset">Its cell in the <c>dataset</c> column.</param>
+/// <param name="Values">The value of every parameter that applies to it.</param>
+/// <param name="Given">The parameters that the experiment sets, including any that do not apply to it.</param>
+/// <param name="Repeats">How many trials it gets.</param>
+internal sealed record Configuration(
+    TrialSpec Spec,
+    EngineDescriptor Engine,
+    string Dataset,
+    IReadOnlyList<(Parameter Parameter, string Value)> Values,
+    IReadOnlySet<string> Given,
+    int Repeats)
+{
+    /// <summary>For example <c>btrie words split-factor=0.75 cache-size=1MiB</c>.</summary>
+    public string Describe() => string.Join(' ', Values
+        .Where(value => Given.Contains(value.Parameter.Name))
+        .Select(value => $"{value.Parameter.Name}={value.Parameter.Display(value.Value)}")
+        .Prepend(Dataset)
+        .Prepend(Spec.Engine));
+
+    /// <summary>The parameter cells of its rows, by column.</summary>
+    public Dictionary<string, string> Cells() => Values.ToDictionary(
+        value => Columns.ForParameter(value.Parameter.Name),
+        value => value.Parameter.Kind == ParameterKind.Ratio
+            ? Ratio.Parse(value.Value).Value.ToString("0.############", CultureInfo.InvariantCulture)
+            : value.Value);
+}

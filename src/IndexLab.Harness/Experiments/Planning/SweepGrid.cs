@@ -1,0 +1,187 @@
+using IndexLab.Harness.Workloads;
+using IndexLab.Harness.Workloads.Ycsb;
+
+namespace IndexLab.Harness.Experiments;
+
+/// <summary>One sweep with its names and values checked, ready to be multiplied out.</summary>
+internal sealed class SweepGrid
+{
+    private const int DefaultRepeat = 3;
+    private const int MaxPhases = 100;
+
+    private readonly Sweep sweep;
+    private readonly Experiment experiment;
+    private readonly string[] phases;
+    private readonly EngineChoice[] engines;
+    private readonly Dataset?[] datasets;
+    private readonly Parameter[] ownParameters;
+    private readonly OrderedDictionary<string, string[]> axes = [];
+
+    public SweepGrid(Sweep sweep, Experiment experiment, EngineCatalog catalog, DatasetShelf shelf)
+    {
+        (this.sweep, this.experiment) = (sweep, experiment);
+        phases = ReadPhases();
+        ownParameters = [.. Kind.Parameters.Where(parameter => Kind.Applies(parameter, phases))];
+        engines = [.. Items(sweep.Engines ?? throw Missing("engine")).Select(item => item.Check(text => EngineChoice.Parse(text, catalog)))];
+        foreach (TomlValue axis in sweep.Axes)
+        {
+            axes[axis.Key] = ReadAxis(axis, catalog);
+        }
+
+        datasets = sweep.Datasets is TomlValue list
+            ? [.. Items(list).Select(item => item.Check(text => shelf.Resolve(text, FolderOf(item))))]
+            : Kind.NeedsDataset(phases) ? throw Missing("dataset") : [null];
+    }
+
+    private TrialKind Kind => experiment.Kind;
+
+    public static IEnumerable<string> ParameterNames(TrialKind kind, EngineCatalog catalog) =>
+        kind.Parameters.Concat(catalog.All.SelectMany(engine => engine.Parameters)).Select(parameter => parameter.Name);
+
+    public double CountTrials() => (double)(sweep.Repeat ?? DefaultRepeat) * datasets.Length * engines.Sum(engine =>
+        axes.Where(axis => Varies(engine, axis.Key)).Aggregate(1.0, (count, axis) => count * axis.Value.Length));
+
+    /// <summary>Those that differ only in their engine come together, so that they meet the machine in one state.</summary>
+    public IEnumerable<Configuration> Configurations(TrialSpec template) =>
+        datasets.SelectMany(dataset => engines
+            .SelectMany(engine => Points(engine).Select(point => (engine, point)))
+            .OrderBy(trial => trial.point, Comparer<int[]>.Create((one, other) => one.AsSpan().SequenceCompareTo(other)))
+            .Select(trial => Configure(template, dataset, trial.engine, trial.point)));
+
+    private static IReadOnlyList<TomlValue> Items(TomlValue list) =>
+        list.AsList() is [_, ..] items ? items : throw list.Error($"'{list.Key}' needs at least one value.");
+
+    private IndexLabException Missing(string what) =>
+        experiment.Root.Error($"no {what} is named. Add {what}s = [\"…\"], or use --{what}.");
+
+    private string? FolderOf(TomlValue value) => Overrides.IsTyped(value) ? null : experiment.Folder;
+
+    private string[] ReadPhases()
+    {
+        if (sweep.Phases is not TomlValue list)
+        {
+            return [.. Kind.DefaultPhases];
+        }
+
+        string[] names = [.. Items(list).Select(item => item.AsText().Trim())];
+        try
+        {
+            Kind.CheckPhases(names);
+        }
+        catch (IndexLabException error)
+        {
+            throw list.Error(error.Message);
+        }
+
+        return names.Length > MaxPhases ? throw list.Error($"there are {names.Length} phases, and the limit is {MaxPhases}.")
+            : names.CountBy(name => name).FirstOrDefault(name => name.Value > 1).Key is string repeated
+                ? throw list.Error($"'{repeated}' is listed twice. Tag the second, like \"{Phase.WithoutTag(repeated)}:again\".")
+            : names;
+    }
+
+    // A value is refused if no engine of the run takes it. If only some do, the others' rows are unsupported.
+    private string[] ReadAxis(TomlValue axis, EngineCatalog catalog)
+    {
+        Parameter[] Named(IEnumerable<Parameter> parameters) => [.. parameters.Where(parameter => parameter.Name == axis.Key)];
+        Parameter[] judges =
+            Named(Kind.Parameters) is [_, ..] own ? own
+            : Named(engines.SelectMany(choice => choice.Engine.Parameters)) is [_, ..] chosen ? chosen
+            : Named(catalog.All.SelectMany(engine => engine.Parameters)) is [_, ..] any ? any
+            : throw axis.Error(Spelling.Unknown("parameter", axis.Key, ParameterNames(Kind, catalog)));
+        string Normalize(string text) => (judges.FirstOrDefault(judge => Refusal(judge, text) is null) ?? judges[0]).Normalize(text);
+        return judges[0] == WorkloadParameters.Workload
+            ? [.. Items(axis).Select(item => item.Check(text => LocateWorkload(Normalize(text), FolderOf(item)))).Distinct()]
+            : [.. Items(axis).Select(item => item.Check(Normalize)).Distinct()];
+    }
+
+    private static string LocateWorkload(string letterOrPath, string? folder) =>
+        YcsbWorkload.IsCore(letterOrPath) ? letterOrPath : Path.Combine(folder ?? "", letterOrPath);
+
+    private static string? Refusal(Parameter parameter, string value)
+    {
+        try
+        {
+            parameter.Normalize(value);
+            return null;
+        }
+        catch (IndexLabException error)
+        {
+            return error.Message;
+        }
+    }
+
+    private bool Varies(EngineChoice engine, string name) => ownParameters.Any(own => own.Name == name) || Takes(engine, name);
+
+    // A setting in the engine's label stays as it is.
+    private static bool Takes(EngineChoice engine, string name) =>
+        engine.Engine.Parameters.Any(parameter => parameter.Name == name) && engine.Settings.All(setting => setting.Key != name);
+
+    /// <summary>Each point is a position on every axis.</summary>
+    private IEnumerable<int[]> Points(EngineChoice engine) => axes.Aggregate(
+        (IEnumerable<int[]>)[[]],
+        (points, axis) =>
+            from point in points
+            from position in Enumerable.Range(0, Varies(engine, axis.Key) ? axis.Value.Length : 1)
+            select (int[])[.. point, position]);
+
+    private Configuration Configure(TrialSpec template, Dataset? dataset, EngineChoice engine, int[] point)
+    {
+        Dictionary<string, string> chosen = axes.Index().ToDictionary(axis => axis.Item.Key, axis => axis.Item.Value[point[axis.Index]]);
+        if (dataset?.Path is not null && Overrides.IsTyped(sweep.Datasets!))
+        {
+            UseWholeFile(chosen);
+        }
+
+        Dictionary<string, string> settings = chosen.Where(setting => Takes(engine, setting.Key)).ToDictionary();
+        foreach ((string name, string value) in engine.Settings)
+        {
+            settings[name] = value;
+        }
+
+        Dictionary<Parameter, string> refusals = engine.Engine.Parameters
+            .Where(parameter => settings.ContainsKey(parameter.Name))
+            .Select(parameter => (parameter, refusal: Refusal(parameter, settings[parameter.Name])))
+            .Where(verdict => verdict.refusal is not null)
+            .ToDictionary(verdict => verdict.parameter, verdict => verdict.refusal!);
+        EngineSettings effective = engine.Engine.Configure(settings.ExceptBy(refusals.Keys.Select(p => p.Name), s => s.Key));
+        HashSet<string> given = [.. chosen.Keys];
+        TrialSpec spec = Kind.Complete(
+            template with
+            {
+                Engine = engine.Label,
+                EngineName = engine.Engine.Name,
+                Settings = settings,
+                Parameters = ownParameters.ToDictionary(own => own.Name, own => chosen.GetValueOrDefault(own.Name, own.Default)),
+                Dataset = dataset is null ? null : dataset with { Seed = template.Seed },
+                Phases = phases,
+                TimeoutSeconds = sweep.TimeoutSeconds ?? template.TimeoutSeconds,
+                Unsupported = refusals.Values.FirstOrDefault(),
+            },
+            given);
+        (Parameter Parameter, string Value)[] values =
+        [
+            .. ownParameters.Select(own => (own, spec.GetText(own))),
+            .. engine.Engine.Parameters.Select(parameter =>
+                (parameter, refusals.ContainsKey(parameter) ? settings[parameter.Name] : effective.GetText(parameter))),
+        ];
+        return new Configuration(
+            spec,
+            engine.Engine,
+            dataset?.Name ?? Kind.DefaultDataset,
+            [.. values.DistinctBy(value => value.Parameter.Name)],
+            given,
+            sweep.Repeat ?? DefaultRepeat);
+    }
+
+    // An experiment's fixed limit was chosen for its own datasets. It must not quietly cut a file that the user brings.
+    private void UseWholeFile(Dictionary<string, string> chosen)
+    {
+        foreach (string name in new[] { WorkloadParameters.Limit.Name, WorkloadParameters.Take.Name })
+        {
+            if (sweep.Axis(name) is TomlValue axis && !Overrides.IsTyped(axis) && axis.AsList().Count == 1)
+            {
+                chosen.Remove(name);
+            }
+        }
+    }
+}

@@ -1,0 +1,168 @@
+using System.IO.Hashing;
+using System.Reflection;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using IndexLab.Harness.Measurement;
+using IndexLab.Harness.Results;
+using IndexLab.Harness.Workloads;
+
+namespace IndexLab.Harness.Experiments;
+
+/// <summary>Fills in <c>run.json</c>, with no path of this machine: first from the plan, then from the results.</summary>
+internal static class RunDescription
+{
+    private const string Fingerprint = "fingerprint";
+
+    private static readonly Parameter[] MeantForAll =
+        [CommonParameters.CacheSize, CommonParameters.BlockSize, CommonParameters.Durability];
+
+    public static RunRecord Start(string experiment, long seed, string command, Presentation presentation)
+    {
+        string[] version = typeof(RunDescription).Assembly
+            .GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion.Split('+');
+        return new RunRecord
+        {
+            Experiment = experiment,
+            Command = command,
+            Started = DateTimeOffset.UtcNow,
+            Seed = seed,
+            ToolVersion = version[0],
+            Commit = version.ElementAtOrDefault(1),
+            Presentation = presentation,
+        };
+    }
+
+    /// <summary>Reads the plan's datasets, so this is also where a bad one is refused.</summary>
+    public static RunRecord OfPlan(Plan plan, string command, DatasetShelf shelf)
+    {
+        DatasetSummary[] datasets =
+        [
+            .. plan.Configurations.Select(configuration => configuration.Spec.Dataset).OfType<Dataset>()
+                .GroupBy(dataset => dataset.Name)
+                .Select(sizes => sizes.MaxBy(size => size.Limit ?? (size.IsSynthetic ? size.GeneratedCount : long.MaxValue))!)
+                .Select(shelf.Summarize),
+        ];
+        return Start(plan.Experiment.Name, plan.Seed, command, plan.Presentation) with
+        {
+            Datasets = [.. datasets.Select(data => new DatasetRecord(data.Name, data.Keys, data.Checksum, data.Synthetic))],
+            Engines = Engines(plan.Configurations.Select(configuration => (configuration, (TrialResult?)null))),
+            Resolved = Resolved(plan),
+            Warnings = [.. datasets.SelectMany(data => data.Warnings).Concat(Warnings(plan, datasets)).Distinct()],
+        };
+    }
+
+    public static RunRecord WithResults(RunRecord run, IReadOnlyList<(Configuration Configuration, TrialResult? Result)> trials)
+    {
+        TrialResult[] results = [.. trials.Select(trial => trial.Result).OfType<TrialResult>()];
+        MachineRecord[] machines = [.. results.Select(result => result.Machine).OfType<MachineRecord>().Distinct()];
+        IEnumerable<string> inMemory = machines.Where(Machine.KeepsFilesInMemory).Select(machine =>
+            $"The indexes were on {machine.FileSystem}, which is memory: syncs cost nothing and there is no device I/O. "
+            + "Choose a folder on a disk with --scratch.");
+        return run with
+        {
+            Finished = results.Length == trials.Count ? DateTimeOffset.UtcNow : null,
+            Machines = machines,
+            Engines = Engines(trials),
+            Warnings = [.. run.Warnings.Concat(inMemory).Concat(results.SelectMany(result => result.Outcome.Warnings)).Distinct()],
+        };
+    }
+
+    /// <summary>What makes two runs unfit to be halves of one; null if nothing does.</summary>
+    public static string? Difference(RunRecord earlier, RunRecord now)
+    {
+        static IEnumerable<(string, string)> Versions(RunRecord run) => run.Engines.Select(engine => (engine.Label, engine.Version));
+        static string? FingerprintOf(RunRecord run) => (run.Resolved as JsonObject)?[Fingerprint]?.ToString();
+
+        return earlier.Experiment != now.Experiment ? $"it is a run of '{earlier.Experiment}'"
+            : !earlier.Parts.SequenceEqual(now.Parts) ? "the parts have changed"
+            : earlier.Seed != now.Seed ? "the seed has changed"
+            : FingerprintOf(earlier) != FingerprintOf(now) ? "the experiment's engines, datasets, phases, parameters or repeats have changed"
+            : !earlier.Datasets.SequenceEqual(now.Datasets) ? "the keys of a dataset have changed"
+            : earlier.ToolVersion != now.ToolVersion || !Versions(earlier).SequenceEqual(Versions(now))
+                ? "the version of indexlab or of an engine has changed"
+            : null;
+    }
+
+    private static JsonObject Resolved(Plan plan)
+    {
+        static JsonArray List(IEnumerable<string> items) => [.. items.Distinct().Select(item => (JsonNode)item)];
+
+        var fingerprint = new XxHash128();
+        foreach (Configuration configuration in plan.Configurations)
+        {
+            // Where the files are, and how long a trial may take, do not change what is measured.
+            TrialSpec spec = configuration.Spec;
+            spec = spec with { Dataset = spec.Dataset is null ? null : spec.Dataset with { Path = null }, Plugins = [] };
+            spec = spec with { TimeoutSeconds = 0, Repeat = configuration.Repeats };
+            fingerprint.Append(JsonSerializer.SerializeToUtf8Bytes(spec, TrialJson.Options));
+        }
+
+        IReadOnlyList<Configuration> all = plan.Configurations;
+        return new JsonObject
+        {
+            ["kind"] = plan.Experiment.Kind.Name,
+            ["engines"] = List(all.Select(configuration => configuration.Spec.Engine)),
+            ["datasets"] = List(all.Select(configuration => configuration.Dataset)),
+            ["phases"] = List(all.SelectMany(configuration => configuration.Spec.Phases)),
+            ["parameters"] = new JsonObject(all
+                .SelectMany(configuration => configuration.Values.Where(value =>
+                    configuration.Given.Contains(value.Parameter.Name) || configuration.Spec.Parameters.ContainsKey(value.Parameter.Name)))
+                .GroupBy(value => value.Parameter.Name, value => value.Value)
+                .Select(values => KeyValuePair.Create(values.Key, (JsonNode?)List(values)))),
+            ["ycsb"] = JsonSerializer.SerializeToNode(
+                all.Select(configuration => configuration.Spec.Ycsb).Where(ycsb => ycsb is not null).Distinct(), RunFile.Json),
+            ["repeat"] = all.Max(configuration => configuration.Repeats),
+            ["trials"] = all.Sum(configuration => configuration.Repeats),
+            [Fingerprint] = Convert.ToHexStringLower(fingerprint.GetCurrentHash()),
+        };
+    }
+
+    private static EngineRecord[] Engines(IEnumerable<(Configuration Configuration, TrialResult? Result)> trials) =>
+    [
+        .. trials.GroupBy(trial => trial.Configuration.Spec.Engine).Select(same =>
+            new EngineRecord(same.Key, same.First().Configuration.Engine.Version)
+            {
+                Settings = same.SelectMany(trial => Settings(trial.Configuration, trial.Result))
+                    .GroupBy(setting => setting.Key, setting => setting.Value)
+                    .ToDictionary(values => values.Key, values => string.Join(", ", values.Distinct())),
+            }),
+    ];
+
+    // What the engine says took effect wins over what it was asked for.
+    private static Dictionary<string, string> Settings(Configuration configuration, TrialResult? result)
+    {
+        Dictionary<string, string> settings = configuration.Values
+            .Where(value => configuration.Engine.Parameters.Contains(value.Parameter))
+            .ToDictionary(value => value.Parameter.Name, value => value.Value);
+        foreach ((string name, string value) in result?.Outcome.Settings ?? Enumerable.Empty<KeyValuePair<string, string>>())
+        {
+            settings[name] = value;
+        }
+
+        return settings;
+    }
+
+    private static IEnumerable<string> Warnings(Plan plan, DatasetSummary[] datasets)
+    {
+        foreach (Configuration configuration in plan.Configurations)
+        {
+            foreach (Parameter lacked in MeantForAll.Where(common =>
+                configuration.Given.Contains(common.Name) && configuration.Engine.Parameters.All(own => own.Name != common.Name)))
+            {
+                yield return $"{configuration.Engine.Name} has no {lacked.Name} to set, so that setting does not bind it.";
+            }
+
+            foreach (string warning in configuration.Spec.Ycsb?.Warnings ?? [])
+            {
+                yield return warning;
+            }
+
+            if (configuration.Given.Contains(WorkloadParameters.Limit.Name)
+                && datasets.FirstOrDefault(data => data.Name == configuration.Dataset) is DatasetSummary data
+                && configuration.Spec.GetInteger(WorkloadParameters.Limit) > data.Keys)
+            {
+                yield return $"{data.Name} has {data.Keys} keys, which is below the limit, so all of them are used.";
+            }
+        }
+    }
+}

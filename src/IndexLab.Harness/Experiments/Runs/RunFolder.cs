@@ -1,0 +1,121 @@
+using IndexLab.Harness.Results;
+
+namespace IndexLab.Harness.Experiments;
+
+/// <summary>What to do with an earlier run in the folder.</summary>
+internal enum EarlierRun
+{
+    Refuse,
+    Resume,
+    Overwrite,
+}
+
+/// <summary>The folder of a run, held against other runs until it is disposed.</summary>
+internal sealed class RunFolder : IDisposable
+{
+    /// <summary>The folder, inside a run's, of the files of single trials.</summary>
+    public const string Trials = "trials";
+
+    private const string DefaultParent = "results";
+
+    private readonly FileStream hold;
+
+    private RunFolder(string path)
+    {
+        Directory.CreateDirectory(path);
+        string lockFile = Path.Combine(path, ".indexlab-lock");
+        try
+        {
+            hold = new FileStream(lockFile, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None, 0, FileOptions.DeleteOnClose);
+        }
+        catch (IOException error) when (File.Exists(lockFile))
+        {
+            throw new IndexLabException($"Another run is writing to '{path}'.", error);
+        }
+    }
+
+    /// <summary>All that a run writes, besides the folders of a suite's parts.</summary>
+    public static IReadOnlyList<string> Contents { get; } =
+        [Trials, "figures", TrialsFile.Name, "summary.csv", "claims.csv", "report.html", RunFile.Name];
+
+    /// <summary>A new <c>results/NAME</c>, <c>results/NAME-2</c> and so on, or the latest of those.</summary>
+    public static string DefaultPath(string experiment, EarlierRun earlier)
+    {
+        string Numbered(int number) =>
+            Path.Combine(DefaultParent, number == 1 ? experiment : FormattableString.Invariant($"{experiment}-{number}"));
+        int free = Enumerable.Range(1, int.MaxValue - 1).First(number => !Path.Exists(Numbered(number)));
+        return Numbered(earlier == EarlierRun.Refuse ? free : Math.Max(1, free - 1));
+    }
+
+    /// <summary>Refuses a folder that cannot take the run, and changes nothing.</summary>
+    public static void Check(string path, Experiment experiment, EarlierRun earlier)
+    {
+        bool holdsRun = HoldsRun(path);
+        string? inTheWay = Contents.Concat(experiment.Parts.Select(part => part.Name))
+            .FirstOrDefault(name => Path.Exists(Path.Combine(path, name)));
+        if (File.Exists(path))
+        {
+            throw new IndexLabException($"--out: '{path}' is a file, not a folder.");
+        }
+
+        if (holdsRun ? earlier == EarlierRun.Refuse : inTheWay is not null)
+        {
+            throw new IndexLabException(holdsRun
+                ? $"'{path}' holds an earlier run. Use --resume to finish it, --overwrite to replace it, or another --out."
+                : $"'{path}' is not the folder of a run, and its '{inTheWay}' would be overwritten. Choose another --out.");
+        }
+    }
+
+    public static bool HoldsRun(string path) => File.Exists(Path.Combine(path, RunFile.Name));
+
+    public static RunFolder Claim(string path, Experiment experiment, EarlierRun earlier)
+    {
+        var folder = new RunFolder(path);
+        try
+        {
+            Check(path, experiment, earlier);
+            if (earlier == EarlierRun.Overwrite && HoldsRun(path))
+            {
+                Clear(path);
+            }
+
+            return folder;
+        }
+        catch
+        {
+            folder.Dispose();
+            throw;
+        }
+    }
+
+    public void Dispose() => hold.Dispose();
+
+    // Only what a run wrote is removed: the user's own notes beside it stay.
+    private static void Clear(string path)
+    {
+        IReadOnlyList<string> parts = RunFile.Read(path).Parts;
+        foreach (DirectoryInfo part in new DirectoryInfo(path).GetDirectories())
+        {
+            if (parts.Contains(part.Name) && part.LinkTarget is null && HoldsRun(part.FullName))
+            {
+                Clear(part.FullName);
+                if (!part.EnumerateFileSystemInfos().Any())
+                {
+                    part.Delete();
+                }
+            }
+        }
+
+        foreach (string entry in Contents.Select(name => Path.Combine(path, name)))
+        {
+            if (Directory.Exists(entry))
+            {
+                Directory.Delete(entry, recursive: true);
+            }
+            else
+            {
+                File.Delete(entry);
+            }
+        }
+    }
+}

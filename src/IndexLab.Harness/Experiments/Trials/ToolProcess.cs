@@ -1,0 +1,28 @@
+using System.Diagnostics;
+using System.Reflection;
+
+namespace IndexLab.Harness.Experiments;
+
+/// <summary>Starts this tool again.</summary>
+internal static class ToolProcess
+{
+    /// <summary>The program and, if that is <c>dotnet</c>, the assembly to give it.</summary>
+    public static string[] Command =>
+        Path.GetFileNameWithoutExtension(Environment.ProcessPath) == "dotnet"
+            ? [Environment.ProcessPath!, Assembly.GetEntryAssembly()!.Location]
+            : [Environment.ProcessPath!];
+
+    public static ProcessStartInfo StartInfo(params IEnumerable<string> arguments)
+    {
+        var start = new ProcessStartInfo(Command[0], Command.Skip(1).Concat(arguments));
+
+        // Compile each method once, fully optimised, and collect garbage on the thread that made it, so that
+        // the runtime does no work in the background of a measurement.
+        start.Environment["DOTNET_TieredCompilation"] = "0";
+        start.Environment["DOTNET_gcConcurrent"] = "0";
+
+        // A process that is killed would leave its debugger pipes in the temporary folder.
+        start.Environment["DOTNET_EnableDiagnostics"] = Environment.GetEnvironmentVariable("DOTNET_EnableDiagnostics") ?? "0";
+        return start;
+    }
+}

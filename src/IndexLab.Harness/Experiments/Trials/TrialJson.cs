@@ -1,0 +1,37 @@
+using System.Text.Json;
+using IndexLab.Harness.Results;
+
+namespace IndexLab.Harness.Experiments;
+
+/// <summary>Writes and reads the files through which the processes of a run talk to each other.</summary>
+internal static class TrialJson
+{
+    public const int FormatVersion = 1;
+
+    public static JsonSerializerOptions Options { get; } = new()
+    {
+        PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
+        RespectNullableAnnotations = true,
+        RespectRequiredConstructorParameters = true,
+    };
+
+    /// <summary>Writes a file that is either whole or not there.</summary>
+    public static void Write<T>(string path, T content) =>
+        CsvFile.Replace(path, JsonSerializer.SerializeToUtf8Bytes(content, Options));
+
+    /// <exception cref="JsonException">The file is cut short, or is something else.</exception>
+    /// <exception cref="IndexLabException">The file is from a newer version.</exception>
+    public static T Read<T>(string path)
+    {
+        using var document = JsonDocument.Parse(File.ReadAllBytes(path));
+        if (document.RootElement is { ValueKind: JsonValueKind.Object } root
+            && root.TryGetProperty("version", out JsonElement version)
+            && version.ValueKind == JsonValueKind.Number && version.GetDouble() > FormatVersion)
+        {
+            throw new IndexLabException(
+                $"{path} has format version {version}, and this indexlab reads up to {FormatVersion}. Use a newer indexlab.");
+        }
+
+        return document.Deserialize<T>(Options) ?? throw new JsonException("The file is empty.");
+    }
+}

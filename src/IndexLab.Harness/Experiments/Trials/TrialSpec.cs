@@ -1,0 +1,49 @@
+using System.Collections.ObjectModel;
+using System.Globalization;
+using IndexLab.Harness.Workloads.Ycsb;
+
+namespace IndexLab.Harness.Experiments;
+
+/// <summary>All that a process, on this machine or another, needs to run one trial.</summary>
+internal sealed record TrialSpec
+{
+    public int Version { get; init; } = TrialJson.FormatVersion;
+
+    public required string Kind { get; init; }
+
+    /// <summary>The engine as the user named it, with any settings of its own.</summary>
+    public required string Engine { get; init; }
+
+    public required string EngineName { get; init; }
+
+    /// <summary>The engine's settings that the user chose.</summary>
+    public IReadOnlyDictionary<string, string> Settings { get; init; } = ReadOnlyDictionary<string, string>.Empty;
+
+    /// <summary>The value of each parameter of the trial's kind that applies to its phases.</summary>
+    public IReadOnlyDictionary<string, string> Parameters { get; init; } = ReadOnlyDictionary<string, string>.Empty;
+
+    /// <summary>Null if the trial makes its own keys.</summary>
+    public Dataset? Dataset { get; init; }
+
+    public YcsbWorkload? Ycsb { get; init; }
+
+    public required IReadOnlyList<string> Phases { get; init; }
+
+    /// <summary>From 1.</summary>
+    public int Repeat { get; init; } = 1;
+
+    public long Seed { get; init; }
+
+    public int TimeoutSeconds { get; init; } = 600;
+
+    public IReadOnlyList<string> Plugins { get; init; } = [];
+
+    /// <summary>Why the engine cannot take part, where that is known before the trial.</summary>
+    public string? Unsupported { get; init; }
+
+    public string GetText(Parameter parameter) => Parameters.GetValueOrDefault(parameter.Name, parameter.Default);
+
+    public long GetInteger(Parameter parameter) => long.Parse(GetText(parameter), CultureInfo.InvariantCulture);
+
+    public double GetNumber(Parameter parameter) => Ratio.Parse(GetText(parameter)).Value;
+}

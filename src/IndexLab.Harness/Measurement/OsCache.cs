@@ -1,0 +1,33 @@
+using System.Runtime.InteropServices;
+using Microsoft.Win32.SafeHandles;
+
+namespace IndexLab.Harness.Measurement;
+
+/// <summary>Takes files out of the operating system's cache, which needs no privileges.</summary>
+internal static partial class OsCache
+{
+    private const int DoNotNeed = 4;
+
+    /// <summary>Why cold reads cannot be measured here; null if they can.</summary>
+    public static string? Obstacle =>
+        !OperatingSystem.IsLinux() || !Environment.Is64BitProcess ? "Cold reads need 64-bit Linux."
+        : KernelCounters.DeviceReadBytes is null ? "This kernel keeps no I/O counters to confirm cold reads by."
+        : null;
+
+    /// <summary>Evicts every file under a folder. None may be open or mapped.</summary>
+    public static void Evict(string folder)
+    {
+        foreach (string path in Directory.EnumerateFiles(folder, "*", SearchOption.AllDirectories))
+        {
+            using SafeFileHandle file = File.OpenHandle(path, FileMode.Open, FileAccess.ReadWrite);
+            RandomAccess.FlushToDisk(file); // Dirty pages would stay.
+            if (Advise(file, 0, 0, DoNotNeed) is not 0 and int error)
+            {
+                throw new IOException($"Could not evict '{path}': {Marshal.GetPInvokeErrorMessage(error)}.");
+            }
+        }
+    }
+
+    [LibraryImport("libc", EntryPoint = "posix_fadvise")]
+    private static partial int Advise(SafeFileHandle file, long offset, long length, int advice);
+}

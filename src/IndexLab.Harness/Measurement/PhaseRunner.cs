@@ -1,0 +1,174 @@
+using System.Diagnostics;
+using IndexLab.Harness.Results;
+using IndexLab.Harness.Workloads;
+
+namespace IndexLab.Harness.Measurement;
+
+/// <summary>How a trial's phases are played.</summary>
+internal sealed record Conditions(long CommitEvery, int Threads, bool Cold);
+
+/// <summary>Plays one phase at a time against an index, and measures it.</summary>
+/// <param name="subject">The index.</param>
+/// <param name="conditions">How to play.</param>
+/// <param name="buffer">Holds one chunk of a script.</param>
+internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions, byte[] buffer)
+{
+    // With commits this close together, an operation takes microseconds on average.
+    private const int FrequentCommits = 100;
+
+    private readonly long residentBefore = Settle();
+
+    public static bool SharesAmongThreads(PhaseScript phase) =>
+        !phase.Writes && Phase.WithoutTag(phase.Name) is not (Phase.Scan or Phase.Check);
+
+    public bool StartsCold(PhaseScript phase) => conditions.Cold && !Phase.Loads.Contains(Phase.WithoutTag(phase.Name));
+
+    public Metrics Run(PhaseScript phase, string scriptPath)
+    {
+        if (StartsCold(phase))
+        {
+            subject.MakeCold();
+            Settle();
+        }
+        else
+        {
+            subject.Open();
+            GC.Collect();
+        }
+
+        IoCounters before = subject.Counters ?? default;
+        using var script = new ScriptReader(scriptPath, buffer);
+        var meter = new PhaseMeter();
+
+        // Opening a cold index counts, or an engine could read all that it needs off the clock.
+        meter.Time(() => subject.Open());
+        long commits = Play(phase, script, meter);
+
+        var metrics = new Metrics();
+        AddTimes(metrics, phase, meter);
+        AddEngineCounters(metrics, before, subject.Index.Counters);
+        long? peak = KernelCounters.PeakResidentBytes;
+        metrics.Add(Columns.PeakRssBytes, peak);
+        metrics.Add(Metrics.IndexRssBytes, peak is long bytes ? Math.Max(0, bytes - residentBefore) : null);
+        if (phase.Writes)
+        {
+            // Work that an engine puts off until it closes, such as a checkpoint, belongs to these writes.
+            long closing = Stopwatch.GetTimestamp();
+            subject.Close();
+            metrics.Add(Metrics.CloseSeconds, Stopwatch.GetElapsedTime(closing).TotalSeconds);
+            metrics.Add(Metrics.Commits, commits);
+        }
+
+        AddTraffic(metrics, phase, meter);
+        if (phase.Writes)
+        {
+            Settle();
+            subject.Inspect(phase);
+        }
+
+        metrics.AddAll(subject.Shape);
+        return metrics;
+    }
+
+    /// <summary>Returns freed memory to the system.</summary>
+    /// <returns>The resident bytes that remain.</returns>
+    private static long Settle()
+    {
+        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        return KernelCounters.ResidentBytes;
+    }
+
+    private static void AddEngineCounters(Metrics metrics, IoCounters before, IoCounters after)
+    {
+        metrics.Add(Columns.BlockReads, after.BlockReads - (before.BlockReads ?? 0));
+        metrics.Add(Columns.BlockWrites, after.BlockWrites - (before.BlockWrites ?? 0));
+        metrics.Add(Columns.CacheHits, after.CacheHits - (before.CacheHits ?? 0));
+        metrics.Add(Columns.Syncs, after.Syncs - (before.Syncs ?? 0));
+    }
+
+    private static void AddTraffic(Metrics metrics, PhaseScript phase, PhaseMeter meter)
+    {
+        (long? read, long? written) = (meter.DeviceReadBytes, meter.DeviceWriteBytes);
+        metrics.Add(Columns.DeviceReadBytes, read);
+        metrics.Add(Columns.DeviceWriteBytes, written);
+        metrics.Add(Metrics.LogicalBytes, phase.BytesRead + phase.BytesWritten);
+        metrics.AddRatio(Columns.ReadAmplification, read, phase.BytesRead);
+        metrics.AddRatio(Columns.WriteAmplification, written, phase.BytesWritten);
+        metrics.AddRatio(Metrics.BytesWrittenPerOp, phase.Writes ? written : null, phase.Operations);
+    }
+
+    private void AddTimes(Metrics metrics, PhaseScript phase, PhaseMeter meter)
+    {
+        long operations = subject.Traits.Discards && Phase.WithoutTag(phase.Name) == Phase.Scan ? 0 : phase.Operations;
+        metrics.Add(Columns.Ops, operations);
+        metrics.Add(Columns.Seconds, meter.Seconds);
+        metrics.AddRatio(Columns.NsPerOp, meter.Seconds * 1e9, operations);
+        metrics.Add(Metrics.JitSeconds, meter.JitSeconds);
+        metrics.Add(Metrics.PairsScanned, phase.PairsScanned > 0 && !subject.Traits.Discards ? phase.PairsScanned : null);
+        meter.AddLatencies(metrics);
+    }
+
+    /// <returns>The number of commits.</returns>
+    private long Play(PhaseScript phase, ScriptReader script, PhaseMeter meter)
+    {
+        IDiskIndex index = subject.Index;
+        switch (Phase.WithoutTag(phase.Name))
+        {
+            case Phase.Scan:
+                bool ordered = subject.Traits.Has(EngineCapabilities.Ordered);
+                meter.Resume();
+                ScanAnswer found = Interpreter.ScanAll(index, ordered ? ScanAnswer.InOrder : ScanAnswer.AnyOrder, phase.Keys + 1);
+                meter.Pause();
+                subject.RequireAll(found, phase.Keys, ordered ? phase.OrderedDigest : phase.Digest);
+                return 0;
+            case Phase.Check:
+                meter.Time(index.Check);
+                return 0;
+            case Phase.Compact:
+                meter.Time(index.Compact);
+                return 1;
+            case Phase.BulkLoad:
+                meter.Time(() => ((IBulkLoadable)index).BulkLoad(new ScriptCursor(script, meter, buffer)));
+                meter.Time(index.Commit);
+                return 1;
+            case var _ when conditions.Threads > 1 && SharesAmongThreads(phase):
+                PlayOnTeam(phase, script, meter);
+                return 0;
+            default:
+                return PlayAlone(phase, script, meter);
+        }
+    }
+
+    private long PlayAlone(PhaseScript phase, ScriptReader script, PhaseMeter meter)
+    {
+        using Interpreter interpreter = Interpret(subject.Index, phase);
+        while (meter.Load(script))
+        {
+            interpreter.Reserve(script.Operations);
+            meter.Resume();
+            interpreter.Play(script.Chunk.Span);
+            meter.Pause();
+            meter.Record(interpreter.Samples);
+        }
+
+        meter.Time(interpreter.Finish);
+        return interpreter.Commits;
+    }
+
+    private void PlayOnTeam(PhaseScript phase, ScriptReader script, PhaseMeter meter)
+    {
+        using var team = new ReaderTeam(conditions.Threads, subject.Index, snapshot => Interpret(snapshot, phase));
+        while (meter.Load(script))
+        {
+            team.Play(script, meter);
+        }
+    }
+
+    private Interpreter Interpret(IIndexReader reader, PhaseScript phase)
+    {
+        long commitEvery = phase.Writes && Phase.WithoutTag(phase.Name) != Phase.Preload ? conditions.CommitEvery : 0;
+        bool slow = !subject.Traits.Discards
+            && (StartsCold(phase) || commitEvery is > 0 and <= FrequentCommits || phase.PairsScanned > 40 * phase.Operations);
+        return new Interpreter(reader, checks: !subject.Traits.Discards, commitEvery, samplesAll: slow);
+    }
+}

@@ -1,0 +1,138 @@
+using System.Globalization;
+using IndexLab.Harness.Experiments;
+using IndexLab.Harness.Results;
+using IndexLab.Harness.Workloads;
+
+namespace IndexLab.Harness.Measurement;
+
+/// <summary>Takes one engine through a prepared script: first a small rehearsal, and then the trial itself.</summary>
+internal sealed class WorkloadTrial(TrialContext context, Conditions conditions, Script script)
+{
+    private const double NoticeableJit = 0.05;
+    private const long SmallestRehearsalCache = 64 << 10;
+
+    private readonly List<string> warnings = [];
+
+    public static TrialOutcome Run(TrialSpec spec, TrialContext context)
+    {
+        Script script = ReadScript(context.Input);
+        EngineTraits traits = context.Engine.GetTraits(context.Settings);
+        foreach ((int key, int value) in new[] { (script.ShortestKey, 0), (script.LongestKey, script.LongestValue) })
+        {
+            traits.RequireFit(key, value);
+        }
+
+        var conditions = new Conditions(
+            spec.GetInteger(WorkloadParameters.CommitEvery),
+            (int)spec.GetInteger(WorkloadParameters.Threads),
+            spec.GetText(WorkloadParameters.OsCache) == "cold");
+        Rehearse(spec, context, conditions, script);
+        return new WorkloadTrial(context, conditions, script).Run();
+    }
+
+    private static Script ReadScript(string folder) => TrialJson.Read<Script>(Path.Combine(folder, Script.FileName));
+
+    // Methods are compiled when first called, so call them first on an index that is thrown away. Its cache
+    // shrinks with its keys, to reach the code that evicts, and it makes only a few of its slow commits.
+    private static void Rehearse(TrialSpec spec, TrialContext context, Conditions conditions, Script real)
+    {
+        string input = Path.Combine(context.Input, WorkloadKind.RehearsalFolder);
+        Script script = ReadScript(input);
+        Dictionary<string, string> settings = new(spec.Settings);
+        if (context.Engine.Parameters.Contains(CommonParameters.CacheSize))
+        {
+            long cache = context.Settings.GetInteger(CommonParameters.CacheSize);
+            long scaled = (long)((double)cache * script.Phases[0].Keys / real.Phases[0].Keys);
+            settings[CommonParameters.CacheSize.Name] =
+                Math.Min(cache, Math.Max(SmallestRehearsalCache, scaled)).ToString(CultureInfo.InvariantCulture);
+        }
+
+        using var scratch = new ScratchSpace(context.Scratch);
+        new WorkloadTrial(
+            new TrialContext(context.Engine, context.Engine.Configure(settings), scratch.Folder, input),
+            conditions with { CommitEvery = conditions.CommitEvery == 0 ? 0 : (script.Phases[0].Keys / 20) + 1 },
+            script).Run();
+    }
+
+    private TrialOutcome Run()
+    {
+        // Filling the buffer makes it resident now, so that it is not counted as the index's memory.
+        byte[] buffer = new byte[script.LongestChunk];
+        Array.Fill(buffer, (byte)1);
+        using var subject = new IndexUnderTest(context);
+        var runner = new PhaseRunner(subject, conditions, buffer);
+        List<PhaseResult> results = [];
+        string? blocked = null;
+        foreach (PhaseScript phase in script.Phases)
+        {
+            if ((blocked ?? Obstacle(phase, subject, runner)) is string obstacle)
+            {
+                results.Add(PhaseResult.Unmeasured(phase.Name, TrialStatus.Unsupported, obstacle));
+                blocked ??= phase.Writes ? $"It follows {phase.Name}, which is unsupported. {obstacle}" : null;
+                continue;
+            }
+
+            try
+            {
+                Metrics metrics = runner.Run(phase, Script.PathOfPhase(context.Input, results.Count));
+                results.Add(Judge(phase, metrics.Values, runner.StartsCold(phase) && !subject.Traits.Discards));
+                warnings.AddRange(subject.Statistics.Warnings.Select(warning => $"{context.Engine.Name}: {warning}"));
+            }
+            catch (IndexLabException error) when (error is not IndexLimitException)
+            {
+                throw new IndexLabException($"In {phase.Name}: {error.Message}", error);
+            }
+        }
+
+        return new TrialOutcome(results) { Warnings = [.. warnings.Distinct()], Settings = subject.Statistics.EffectiveSettings };
+    }
+
+    /// <summary>Why this engine, or this system, cannot run a phase; null if it can.</summary>
+    private string? Obstacle(PhaseScript phase, IndexUnderTest subject, PhaseRunner runner)
+    {
+        string name = Phase.WithoutTag(phase.Name);
+        bool Lacks(EngineCapabilities needed) => !subject.Traits.Has(needed);
+        bool Unmet(EngineCapabilities needed) => (phase.Needs & needed) != 0 && Lacks(needed);
+        bool commitsOften = name == Phase.Build && conditions.CommitEvery > 0;
+
+        return Unmet(EngineCapabilities.Delete) ? "This engine cannot delete."
+            : Unmet(EngineCapabilities.Update) || (commitsOften && Lacks(EngineCapabilities.Update))
+                ? "This engine is written once: it cannot be read while it is built, or changed after a commit."
+            : Unmet(EngineCapabilities.Ordered) ? "This engine keeps no key order."
+            : Unmet(EngineCapabilities.Compact) ? "This engine cannot compact."
+            : name == Phase.BulkLoad && subject.Index is not IBulkLoadable ? "This engine has no bulk load."
+            : conditions.Threads > 1 && PhaseRunner.SharesAmongThreads(phase) && Lacks(EngineCapabilities.Snapshots)
+                ? "This engine has no snapshots for several readers."
+            : runner.StartsCold(phase) ? OsCache.Obstacle
+            : null;
+    }
+
+    private PhaseResult Judge(PhaseScript phase, Dictionary<string, double> metrics, bool cold)
+    {
+        if (cold && phase.Operations > 0 && metrics.GetValueOrDefault(Columns.DeviceReadBytes) <= 0)
+        {
+            const string NotCold = "The kernel counted no reads from a device, so os-cache=cold was not cold. "
+                + "Choose a folder on a local disk with --scratch.";
+            warnings.Add(NotCold);
+            return PhaseResult.Unmeasured(phase.Name, TrialStatus.Unsupported, NotCold);
+        }
+
+        if (!metrics.ContainsKey(Columns.DeviceReadBytes))
+        {
+            warnings.Add("This system has no per-process device counters, so device I/O and its amplification are empty.");
+        }
+
+        if (!metrics.ContainsKey(Columns.PeakRssBytes))
+        {
+            warnings.Add("This system does not report peak memory, so those columns are empty.");
+        }
+
+        if (metrics[Metrics.JitSeconds] > Math.Max(0.001, NoticeableJit * metrics[Columns.Seconds]))
+        {
+            warnings.Add($"{context.Engine.Name}: compiling took over 5% of {phase.Name} (see jit_seconds). Use more keys.");
+        }
+
+        bool alone = conditions.Threads > 1 && !PhaseRunner.SharesAmongThreads(phase);
+        return new PhaseResult(phase.Name, TrialStatus.Ok, alone ? "This phase runs on one thread." : "", metrics);
+    }
+}

@@ -1,0 +1,205 @@
+using System.Runtime.InteropServices;
+
+namespace IndexLab.Harness.Workloads;
+
+/// <summary>What a correct index holds. Each operation on it goes into a script, with the answer to expect.</summary>
+internal sealed class ExpectedIndex(KeySource keys, ValueRule values, Script script)
+{
+    // 0 for a key never stored; the version of its value; or, once deleted, the negative of that.
+    private readonly int[] versions = new int[keys.Count];
+    private byte[] scratchValue = [];
+    private int[]? ranks;
+    private ulong[]? hashes;
+    private int count;
+    private long payloadBytes;
+    private ulong digest;
+    private ScriptWriter writer = null!;
+    private PhaseScript phase = null!;
+
+    public int Count => count;
+
+    public bool Holds(int key) => versions[key] > 0;
+
+    public int[] Present() => Numbers(version => version > 0);
+
+    public int[] Deleted() => Numbers(version => version < 0);
+
+    /// <summary>Sends the operations of <paramref name="act"/> to a new phase of the script.</summary>
+    public void Record(PhaseScript newPhase, ScriptWriter newWriter, Action act)
+    {
+        (phase, writer) = (newPhase, newWriter);
+        act();
+        writer.Finish();
+        phase.Operations += writer.Operations;
+        (phase.Keys, phase.PayloadBytes, phase.Digest) = (count, payloadBytes, digest);
+        script.LongestChunk = Math.Max(script.LongestChunk, writer.LongestChunk);
+        script.Phases.Add(phase);
+    }
+
+    public void Expect(long operations) => writer.Expect(operations);
+
+    public void Get(int key)
+    {
+        ReadOnlySpan<byte> bytes = keys[key];
+        if (!Holds(key))
+        {
+            Miss(bytes);
+            return;
+        }
+
+        int length = values.LengthFor(bytes.Length);
+        values.Write(bytes, versions[key], writer.Add(OperationKind.Get, bytes, length));
+        phase.BytesRead += bytes.Length + length;
+    }
+
+    public void Miss(ReadOnlySpan<byte> key)
+    {
+        writer.Add(OperationKind.Miss, key, 0);
+        phase.BytesRead += key.Length;
+    }
+
+    /// <summary>Stores a key's next value, or that of so many steps on, without reading.</summary>
+    public void Put(int key, int steps = 1)
+    {
+        ReadOnlySpan<byte> bytes = keys[key];
+        Advance(key, bytes, steps, writer.Add(OperationKind.Put, bytes, values.LengthFor(bytes.Length)));
+    }
+
+    /// <summary>Reads a key, and then stores its next value.</summary>
+    public void Modify(int key)
+    {
+        ReadOnlySpan<byte> bytes = keys[key];
+        int length = values.LengthFor(bytes.Length);
+        int old = Holds(key) ? length : 0;
+        Span<byte> payload = writer.Add(Holds(key) ? OperationKind.Modify : OperationKind.PutAbsent, bytes, old + length);
+        if (Holds(key))
+        {
+            values.Write(bytes, versions[key], payload[..old]);
+        }
+
+        phase.BytesRead += bytes.Length + old;
+        phase.Needs |= EngineCapabilities.Update;
+        Advance(key, bytes, 1, payload[old..]);
+    }
+
+    public void Delete(int key)
+    {
+        ReadOnlySpan<byte> bytes = keys[key];
+        writer.Add(OperationKind.Delete, bytes, 0);
+        Forget(key, bytes);
+        phase.BytesWritten += bytes.Length;
+        phase.Needs |= EngineCapabilities.Delete;
+    }
+
+    public void Range(int from, int wanted) =>
+        AddScan(OperationKind.Range, keys[from].ToArray(), Read(RankOf(from), wanted, []));
+
+    /// <summary>Scans the keys that share their first bytes with one key.</summary>
+    /// <returns>How many there are.</returns>
+    public int Prefix(int key, int length)
+    {
+        byte[] prefix = keys[key][..Math.Min(length, keys[key].Length)].ToArray();
+        int first = RankOf(key);
+        while (first > 0 && keys[keys.Sorted[first - 1]].StartsWith(prefix))
+        {
+            first--;
+        }
+
+        ScanAnswer answer = Read(first, int.MaxValue, prefix);
+        AddScan(OperationKind.Prefix, prefix, answer);
+        return answer.Pairs;
+    }
+
+    public void ScanAll()
+    {
+        phase.OrderedDigest = Read(0, int.MaxValue, []).Digest;
+        phase.Operations = count;
+    }
+
+    private void AddScan(OperationKind kind, byte[] key, ScanAnswer answer)
+    {
+        ReadOnlySpan<byte> bytes = MemoryMarshal.AsBytes(new ReadOnlySpan<ScanAnswer>(in answer));
+        bytes.CopyTo(writer.Add(kind, key, bytes.Length));
+        phase.Needs |= EngineCapabilities.Ordered;
+    }
+
+    private ScanAnswer Read(int rank, int wanted, ReadOnlySpan<byte> prefix)
+    {
+        hashes ??= new ulong[keys.Count];
+        int pairs = 0;
+        ulong seen = 0;
+        foreach (int key in keys.Sorted.AsSpan(rank))
+        {
+            ReadOnlySpan<byte> bytes = keys[key];
+            if (pairs == wanted || !bytes.StartsWith(prefix))
+            {
+                break;
+            }
+
+            if (Holds(key))
+            {
+                hashes[key] = hashes[key] == 0 ? HashOf(key, bytes) : hashes[key];
+                seen = ScanAnswer.Fold(seen, ScanAnswer.InOrder, hashes[key]);
+                phase.BytesRead += bytes.Length + values.LengthFor(bytes.Length);
+                pairs++;
+            }
+        }
+
+        phase.PairsScanned += pairs;
+        return new ScanAnswer(wanted, pairs, seen);
+    }
+
+    private void Advance(int key, ReadOnlySpan<byte> bytes, int steps, Span<byte> value)
+    {
+        if (Holds(key))
+        {
+            Forget(key, bytes);
+        }
+
+        versions[key] = steps - versions[key];
+        values.Write(bytes, versions[key], value);
+        count++;
+        payloadBytes += bytes.Length + value.Length;
+        digest += ScanAnswer.Hash(bytes, value);
+        phase.Writes = true;
+        phase.BytesWritten += bytes.Length + value.Length;
+        phase.Needs |= script.Phases.Count > 0 ? EngineCapabilities.Update : EngineCapabilities.None;
+        script.ShortestKey = Math.Min(script.ShortestKey, bytes.Length);
+        script.LongestKey = Math.Max(script.LongestKey, bytes.Length);
+        script.LongestValue = Math.Max(script.LongestValue, value.Length);
+    }
+
+    private void Forget(int key, ReadOnlySpan<byte> bytes)
+    {
+        count--;
+        payloadBytes -= bytes.Length + values.LengthFor(bytes.Length);
+        digest -= HashOf(key, bytes);
+        versions[key] = -versions[key];
+        hashes?[key] = 0;
+        phase.Writes = true;
+    }
+
+    private ulong HashOf(int key, ReadOnlySpan<byte> bytes)
+    {
+        int length = values.LengthFor(bytes.Length);
+        scratchValue = scratchValue.Length < length ? new byte[length] : scratchValue;
+        values.Write(bytes, versions[key], scratchValue.AsSpan(0, length));
+        return ScanAnswer.Hash(bytes, scratchValue.AsSpan(0, length));
+    }
+
+    private int RankOf(int key)
+    {
+        if (ranks is null)
+        {
+            ranks = new int[keys.Count];
+            for (int rank = 0; rank < ranks.Length; rank++)
+            {
+                ranks[keys.Sorted[rank]] = rank;
+            }
+        }
+
+        return ranks[key];
+    }
+
+    private int[] Numbers(Func<int, bool> wanted) => [.. Enumerable.Range(0, keys.Count).Where(key => wanted(versions[key]))];
+}

@@ -1,0 +1,37 @@
+namespace IndexLab.Harness.Workloads;
+
+/// <summary>The phases of a workload. A tag tells two uses of one apart: <c>search:after-delete</c>.</summary>
+internal static class Phase
+{
+    public const string Build = "build";
+    public const string Preload = "preload";
+    public const string BulkLoad = "bulk-load";
+    public const string Search = "search";
+    public const string SearchMiss = "search-miss";
+    public const string SearchMixed = "search-mixed";
+    public const string SearchSkewed = "search-skewed";
+    public const string SelfSearch = "self-search";
+    public const string Scan = "scan";
+    public const string ScanRange = "scan-range";
+    public const string ScanPrefix = "scan-prefix";
+    public const string Update = "update";
+    public const string Delete = "delete";
+    public const string Reinsert = "reinsert";
+    public const string Compact = "compact";
+    public const string Check = "check";
+    public const string Ycsb = "ycsb";
+
+    /// <summary>The phases that fill an empty index.</summary>
+    public static IReadOnlyList<string> Loads { get; } = [Build, Preload, BulkLoad];
+
+    /// <summary>The phases that may change the index.</summary>
+    public static IReadOnlyList<string> Writes { get; } = [.. Loads, Update, Delete, Reinsert, Compact, Ycsb];
+
+    public static IReadOnlyList<string> All { get; } =
+    [
+        .. Loads, Search, SearchMiss, SearchMixed, SearchSkewed, SelfSearch, Scan, ScanRange, ScanPrefix,
+        Update, Delete, Reinsert, Compact, Check, Ycsb,
+    ];
+
+    public static string WithoutTag(string phase) => phase.Split(':')[0];
+}

@@ -1,0 +1,189 @@
+using IndexLab.Harness.Workloads.Ycsb;
+
+namespace IndexLab.Harness.Workloads;
+
+/// <summary>Turns a recipe into a script: the one place that says what each phase does.</summary>
+internal sealed class ScriptAuthor
+{
+    private readonly Recipe recipe;
+    private readonly KeySource keys;
+    private readonly ValueRule values;
+    private readonly Script script = new() { ShortestKey = int.MaxValue };
+    private readonly ExpectedIndex index;
+    private readonly YcsbPhase? ycsb;
+
+    // Key numbers in the order of loading: each once, and with the dataset's repeats.
+    private readonly int[] distinct;
+    private int[]? stream;
+
+    private ScriptAuthor(Recipe recipe, KeySource keys)
+    {
+        (this.recipe, this.keys) = (recipe, keys);
+        values = ValueRule.Parse(recipe.Value);
+        index = new ExpectedIndex(keys, values, script);
+        distinct = InLoadOrder([.. Enumerable.Range(0, keys.Count)]);
+        if (recipe.Ycsb is not null)
+        {
+            ycsb = new YcsbPhase(recipe, index, distinct);
+            stream = distinct = ycsb.Loaded;
+        }
+    }
+
+    private int[] Stream => stream ??= keys.Stream is null ? distinct : InLoadOrder([.. keys.Stream]);
+
+    /// <summary>Writes a file of operations for each phase into <paramref name="folder"/>.</summary>
+    public static Script Write(Recipe recipe, KeySource keys, string folder, CancellationToken stop)
+    {
+        Directory.CreateDirectory(folder);
+        var author = new ScriptAuthor(recipe, keys);
+        foreach ((int number, string name) in recipe.Phases.Index())
+        {
+            var phase = new PhaseScript { Name = name };
+            var sampling = SeededRandom.For(recipe.Seed, "latency " + name);
+            using var writer = new ScriptWriter(Script.PathOfPhase(folder, number), sampling, stop);
+            author.index.Record(phase, writer, () => author.Act(phase, SeededRandom.For(recipe.Seed, name)));
+        }
+
+        return author.script;
+    }
+
+    private void Act(PhaseScript phase, SeededRandom random)
+    {
+        long ops = recipe.Ops > 0 ? recipe.Ops : index.Count;
+        switch (Phase.WithoutTag(phase.Name))
+        {
+            case Phase.Build or Phase.Preload when values.IsCount:
+                Each(Stream, Stream.Length, index.Modify);
+                break;
+            case Phase.Build or Phase.Preload:
+                Each(distinct, distinct.Length, key => index.Put(key));
+                break;
+            case Phase.BulkLoad:
+                BulkLoad();
+                break;
+            case Phase.Search:
+                Each(Rounds(random), ops, index.Get);
+                break;
+            case Phase.SearchMiss:
+                Each(Rounds(random), ops, key => index.Miss(keys.MissBeside(key, random)));
+                break;
+            case Phase.SearchMixed:
+                Each(Rounds(random), ops, key => GetOrMiss(key, random));
+                break;
+            case Phase.SearchSkewed:
+                Each(Skewed(random), ops, index.Get);
+                break;
+            case Phase.SelfSearch:
+                Each(Stream, recipe.Ops > 0 ? recipe.Ops : Stream.Length, index.Get);
+                break;
+            case Phase.Scan:
+                index.ScanAll();
+                break;
+            case Phase.ScanRange:
+                ops = recipe.Ops > 0 ? ops : Math.Max(1, ops / recipe.ScanLength);
+                Each(Rounds(random), ops, key => index.Range(key, recipe.ScanLength));
+                break;
+            case Phase.ScanPrefix:
+                ScanPrefixes(random);
+                break;
+            case Phase.Update:
+                Each(Rounds(random), Math.Min(ops, recipe.MaxWrites), values.IsCount ? index.Modify : key => index.Put(key));
+                break;
+            case Phase.Delete:
+                Each(Rounds(random), (long)Math.Round(index.Count * recipe.DeleteFraction), index.Delete);
+                break;
+            case Phase.Reinsert:
+                int[] deleted = random.Shuffle(index.Deleted());
+                Each(deleted, deleted.Length, key => index.Put(key));
+                break;
+            case Phase.Compact:
+                (phase.Operations, phase.Writes, phase.Needs) = (index.Count, true, EngineCapabilities.Compact);
+                break;
+            case Phase.Check:
+                phase.Operations = index.Count;
+                break;
+            case Phase.Ycsb:
+                ycsb!.Act(random);
+                break;
+        }
+    }
+
+    private void Each(IEnumerable<int> numbers, long count, Action<int> act)
+    {
+        index.Expect(count);
+        foreach (int key in numbers.Take((int)count))
+        {
+            act(key);
+        }
+    }
+
+    private int[] InLoadOrder(int[] order)
+    {
+        if (recipe.Order == "sorted")
+        {
+            int[] occurrences = Occurrences(order);
+            return [.. keys.Sorted.SelectMany(key => Enumerable.Repeat(key, occurrences[key]))];
+        }
+
+        return recipe.Order == "file" ? order : SeededRandom.For(recipe.Seed, "order").Shuffle(order);
+    }
+
+    private int[] Occurrences(int[] numbers)
+    {
+        int[] occurrences = new int[keys.Count];
+        Array.ForEach(numbers, key => occurrences[key]++);
+        return occurrences;
+    }
+
+    private void BulkLoad()
+    {
+        int[] occurrences = Occurrences(Stream);
+        Each(keys.Sorted.Where(key => occurrences[key] > 0), keys.Count, key =>
+            index.Put(key, values.IsCount ? occurrences[key] : 1));
+    }
+
+    private void GetOrMiss(int key, SeededRandom random)
+    {
+        if (random.Fraction() < recipe.HitRatio)
+        {
+            index.Get(key);
+        }
+        else
+        {
+            index.Miss(keys.MissBeside(key, random));
+        }
+    }
+
+    // Prefixes differ widely in how many keys they match, so by default stop once an index's worth has been read.
+    private void ScanPrefixes(SeededRandom random)
+    {
+        long pairs = 0;
+        Each(
+            Rounds(random).TakeWhile(_ => recipe.Ops > 0 || pairs < index.Count),
+            recipe.Ops > 0 ? recipe.Ops : index.Count,
+            key => pairs += index.Prefix(key, recipe.PrefixLength));
+    }
+
+    /// <summary>Every present key once, in random order; then again in another order, without end.</summary>
+    private IEnumerable<int> Rounds(SeededRandom random)
+    {
+        for (int[] present = index.Present(); present.Length > 0;)
+        {
+            foreach (int key in random.Shuffle(present))
+            {
+                yield return key;
+            }
+        }
+    }
+
+    // Ranks are dealt to keys at random, so the popular keys are not neighbours.
+    private IEnumerable<int> Skewed(SeededRandom random)
+    {
+        int[] byRank = random.Shuffle(index.Present());
+        var zipf = new Zipf(byRank.Length, recipe.Skew);
+        while (byRank.Length > 0)
+        {
+            yield return byRank[zipf.Draw(random)];
+        }
+    }
+}

@@ -1,0 +1,51 @@
+namespace IndexLab.Harness.Workloads;
+
+/// <summary>A workload as prepared in a folder: a file of operations for each phase, and this record of them.</summary>
+internal sealed class Script
+{
+    public const string FileName = "script.json";
+
+    public List<PhaseScript> Phases { get; set; } = [];
+
+    public int ShortestKey { get; set; }
+
+    public int LongestKey { get; set; }
+
+    /// <summary>The value of the longest key, which no other value is longer than.</summary>
+    public int LongestValue { get; set; }
+
+    public int LongestChunk { get; set; }
+
+    public static string PathOfPhase(string folder, int phase) =>
+        Path.Combine(folder, FormattableString.Invariant($"{phase}.operations"));
+}
+
+/// <summary>What a phase does, and what the index holds after it.</summary>
+internal sealed class PhaseScript
+{
+    public string Name { get; set; } = "";
+
+    public long Operations { get; set; }
+
+    public EngineCapabilities Needs { get; set; }
+
+    public bool Writes { get; set; }
+
+    /// <summary>The bytes of the keys looked up and of the pairs returned.</summary>
+    public long BytesRead { get; set; }
+
+    /// <summary>The bytes of the pairs put and of the keys deleted.</summary>
+    public long BytesWritten { get; set; }
+
+    public long PairsScanned { get; set; }
+
+    public int Keys { get; set; }
+
+    public long PayloadBytes { get; set; }
+
+    /// <summary>Of every pair, in any order.</summary>
+    public ulong Digest { get; set; }
+
+    /// <summary>Of every pair in key order. Only a full scan has one, since it takes a sort.</summary>
+    public ulong OrderedDigest { get; set; }
+}

@@ -1,0 +1,126 @@
+using System.Globalization;
+using System.IO.Hashing;
+using System.Text.Json;
+using IndexLab.Harness.Experiments;
+using IndexLab.Harness.Measurement;
+using IndexLab.Harness.Workloads.Ycsb;
+
+namespace IndexLab.Harness.Workloads;
+
+/// <summary>The usual kind of trial: fill an index, then run and measure phases on it.</summary>
+internal sealed class WorkloadKind : TrialKind
+{
+    public const string KindName = "workload";
+
+    /// <summary>The folder, inside a prepared one, with a small script of the same phases.</summary>
+    public const string RehearsalFolder = "rehearsal";
+
+    private const int RehearsalKeys = 20_000;
+    private const int RehearsalBytes = 2 << 20;
+
+    private readonly Dictionary<string, YcsbWorkload> workloads = [];
+
+    public override string Name => KindName;
+
+    public override IReadOnlyList<Parameter> Parameters => WorkloadParameters.All;
+
+    public override IReadOnlyList<string> PhaseNames => Phase.All;
+
+    public override IReadOnlyList<string> DefaultPhases => [Phase.Build, Phase.Search];
+
+    public override string DefaultDataset => Phase.Ycsb;
+
+    public override bool NeedsDataset(IReadOnlyList<string> phases) => !RunsYcsb(phases);
+
+    public override bool Applies(Parameter parameter, IReadOnlyList<string> phases) =>
+        WorkloadParameters.Applies(parameter, phases);
+
+    public override void CheckPhases(IReadOnlyList<string> phases)
+    {
+        string[] names = [.. phases.Select(Phase.WithoutTag)];
+        base.CheckPhases(names);
+        if (!Phase.Loads.Contains(names[0]) || names.Count(Phase.Loads.Contains) > 1)
+        {
+            throw new IndexLabException($"the first phase, and no other, must be one of {string.Join(", ", Phase.Loads)}.");
+        }
+
+        if (names.TakeWhile(name => name != Phase.Delete).Contains(Phase.Reinsert))
+        {
+            throw new IndexLabException("reinsert needs a delete phase before it.");
+        }
+
+        if (names.Count(name => name == Phase.Ycsb) > 1)
+        {
+            throw new IndexLabException("a trial runs ycsb once. Sweep 'workload' for more.");
+        }
+    }
+
+    public override TrialSpec Complete(TrialSpec spec, IReadOnlySet<string> given)
+    {
+        spec = RunsYcsb(spec.Phases) ? WithYcsb(spec, given) : spec;
+        long limit = spec.GetInteger(WorkloadParameters.Limit);
+        bool readsAll = limit == 0 || (spec.GetText(WorkloadParameters.Take) == "spread" && spec.Dataset?.Generator is null);
+        return spec.Dataset is null || readsAll ? spec : spec with { Dataset = spec.Dataset with { Limit = limit } };
+    }
+
+    public override string InputName(TrialSpec spec) =>
+        Convert.ToHexString(XxHash128.Hash(JsonSerializer.SerializeToUtf8Bytes(Recipe.Of(spec), TrialJson.Options)));
+
+    public override void Prepare(TrialSpec spec, string input, CancellationToken stop)
+    {
+        Recipe recipe = Recipe.Of(spec);
+        KeySource keys = recipe.Dataset is null
+            ? recipe.Ycsb!.Keys((int)Math.Min(WorkloadParameters.MaxCount, (long)recipe.Limit + YcsbPhase.CountInserts(recipe)))
+            : KeySource.Of(recipe.Dataset);
+        keys = recipe.Dataset is not null && recipe.Limit > 0 ? keys.Spread(recipe.Limit) : keys;
+        PhaseScript load = Write(recipe, keys, input, stop).Phases[0];
+
+        int few = (int)Math.Clamp((double)RehearsalBytes * load.Keys / Math.Max(1, load.PayloadBytes), 2, RehearsalKeys);
+        int ops = recipe.Ops > 0 ? Math.Clamp(few / 8, 1, recipe.Ops) : few / 8;
+        Write(recipe with { Ops = ops }, keys.Spread(few, few), Path.Combine(input, RehearsalFolder), stop);
+    }
+
+    public override TrialOutcome Run(TrialSpec spec, TrialContext context) => WorkloadTrial.Run(spec, context);
+
+    private static bool RunsYcsb(IEnumerable<string> phases) => phases.Select(Phase.WithoutTag).Contains(Phase.Ycsb);
+
+    private static Script Write(Recipe recipe, KeySource keys, string folder, CancellationToken stop)
+    {
+        Script script = ScriptAuthor.Write(recipe, keys, folder, stop);
+        TrialJson.Write(Path.Combine(folder, Script.FileName), script);
+        return script;
+    }
+
+    // The workload supplies whichever of the sizes the user has not set.
+    private TrialSpec WithYcsb(TrialSpec spec, IReadOnlySet<string> given)
+    {
+        string source = spec.GetText(WorkloadParameters.Workload);
+        YcsbWorkload workload = workloads[source] = workloads.GetValueOrDefault(source) ?? YcsbWorkload.Resolve(source);
+        Dictionary<string, string> parameters = new(spec.Parameters) { [WorkloadParameters.Workload.Name] = workload.Name };
+
+        void SupplyCount(Parameter parameter, int count, string property)
+        {
+            if (spec.GetInteger(parameter) == 0)
+            {
+                parameters[parameter.Name] = count > 0
+                    ? count.ToString(CultureInfo.InvariantCulture)
+                    : throw new IndexLabException($"{source}: there is no {property}. Add it, or use --set {parameter.Name}=N.");
+            }
+        }
+
+        SupplyCount(WorkloadParameters.Limit, workload.RecordCount, "recordcount");
+        SupplyCount(WorkloadParameters.Ops, workload.OperationCount, "operationcount");
+        if (!given.Contains(WorkloadParameters.Value.Name))
+        {
+            parameters[WorkloadParameters.Value.Name] =
+                (workload.FieldCount * workload.FieldLength).ToString(CultureInfo.InvariantCulture);
+        }
+
+        if (spec.Dataset is null && !given.Contains(WorkloadParameters.Order.Name))
+        {
+            parameters[WorkloadParameters.Order.Name] = "file";
+        }
+
+        return spec with { Ycsb = workload, Parameters = parameters };
+    }
+}

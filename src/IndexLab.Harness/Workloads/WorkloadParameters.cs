@@ -1,0 +1,82 @@
+namespace IndexLab.Harness.Workloads;
+
+/// <summary>The parameters that shape the work, and so mean the same to every engine.</summary>
+internal static class WorkloadParameters
+{
+    public const int MaxCount = 2_000_000_000;
+
+    public static Parameter Limit { get; } = Parameter.Count(
+        "limit", "Distinct keys to use; 0 is the whole dataset", 0, 0, MaxCount);
+
+    public static Parameter Take { get; } = Parameter.Choice(
+        "take", "Which keys a limit keeps: the first, or a sample spread over the dataset", "first", "spread");
+
+    public static Parameter Order { get; } = Parameter.Choice(
+        "order", "The order in which the keys are loaded", "shuffled", "file", "sorted");
+
+    public static Parameter Value { get; } = new(
+        ParameterKind.Choice, "value", "Random bytes, the key in upper case, or a 4-byte counter", "8",
+        ValueRule.Accepts, text => ValueRule.Parse(text).ToString());
+
+    public static Parameter CommitEvery { get; } = Parameter.Count(
+        "commit-every", "Writes a commit; 0 is one commit at the end of the phase", 0, 0, MaxCount);
+
+    public static Parameter MaxCommits { get; } = Parameter.Count(
+        "max-commits", "Commits after which an update or ycsb phase stops; 0 is no limit", 0, 0, MaxCount);
+
+    public static Parameter Ops { get; } = Parameter.Count(
+        "ops", "Operations in a search, range, update or ycsb phase; 0 covers each key once", 0, 0, MaxCount);
+
+    public static Parameter OsCache { get; } = Parameter.Choice(
+        "os-cache", "Whether phases after the load start with every cache emptied", "warm", "cold");
+
+    public static Parameter Threads { get; } = Parameter.Count(
+        "threads", "Readers that share a read-only phase, each with a snapshot", 1, 1, 1024);
+
+    public static Parameter HitRatio { get; } = Parameter.Number(
+        "hit-ratio", "The share of search-mixed look-ups that find their key", 0.5, 0, 1);
+
+    public static Parameter Skew { get; } = Parameter.Number(
+        "skew", "The Zipf exponent of search-skewed; 0 is uniform", 0.99, 0, 10);
+
+    public static Parameter ScanLength { get; } = Parameter.Count(
+        "scan-length", "Pairs in each range of scan-range", 100, 1, MaxCount);
+
+    public static Parameter PrefixLength { get; } = Parameter.Count(
+        "prefix-length", "Bytes in each prefix of scan-prefix", 4, 1, 1 << 20);
+
+    public static Parameter DeleteFraction { get; } = Parameter.Number(
+        "delete-fraction", "The share of the keys that delete removes", 0.5, 0, 1);
+
+    public static Parameter Workload { get; } = new(
+        ParameterKind.Choice, "workload", "The YCSB workload", "a", "a to f, or a YCSB property file",
+        text => text.Length == 1 && Ycsb.YcsbWorkload.IsCore(text) ? text.ToLowerInvariant() : text);
+
+    public static IReadOnlyList<Parameter> All { get; } =
+    [
+        Limit, Take, Order, Value, CommitEvery, MaxCommits, Ops, OsCache, Threads,
+        HitRatio, Skew, ScanLength, PrefixLength, DeleteFraction, Workload,
+    ];
+
+    /// <summary>Whether the parameter has any effect on a trial with these phases.</summary>
+    public static bool Applies(Parameter parameter, IEnumerable<string> phases)
+    {
+        string[]? users = parameter.Name switch
+        {
+            "max-commits" => [Phase.Update, Phase.Ycsb],
+            "ops" =>
+            [
+                Phase.Search, Phase.SearchMiss, Phase.SearchMixed, Phase.SearchSkewed, Phase.SelfSearch,
+                Phase.ScanRange, Phase.ScanPrefix, Phase.Update, Phase.Ycsb,
+            ],
+            "hit-ratio" => [Phase.SearchMixed],
+            "skew" => [Phase.SearchSkewed],
+            "scan-length" => [Phase.ScanRange],
+            "prefix-length" => [Phase.ScanPrefix],
+            "delete-fraction" => [Phase.Delete],
+            "workload" => [Phase.Ycsb],
+            _ => null,
+        };
+        return users is null || phases.Select(Phase.WithoutTag).Any(users.Contains);
+    }
+}

@@ -1,0 +1,133 @@
+namespace IndexLab.Harness.Workloads.Ycsb;
+
+/// <summary>Draws the operations of a YCSB run. Records are numbered in the order in which they are stored.</summary>
+internal sealed class YcsbPhase
+{
+    private readonly Recipe recipe;
+    private readonly YcsbWorkload workload;
+    private readonly ExpectedIndex index;
+    private readonly int[] records;
+    private readonly YcsbZipfian vast = YcsbZipfian.Vast();
+    private readonly YcsbZipfian ages = new();
+    private readonly YcsbZipfian scanLengths = new();
+    private int stored;
+    private long nextInSequence;
+
+    /// <param name="recipe">A recipe with a YCSB workload.</param>
+    /// <param name="index">Takes the operations.</param>
+    /// <param name="order">Every key number. The last are held back for inserts.</param>
+    public YcsbPhase(Recipe recipe, ExpectedIndex index, int[] order)
+    {
+        (this.recipe, workload, this.index) = (recipe, recipe.Ycsb!, index);
+        records = order;
+        stored = Math.Max(1, records.Length - CountInserts(recipe));
+        Loaded = records[..stored];
+    }
+
+    private enum Request
+    {
+        Read,
+        Update,
+        Insert,
+        Scan,
+        ReadModifyWrite,
+    }
+
+    /// <summary>The keys that are stored before the run.</summary>
+    public int[] Loaded { get; }
+
+    public static int CountInserts(Recipe recipe) => Requests(recipe).Count(request => request == Request.Insert);
+
+    public void Act(SeededRandom random)
+    {
+        index.Expect(recipe.Ops);
+        foreach (Request request in Requests(recipe))
+        {
+            if (request == Request.Insert && stored == records.Length)
+            {
+                return; // A user's dataset has no more keys to insert.
+            }
+
+            int key = records[request == Request.Insert ? stored++ : ChooseRecord(random)];
+            switch (request)
+            {
+                case Request.Read:
+                    index.Get(key);
+                    break;
+                case Request.Update or Request.Insert:
+                    index.Put(key);
+                    break;
+                case Request.Scan:
+                    index.Range(key, ChooseScanLength(random));
+                    break;
+                case Request.ReadModifyWrite:
+                    index.Modify(key);
+                    break;
+            }
+        }
+    }
+
+    private static IEnumerable<Request> Requests(Recipe recipe)
+    {
+        YcsbWorkload mix = recipe.Ycsb!;
+        double[] weights = [mix.Read, mix.Update, mix.Insert, mix.Scan, mix.ReadModifyWrite];
+        double total = weights.Sum();
+        int last = Array.FindLastIndex(weights, weight => weight > 0);
+        var random = SeededRandom.For(recipe.Seed, "requests");
+        for (long drawn = 0, writes = 0; drawn < recipe.Ops && writes < recipe.MaxWrites; drawn++)
+        {
+            int choice = 0;
+            for (double rest = random.Fraction() * total; choice < last && rest >= weights[choice]; choice++)
+            {
+                rest -= weights[choice];
+            }
+
+            writes += (Request)choice is Request.Read or Request.Scan ? 0 : 1;
+            yield return (Request)choice;
+        }
+    }
+
+    // As in YCSB, a draw that names a record not yet inserted is made again.
+    private int ChooseRecord(SeededRandom random)
+    {
+        long record;
+        do
+        {
+            record = Draw(random, Loaded.Length);
+        }
+        while (record < 0 || record >= stored);
+        return (int)record;
+    }
+
+    private long Draw(SeededRandom random, int loaded)
+    {
+        switch (workload.RequestDistribution)
+        {
+            case "zipfian":
+                long expectedInserts = (long)(recipe.Ops * Math.Min(1, workload.Insert) * 2);
+                return YcsbWorkload.Scramble(vast.Draw(random)) % (loaded + expectedInserts + 1);
+            case "latest":
+                return stored - 1 - ages.GrowTo(stored).Draw(random);
+            case "sequential":
+                return nextInSequence++ % loaded;
+            case "hotspot":
+                int hot = (int)(loaded * workload.HotDataFraction);
+                return hot == loaded || random.Fraction() < workload.HotOperationFraction
+                    ? random.Below(hot)
+                    : hot + random.Below(loaded - hot);
+            case "exponential":
+                double rate = -Math.Log(1 - (workload.ExponentialPercentile / 100)) / (loaded * workload.ExponentialFraction);
+                return stored - 1 - (long)(-Math.Log(1 - random.Fraction()) / rate);
+            default:
+                return random.Below(loaded);
+        }
+    }
+
+    private int ChooseScanLength(SeededRandom random)
+    {
+        int lengths = workload.MaxScanLength - workload.MinScanLength + 1;
+        return workload.MinScanLength + (workload.ScanLengthDistribution == "zipfian"
+            ? (int)scanLengths.GrowTo(lengths).Draw(random)
+            : random.Below(lengths));
+    }
+}
