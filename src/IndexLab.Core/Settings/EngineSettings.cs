@@ -38,6 +38,12 @@ public sealed class EngineSettings
 
     internal EngineSettings With(IFileSystem fileSystem) => new(Values, given) { FileSystem = fileSystem };
 
+    internal EngineSettings With(Parameter parameter, string value) =>
+        new(new Dictionary<string, string>(Values) { [parameter.Name] = parameter.Normalize(value) }, given)
+        {
+            FileSystem = FileSystem,
+        };
+
     /// <summary>Splits <c>a=1:b=2</c> into its pairs.</summary>
     internal static List<KeyValuePair<string, string>> Split(string settings) =>
     [

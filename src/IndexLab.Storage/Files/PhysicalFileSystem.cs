@@ -39,7 +39,16 @@ internal sealed class PhysicalFileSystem : IFileSystem
         }
     }
 
-    public void Rename(string from, string to) => File.Move(from, to, overwrite: true);
+    public void Rename(string from, string to)
+    {
+        // A rewritten index must not become readable by more people than the one it replaces.
+        if (!OperatingSystem.IsWindows() && File.Exists(to))
+        {
+            File.SetUnixFileMode(from, File.GetUnixFileMode(to));
+        }
+
+        File.Move(from, to, overwrite: true);
+    }
 
     public void Delete(string path) => File.Delete(path);
 

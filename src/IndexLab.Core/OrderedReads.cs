@@ -1,0 +1,66 @@
+namespace IndexLab;
+
+/// <summary>Queries that every ordered engine answers.</summary>
+public static class OrderedReads
+{
+    /// <summary>Opens a cursor over the keys from <paramref name="from"/> up to, but not including, <paramref name="to"/>.</summary>
+    public static ICursor OpenRange(this IIndexReader reader, ReadOnlySpan<byte> from, ReadOnlySpan<byte> to) =>
+        new RangeCursor(reader.OpenCursor(), from.ToArray(), to.ToArray());
+
+    /// <summary>Opens a cursor over the keys that start with <paramref name="prefix"/>.</summary>
+    public static ICursor OpenPrefix(this IIndexReader reader, ReadOnlySpan<byte> prefix)
+    {
+        // The first key past the prefix. A prefix of nothing but 0xFF has none.
+        byte[]? end = prefix.TrimEnd(byte.MaxValue) is { IsEmpty: false } stem ? stem.ToArray() : null;
+        end?[^1] += 1;
+        return new RangeCursor(reader.OpenCursor(), prefix.ToArray(), end);
+    }
+
+    /// <summary>Finds the longest key that <paramref name="text"/> starts with.</summary>
+    /// <param name="reader">The index.</param>
+    /// <param name="text">What to match.</param>
+    /// <param name="length">The length of that key.</param>
+    /// <param name="value">Its value, valid until the next call on the reader.</param>
+    /// <returns>Whether any key is a prefix of the text.</returns>
+    public static bool TryGetLongestPrefix(
+        this IIndexReader reader, ReadOnlySpan<byte> text, out int length, out ReadOnlySpan<byte> value)
+    {
+        for (length = text.Length; !reader.TryGet(text[..length], out value);)
+        {
+            // Any shorter match is also a prefix of the last key before the text.
+            using ICursor cursor = reader.OpenCursor();
+            if (!(cursor.Seek(text[..length]) ? cursor.MovePrevious() : cursor.MoveLast()))
+            {
+                length = 0;
+                return false;
+            }
+
+            length = cursor.Key.CommonPrefixLength(text[..length]);
+        }
+
+        return true;
+    }
+
+    private sealed class RangeCursor(ICursor all, byte[] from, byte[]? to) : ICursor
+    {
+        public ReadOnlySpan<byte> Key => all.Key;
+
+        public ReadOnlySpan<byte> Value => all.Value;
+
+        private bool IsBeforeEnd => to is null || all.Key.SequenceCompareTo(to) < 0;
+
+        private bool IsFromStart => all.Key.SequenceCompareTo(from) >= 0;
+
+        public bool MoveFirst() => Seek(from);
+
+        public bool MoveNext() => all.MoveNext() && IsBeforeEnd;
+
+        public bool Seek(ReadOnlySpan<byte> key) => all.Seek(key.SequenceCompareTo(from) < 0 ? from : key) && IsBeforeEnd;
+
+        public bool MoveLast() => (to is not null && all.Seek(to) ? all.MovePrevious() : all.MoveLast()) && IsFromStart;
+
+        public bool MovePrevious() => all.MovePrevious() && IsFromStart;
+
+        public void Dispose() => all.Dispose();
+    }
+}

@@ -1,0 +1,345 @@
+using System.Runtime.CompilerServices;
+
+namespace IndexLab.Storage;
+
+/// <summary>Numbered blocks with transactions. An engine edits them and knows nothing of caches or crashes.</summary>
+/// <remarks>One thread writes. <see cref="OpenSnapshot"/> and <see cref="CloseSnapshot"/> are safe on any.</remarks>
+internal sealed class BlockStore : IDisposable
+{
+    private readonly StoreFile file;
+    private readonly Recovery found;
+    private readonly BlockTable table;
+    private readonly BlockCache cache;
+    private readonly Committer? committer;
+    private readonly Action<int, byte[]> spill;
+    private string? unusableBecause;
+    private bool changing;
+    private bool disposed;
+
+    private BlockStore(StoreFile file, StoreFormat format, EngineSettings settings, bool writable, IReadOnlyList<string> warnings)
+    {
+        this.file = file;
+        (Format, Settings, Warnings) = (format, settings, warnings);
+        Capacity = Math.Min((int)settings.GetInteger(CommonParameters.BlockSize), ushort.MaxValue);
+        found = Recovery.Run(file, PhysicalFileSystem.For(settings), writable);
+        table = found.Table;
+        cache = new BlockCache(file, table, settings);
+        committer = writable ? new Committer(file, found, cache, settings) : null;
+        spill = Spill;
+        View = cache.Writer;
+        View.Attend = Attend;
+    }
+
+    /// <summary>The writer's view, which shows its uncommitted changes.</summary>
+    public BlockView View { get; }
+
+    public StoreFormat Format { get; }
+
+    /// <summary>The settings in effect: for those that the file keeps, the file's.</summary>
+    public EngineSettings Settings { get; }
+
+    public IReadOnlyList<string> Warnings { get; }
+
+    public string? RecoveryNote => found.Note;
+
+    /// <summary>The most bytes that a block can use, its header included.</summary>
+    public int Capacity { get; }
+
+    public int BlocksInUse => table.InUse;
+
+    public long CacheBytes => cache.ChargedBytes;
+
+    public IoCounters Counters =>
+        new() { BlockReads = file.Reads, BlockWrites = file.Writes, CacheHits = cache.Hits, Syncs = file.Syncs };
+
+    /// <summary>Bytes of the main file that no block or table page takes.</summary>
+    public long UnallocatedBytes => Math.Max(0, file.Main.Length - RootRecord.DataOffset
+        - table.Places.ToArray().Concat(found.Tree.Pages).Where(place => place.IsInMainFile).Sum(place => place.Extent.Length));
+
+    private Committer Committer => committer ?? throw new IndexLabException($"'{file.Path}' is open for reading only.");
+
+    public static BlockStore Open(string path, OpenMode mode, StoreFormat format, EngineSettings settings) =>
+        Open(StoreOpener.Open(path, mode, format, settings), mode != OpenMode.Read, format, settings);
+
+    /// <summary>Starts a put or a delete. If it never reaches <see cref="EndChange"/>, the transaction cannot commit.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void BeginChange()
+    {
+        if (changing || committer is null)
+        {
+            RequireWritable();
+        }
+
+        View.BeginRead();
+        changing = true;
+    }
+
+    /// <summary>Ends a change. Like the start of an operation, it may evict every block.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void EndChange()
+    {
+        changing = false;
+        View.BeginRead();
+    }
+
+    /// <summary>A block to change, <see cref="Capacity"/> bytes long. It replaces any buffer read for that block.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public byte[] Edit(int number)
+    {
+        if (cache.GetDirty(number) is byte[] block)
+        {
+            View.CountHit(number);
+            return block;
+        }
+
+        return cache.MakeDirty(number);
+    }
+
+    /// <summary>A new block to change, all zero past its header.</summary>
+    public byte[] Allocate(BlockRole role, out int number) => cache.AddEmpty(number = table.Allocate(), role);
+
+    /// <summary>Adds a finished block without caching it.</summary>
+    public int AddUncached(byte[] block)
+    {
+        int number = table.Allocate();
+        cache.Forget(number);
+        Spill(number, block);
+        return number;
+    }
+
+    public void Free(int number)
+    {
+        cache.Forget(number);
+        Committer.Free(number);
+    }
+
+    /// <summary>Whether a block is in use.</summary>
+    public bool Contains(int number) => table[number].Exists || cache.GetDirty(number) is not null;
+
+    /// <summary>The bytes that a block takes in the file, or 0 before it is first written.</summary>
+    public long StoredLength(int number) => table[number].Extent.Length;
+
+    public IEnumerable<int> Numbers() => Enumerable.Range(1, table.Count - 1).Where(Contains);
+
+    public void Commit() => Commit(mayLog: true);
+
+    public void Rollback()
+    {
+        RequireUsable();
+        if (committer is { InPlace: true })
+        {
+            throw new NotSupportedException("commit=in-place cannot roll back.");
+        }
+
+        committer?.Rollback();
+        table.CommittedState.CopyTo(View.State, 0);
+        View.Epoch++;
+        changing = false;
+    }
+
+    public BlockView OpenSnapshot()
+    {
+        ObjectDisposedException.ThrowIf(disposed, this);
+        return committer is { InPlace: true }
+            ? throw new NotSupportedException("commit=in-place has no snapshots.")
+            : cache.OpenSnapshot();
+    }
+
+    public void CloseSnapshot(BlockView snapshot)
+    {
+        cache.CloseSnapshot(snapshot);
+        snapshot.Attend = () => throw new ObjectDisposedException("snapshot");
+        snapshot.NeedsAttention = true;
+        CloseFileIfUnused();
+    }
+
+    /// <summary>Reads every block from the file, whether cached or not, and verifies the accounts of free space.</summary>
+    public void Check()
+    {
+        View.BeginRead();
+        byte[] buffer = new byte[cache.BufferSize];
+        foreach (int number in Numbers().Where(number => table[number].Exists))
+        {
+            file.ReadStored(number, table[number], buffer);
+        }
+
+        committer?.CheckSpace();
+    }
+
+    /// <summary>Commits, lets <paramref name="fill"/> build a new store, and renames that over this one.</summary>
+    /// <returns>The new store. This one is closed; its snapshots go on reading the old file.</returns>
+    public BlockStore Rewrite(Action<BlockStore> fill)
+    {
+        Commit();
+        Guarded(Committer.EndLog);
+        IFileSystem files = PhysicalFileSystem.For(Settings);
+        IDevice draft = StoreOpener.StartDraft(file.Path, Format, Settings);
+        BlockStore next = Open(StoreOpener.Wrap(draft, file.Path, Settings, isNew: true), writable: true, Format, Settings);
+        try
+        {
+            fill(next);
+            next.Commit(mayLog: false);
+            next.Committer.Shrink(slack: 0);
+        }
+        catch
+        {
+            StoreOpener.Discard(draft, file.Path, files);
+            throw;
+        }
+
+        Guarded(() => StoreOpener.Publish(draft, file.Path, files));
+        Dispose();
+        return next;
+    }
+
+    public void Dispose()
+    {
+        if (disposed)
+        {
+            return;
+        }
+
+        try
+        {
+            if (committer is not null && unusableBecause is null)
+            {
+                Settle(committer);
+            }
+        }
+        catch (Exception error) when (error is IOException or IndexLabException)
+        {
+            // Every commit is already safe. What is left undone here, the next open does.
+        }
+        finally
+        {
+            disposed = true;
+            View.NeedsAttention = true;
+            CloseFileIfUnused();
+        }
+    }
+
+    private static BlockStore Open(StoreFile file, bool writable, StoreFormat format, EngineSettings settings)
+    {
+        try
+        {
+            List<string> warnings = [];
+            Dictionary<string, string> kept = FileHeader.Read(file.Main, file.Path, format);
+            foreach (Parameter parameter in format.PerFile)
+            {
+                string value = kept.GetValueOrDefault(parameter.Name, parameter.Default);
+                if (settings.IsGiven(parameter) && settings.GetText(parameter) != value)
+                {
+                    warnings.Add($"{parameter.Name} stays {parameter.Display(value)}: it is fixed when the file is made.");
+                }
+
+                settings = settings.With(parameter, value);
+            }
+
+            return new BlockStore(file, format, settings, writable, warnings);
+        }
+        catch
+        {
+            file.Dispose();
+            throw;
+        }
+    }
+
+    private void Settle(Committer writer)
+    {
+        if (!writer.InPlace)
+        {
+            Rollback();
+            writer.EndLog();
+        }
+        else if (writer.HasSpilled)
+        {
+            // Part of the transaction has overwritten the last commit, so only the rest of it makes the file whole.
+            Commit();
+        }
+        else if (table.Touched.Count > 0)
+        {
+            // Space freed by the abandoned transaction is still in use in the file.
+            return;
+        }
+
+        writer.Shrink(slack: 0);
+    }
+
+    private void Commit(bool mayLog)
+    {
+        RequireWritable();
+        if (table.Touched.Count > 0 || !View.State.AsSpan().SequenceEqual(table.CommittedState))
+        {
+            Guarded(() => Committer.Commit([.. View.State], mayLog));
+        }
+    }
+
+    private void Spill(int number, byte[] block)
+    {
+        try
+        {
+            Committer.Spill(number, block);
+        }
+        catch (Exception error)
+        {
+            GiveUp(error);
+            throw;
+        }
+    }
+
+    private void Guarded(Action write)
+    {
+        try
+        {
+            write();
+        }
+        catch (Exception error)
+        {
+            GiveUp(error);
+            throw;
+        }
+    }
+
+    // After a failed write or sync nobody knows what the device holds, so only recovery may touch the file again.
+    private void GiveUp(Exception error)
+    {
+        unusableBecause = error.Message;
+        View.NeedsAttention = true;
+    }
+
+    private void Attend()
+    {
+        RequireUsable();
+        cache.Trim(spill);
+    }
+
+    private void RequireUsable()
+    {
+        ObjectDisposedException.ThrowIf(disposed, this);
+        if (unusableBecause is not null)
+        {
+            throw new IOException($"'{file.Path}' must be opened again, because a write failed: {unusableBecause}");
+        }
+    }
+
+    private void RequireWritable()
+    {
+        RequireUsable();
+        _ = Committer;
+        if (changing)
+        {
+            throw new IndexLabException($"A change to '{file.Path}' failed half way. Roll back, or open the index again.");
+        }
+    }
+
+    private void CloseFileIfUnused()
+    {
+        lock (table.Gate)
+        {
+            if (disposed && cache.OldestSnapshot is null)
+            {
+                file.Dispose();
+            }
+        }
+    }
+}

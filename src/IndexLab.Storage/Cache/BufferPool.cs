@@ -1,0 +1,56 @@
+namespace IndexLab.Storage;
+
+/// <summary>Block buffers in eight sizes, so that a half-empty block takes half the cache.</summary>
+/// <remarks>A few evicted buffers are kept for the next misses, which spares the garbage collector.</remarks>
+internal sealed class BufferPool(int blockSize, long cacheSize)
+{
+    private const int Sizes = 8;
+
+    private readonly Stack<byte[]>[] spares = [.. Enumerable.Range(0, Sizes).Select(_ => new Stack<byte[]>())];
+    private readonly int step = blockSize / Sizes;
+    private long spareBytes;
+
+    public int FullSize { get; } = blockSize + Block.Slack;
+
+    /// <summary>The most bytes kept in spares.</summary>
+    public long Reserve { get; } = Math.Clamp(cacheSize / 16, 4L * (blockSize + Block.Slack), 2 << 20);
+
+    /// <summary>Safe on any thread.</summary>
+    public byte[] Create(int length) => GC.AllocateUninitializedArray<byte>(((SizeFor(length) + 1) * step) + Block.Slack);
+
+    public byte[] Rent(int length)
+    {
+        if (!spares[SizeFor(length)].TryPop(out byte[]? buffer))
+        {
+            return Create(length);
+        }
+
+        spareBytes -= buffer.Length;
+        return buffer;
+    }
+
+    public void Return(byte[] buffer)
+    {
+        // Sizes that are no longer asked for make way, or they would fill the reserve for good.
+        while (spareBytes + buffer.Length > Reserve)
+        {
+            spareBytes -= FullestStack().Pop().Length;
+        }
+
+        spares[SizeFor(buffer.Length - Block.Slack)].Push(buffer);
+        spareBytes += buffer.Length;
+    }
+
+    private Stack<byte[]> FullestStack()
+    {
+        Stack<byte[]> fullest = spares[0];
+        foreach (Stack<byte[]> stack in spares)
+        {
+            fullest = stack.Count > fullest.Count ? stack : fullest;
+        }
+
+        return fullest;
+    }
+
+    private int SizeFor(int length) => Math.Min((length - 1) / step, Sizes - 1);
+}

@@ -1,0 +1,154 @@
+namespace IndexLab.Storage;
+
+/// <summary>Maps block numbers to places, and remembers what the open transaction has changed.</summary>
+/// <remarks>The writer changes it under <see cref="Gate"/>. Other threads read it under the same lock.</remarks>
+internal sealed class BlockTable
+{
+    private readonly Dictionary<int, BlockPlace> committedPlaces = [];
+    private readonly Stack<int> unused = [];
+    private BlockPlace[] places;
+    private int committedCount;
+
+    public BlockTable(BlockPlace[] places, long generation, byte[] state)
+    {
+        this.places = places;
+        Count = committedCount = places.Length;
+        Generation = generation;
+        CommittedState = state;
+        FindUnused();
+    }
+
+    /// <summary>The one lock of a store. It guards the table and the cache, and is never held across a sync.</summary>
+    public Lock Gate { get; } = new();
+
+    /// <summary>One more than the highest block number. Number 0 means no block.</summary>
+    public int Count { get; private set; }
+
+    public int InUse => Count - 1 - unused.Count;
+
+    /// <summary>Grows with each commit and checkpoint.</summary>
+    public long Generation { get; private set; }
+
+    public byte[] CommittedState { get; private set; }
+
+    public ReadOnlySpan<BlockPlace> Places => places.AsSpan(0, Count);
+
+    /// <summary>The blocks that the transaction has touched, with their places at the last commit.</summary>
+    public IReadOnlyDictionary<int, BlockPlace> Touched => committedPlaces;
+
+    public BlockPlace this[int number]
+    {
+        get => (uint)number < (uint)Count ? places[number] : default;
+        set
+        {
+            lock (Gate)
+            {
+                committedPlaces.TryAdd(number, places[number]);
+                places[number] = value;
+            }
+        }
+    }
+
+    /// <summary>Whether the block lies in a place that no commit refers to.</summary>
+    public bool IsUncommitted(int number) =>
+        places[number].Exists && committedPlaces.TryGetValue(number, out BlockPlace committed) && committed != places[number];
+
+    public void Touch(int number) => this[number] = places[number];
+
+    public int Allocate()
+    {
+        lock (Gate)
+        {
+            if (!unused.TryPop(out int number))
+            {
+                if (Count == Block.NumberLimit)
+                {
+                    throw new IndexLimitException($"The index has reached its limit of {Block.NumberLimit - 1} blocks. Use a larger block-size.");
+                }
+
+                if (Count == places.Length)
+                {
+                    Array.Resize(ref places, Count + (Count / 4) + 16);
+                }
+
+                number = Count++;
+            }
+
+            Touch(number);
+            return number;
+        }
+    }
+
+    public void Free(int number)
+    {
+        this[number] = default;
+        unused.Push(number);
+    }
+
+    public BlockPlace[] CopyCommitted()
+    {
+        BlockPlace[] copy = places[..committedCount];
+        foreach ((int number, BlockPlace place) in committedPlaces.Where(touched => touched.Key < committedCount))
+        {
+            copy[number] = place;
+        }
+
+        return copy;
+    }
+
+    /// <summary>Makes the transaction's version the one that new snapshots see.</summary>
+    public void Publish(long generation, byte[] state)
+    {
+        lock (Gate)
+        {
+            ForgetTouched();
+            committedCount = Count;
+            Generation = generation;
+            CommittedState = state;
+        }
+    }
+
+    /// <summary>Counts a root record that changes no block.</summary>
+    public void SkipGeneration()
+    {
+        lock (Gate)
+        {
+            Generation++;
+        }
+    }
+
+    public void Revert()
+    {
+        lock (Gate)
+        {
+            foreach ((int number, BlockPlace place) in committedPlaces)
+            {
+                places[number] = place;
+            }
+
+            ForgetTouched();
+            Count = committedCount;
+            FindUnused();
+        }
+    }
+
+    private void ForgetTouched()
+    {
+        committedPlaces.Clear();
+
+        // Clearing costs the dictionary's capacity, which one large transaction would leave to every small one.
+        committedPlaces.TrimExcess(64);
+    }
+
+    private void FindUnused()
+    {
+        unused.Clear();
+        for (int number = Count - 1; number > 0; number--)
+        {
+            if (!places[number].Exists)
+            {
+                unused.Push(number);
+            }
+        }
+    }
+}

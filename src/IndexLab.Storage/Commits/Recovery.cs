@@ -1,0 +1,38 @@
+namespace IndexLab.Storage;
+
+/// <summary>The newest whole version of a store, as found when it is opened.</summary>
+/// <param name="Root">The newest whole root record.</param>
+/// <param name="Slot">Which of the two it is.</param>
+/// <param name="Tree">The root's table pages.</param>
+/// <param name="RootPlaces">Where the root has each block.</param>
+/// <param name="Table">The same, after the commits in the log.</param>
+/// <param name="Log">The log, at the end of its last whole record.</param>
+/// <param name="Note">What was given up, if anything.</param>
+internal sealed record Recovery(
+    RootRecord Root, int Slot, TableTree Tree, BlockPlace[] RootPlaces, BlockTable Table, WriteAheadLog Log, string? Note)
+{
+    public static Recovery Run(StoreFile file, IFileSystem files, bool writable)
+    {
+        RootRecord?[] roots = [RootRecord.Read(file.Main, 0), RootRecord.Read(file.Main, 1)];
+        int slot = (roots[1]?.Generation ?? 0) > (roots[0]?.Generation ?? 0) ? 1 : 0;
+        RootRecord root = roots[slot] ?? throw new IndexCorruptException(
+            $"'{file.Path}': both root blocks, at bytes {RootRecord.OffsetOf(0)} and {RootRecord.OffsetOf(1)}, are damaged or missing.");
+        string? note = roots[1 - slot] is not null ? null
+            : $"'{file.Path}': the root block at byte {RootRecord.OffsetOf(1 - slot)} is torn or damaged. "
+                + "The index fell back to the other one, which may be an older commit.";
+
+        var tree = new TableTree();
+        BlockPlace[] rootPlaces = tree.Load(file, root);
+        BlockPlace[] places = [.. rootPlaces];
+        var log = new WriteAheadLog(file, root);
+        RootRecord latest = root;
+        if (root.LogInUse)
+        {
+            file.Log = files.Exists(file.LogPath) ? files.Open(file.LogPath, writable ? OpenMode.Write : OpenMode.Read) : null;
+            latest = log.Replay(ref places, out string? logNote);
+            note ??= logNote;
+        }
+
+        return new Recovery(root, slot, tree, rootPlaces, new BlockTable(places, latest.Generation, latest.State), log, note);
+    }
+}

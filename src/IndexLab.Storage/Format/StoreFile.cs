@@ -1,0 +1,141 @@
+using System.Buffers;
+using System.IO.Hashing;
+
+namespace IndexLab.Storage;
+
+/// <summary>The store's open files. Reads are verified, neighbouring writes are joined, and all of it is counted.</summary>
+/// <remarks>Any thread may read. Only the writer does the rest.</remarks>
+internal sealed class StoreFile(IDevice main, string path, bool durable) : IDisposable
+{
+    /// <summary>Stands for a page of the block table where a block number is asked for.</summary>
+    public const int TablePage = 0;
+
+    private const int BatchSize = 128 << 10;
+
+    private byte[]? batch;
+    private long batchOffset;
+    private int batchLength;
+    private long reads;
+
+    public IDevice Main { get; } = main;
+
+    public IDevice? Log { get; set; }
+
+    public string Path { get; } = path;
+
+    /// <summary>Whether this handle made the file, and so knows that no earlier writer left anything unsynced.</summary>
+    public bool IsNew { get; init; }
+
+    public string LogPath => Path + "-wal";
+
+    public long Reads => Interlocked.Read(ref reads);
+
+    public long Writes { get; set; }
+
+    public long Syncs { get; set; }
+
+    /// <summary>Reads a block into a buffer from <paramref name="allocate"/>, which is told the length needed.</summary>
+    public byte[] ReadBlock(int number, BlockPlace place, Func<int, byte[]> allocate)
+    {
+        if (!place.Exists)
+        {
+            throw new IndexCorruptException($"'{Path}': block {number} is referred to, but is not in use.");
+        }
+
+        if (!place.IsCompressed)
+        {
+            byte[] plain = allocate(place.Length);
+            ReadStored(number, place, plain);
+            return plain;
+        }
+
+        byte[] rented = ArrayPool<byte>.Shared.Rent(place.Length);
+        ReadOnlySpan<byte> stored = ReadStored(number, place, rented).Bytes;
+        byte[] block = allocate(Block.GetUsed(stored));
+        bool whole = BlockCodec.TryDecompress(stored, block);
+        ArrayPool<byte>.Shared.Return(rented);
+        return whole ? block : throw Damaged(number, place, "does not decompress");
+    }
+
+    public StoredBlock ReadStored(int number, BlockPlace place, Span<byte> buffer)
+    {
+        Interlocked.Increment(ref reads);
+        if (place.Length < Block.HeaderSize || place.Length > buffer.Length || (place.IsInLog && Log is null))
+        {
+            throw Damaged(number, place, "has an impossible place");
+        }
+
+        Span<byte> bytes = buffer[..place.Length];
+        if ((place.IsInLog ? Log! : Main).Read(place.Offset, bytes) < bytes.Length)
+        {
+            throw Damaged(number, place, "lies past the end: the file is cut short");
+        }
+
+        return XxHash3.HashToUInt64(bytes) == place.Checksum
+            ? new StoredBlock(bytes, place.IsCompressed, place.Checksum)
+            : throw Damaged(number, place, "is damaged: its checksum does not match");
+    }
+
+    /// <summary>Writes a block to the main file, at the latest by <see cref="Flush"/>.</summary>
+    public void Write(long offset, ReadOnlySpan<byte> bytes)
+    {
+        int padded = BlockPlace.RoundUp(bytes.Length);
+        if (offset != batchOffset + batchLength || batchLength + padded > BatchSize)
+        {
+            Flush();
+            batchOffset = offset;
+        }
+
+        Span<byte> target = (batch ??= new byte[BatchSize]).AsSpan(batchLength, padded);
+        bytes.CopyTo(target);
+        target[bytes.Length..].Clear();
+        batchLength += padded;
+        Writes++;
+    }
+
+    public void Flush()
+    {
+        if (batchLength > 0)
+        {
+            int length = batchLength;
+            batchLength = 0;
+            Main.Write(batchOffset, batch.AsSpan(0, length));
+        }
+    }
+
+    public void WriteRoot(int slot, RootRecord root)
+    {
+        Flush();
+        Main.Write(RootRecord.OffsetOf(slot), root.ToBytes());
+        Writes++;
+    }
+
+    /// <summary>Makes earlier writes to one of the files durable, unless durability is off.</summary>
+    public void Sync(IDevice device)
+    {
+        Flush();
+        if (durable)
+        {
+            device.Sync();
+            Syncs++;
+        }
+    }
+
+    public void SyncFolder(IFileSystem files)
+    {
+        if (durable)
+        {
+            files.SyncFolderOf(Path);
+            Syncs++;
+        }
+    }
+
+    public void Dispose()
+    {
+        Log?.Dispose();
+        Main.Dispose();
+    }
+
+    private IndexCorruptException Damaged(int number, BlockPlace place, string fault) => new(
+        $"'{(place.IsInLog ? LogPath : Path)}': {(number == TablePage ? "the table block" : $"block {number}")} at byte {place.Offset} {fault}.");
+}

@@ -1,0 +1,113 @@
+using System.Buffers.Binary;
+
+namespace IndexLab.Storage;
+
+/// <summary>A value too large for its leaf, kept in a chain of whole blocks.</summary>
+/// <remarks>
+/// <code>
+/// reference, in the leaf:  | first block:4 | value length:4 |
+/// each block:              | store header:3 | next block:4 | bytes… |
+/// </code>
+/// Nothing here evicts, so the caller's blocks stay valid. A long chain passes the cache by.
+/// </remarks>
+internal static class OverflowChain
+{
+    public const int ReferenceSize = 2 * sizeof(int);
+    public const int MaxLength = 1 << 30;
+
+    private const int DataOffset = Block.HeaderSize + sizeof(int);
+    private const int LongestCached = 64 << 10;
+
+    public static void Write(BlockStore store, ReadOnlySpan<byte> value, Span<byte> reference)
+    {
+        int share = store.Capacity - DataOffset;
+        byte[]? scratch = value.Length > LongestCached ? new byte[store.Capacity + Block.Slack] : null;
+
+        // From the end, so that each block knows its successor when it is written.
+        int next = 0;
+        for (int start = (value.Length - 1) / share * share; start >= 0; start -= share)
+        {
+            int number = 0;
+            byte[] block = scratch ?? store.Allocate(BlockRole.Overflow, out number);
+            ReadOnlySpan<byte> part = value.Slice(start, Math.Min(share, value.Length - start));
+            Block.SetUsed(block, DataOffset + part.Length);
+            Block.SetRole(block, BlockRole.Overflow);
+            BinaryPrimitives.WriteInt32LittleEndian(block.AsSpan(Block.HeaderSize), next);
+            part.CopyTo(block.AsSpan(DataOffset));
+            next = scratch is null ? number : store.AddUncached(block);
+        }
+
+        BinaryPrimitives.WriteInt32LittleEndian(reference, next);
+        BinaryPrimitives.WriteInt32LittleEndian(reference[sizeof(int)..], value.Length);
+    }
+
+    public static int LengthOf(ReadOnlySpan<byte> reference) => BinaryPrimitives.ReadInt32LittleEndian(reference[sizeof(int)..]);
+
+    /// <summary>Gathers a value into the caller's buffer, which is replaced when its size does not suit.</summary>
+    public static ReadOnlySpan<byte> Read(BlockView view, scoped ReadOnlySpan<byte> reference, scoped ref byte[] buffer)
+    {
+        int length = LengthOf(reference);
+        if (buffer.Length < length || buffer.Length > Math.Max(4L * length, 1 << 20))
+        {
+            buffer = GC.AllocateUninitializedArray<byte>(Math.Max(length, Math.Min(2 * buffer.Length, LongestCached)));
+        }
+
+        for (var links = new Links(view, reference); links.MoveNext();)
+        {
+            links.Bytes.CopyTo(buffer.AsSpan(links.Start));
+        }
+
+        return buffer.AsSpan(0, length);
+    }
+
+    public static void Free(BlockStore store, ReadOnlySpan<byte> reference)
+    {
+        for (var links = new Links(store.View, reference); links.MoveNext();)
+        {
+            store.Free(links.Number);
+        }
+    }
+
+    public static void Claim(BlockView view, ReadOnlySpan<byte> reference, BlockCensus census)
+    {
+        for (var links = new Links(view, reference); links.MoveNext();)
+        {
+            census.Claim(links.Number);
+        }
+    }
+
+    /// <summary>Walks a chain, and makes sure that it has the length that its reference gives.</summary>
+    private ref struct Links(BlockView view, scoped ReadOnlySpan<byte> reference)
+    {
+        private readonly int length = LengthOf(reference);
+        private int next = BinaryPrimitives.ReadInt32LittleEndian(reference);
+        private byte[]? scratch;
+
+        public int Number { get; private set; }
+
+        public int Start { get; private set; }
+
+        public ReadOnlySpan<byte> Bytes { get; private set; }
+
+        public bool MoveNext()
+        {
+            Start += Bytes.Length;
+            if (next == 0)
+            {
+                return Start == length ? false : throw view.Damaged(Number, "ends its overflow chain too soon");
+            }
+
+            Number = next;
+            byte[] block = length > LongestCached ? view.ReadOnce(Number, ref scratch) : view.Read(Number);
+            int used = Block.GetUsed(block);
+            if (Block.GetRole(block) != BlockRole.Overflow || used <= DataOffset || used - DataOffset > length - Start)
+            {
+                throw view.Damaged(Number, "does not belong in its overflow chain");
+            }
+
+            Bytes = block.AsSpan(DataOffset..used);
+            next = BinaryPrimitives.ReadInt32LittleEndian(block.AsSpan(Block.HeaderSize));
+            return true;
+        }
+    }
+}
