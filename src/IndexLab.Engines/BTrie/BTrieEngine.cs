@@ -1,0 +1,39 @@
+using IndexLab.Engines.BTrie;
+using IndexLab.Storage;
+
+namespace IndexLab.Engines;
+
+/// <summary>The B-trie of Askitis and Zobel (2009): ordered, transactional and crash-safe, in one file.</summary>
+public sealed class BTrieEngine : EngineDescriptor
+{
+    /// <inheritdoc/>
+    public override string Name => BTrieFormat.Store.Engine;
+
+    /// <inheritdoc/>
+    public override string Summary => "The full B-trie: a resident trie over front-coded buckets, crash-safe";
+
+    /// <inheritdoc/>
+    public override IReadOnlyList<Parameter> Parameters { get; } =
+    [
+        Parameter.Choice("preset", "The tuned design, or the paper's", "tuned", "paper"),
+        .. BTrieFormat.Store.Parameters,
+    ];
+
+    /// <inheritdoc/>
+    protected override IReadOnlyDictionary<string, string> Presets { get; } = new Dictionary<string, string>
+    {
+        ["paper"] = "split-rule=threshold:packed-nodes=off:path-compression=off:front-coding=off:vector-search=off"
+            + ":strip-prefix=off:whole-blocks=on:cache-leaves=off:commit=in-place",
+    };
+
+    /// <inheritdoc/>
+    public override EngineTraits GetTraits(EngineSettings settings) =>
+        StoreFormat.Traits(settings, ordered: true, BTrieFormat.MaxKeyLength);
+
+    /// <inheritdoc/>
+    public override bool Recognizes(ReadOnlySpan<byte> head) => BTrieFormat.Store.Recognizes(head);
+
+    /// <inheritdoc/>
+    public override IDiskIndex Open(string path, OpenMode mode, EngineSettings settings) =>
+        new BTrieIndex(BlockStore.Open(path, mode, BTrieFormat.Store, settings), GetTraits(settings));
+}

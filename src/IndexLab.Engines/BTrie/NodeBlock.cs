@@ -1,0 +1,93 @@
+using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
+using IndexLab.Storage;
+
+namespace IndexLab.Engines.BTrie;
+
+/// <summary>Up to 256 trie nodes, each in a slot that keeps its number while its neighbours change.</summary>
+/// <remarks>
+/// <code>| store header:3 | slots − 1:1 | offsets: 2 × (slots + 1) | nodes… |</code>
+/// A node ends where the next begins, and a free slot has no bytes.
+/// </remarks>
+internal readonly struct NodeBlock(byte[] bytes)
+{
+    private const int MaxSlots = 256;
+    private const int SlotsOffset = Block.HeaderSize;
+    private const int OffsetsOffset = SlotsOffset + 1;
+    private const int OffsetSize = sizeof(ushort);
+
+    public int Slots => bytes[SlotsOffset] + 1;
+
+    public int Used => Block.GetUsed(bytes);
+
+    public bool IsEmpty => Start(0) == Used;
+
+    /// <summary>Makes a new block one with a single free slot.</summary>
+    public static NodeBlock Format(byte[] bytes)
+    {
+        const int Empty = OffsetsOffset + (2 * OffsetSize);
+        var block = new NodeBlock(bytes);
+        block.SetStart(0, Empty);
+        block.SetStart(1, Empty);
+        Block.SetUsed(bytes, Empty);
+        return block;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public TrieNode Node(int slot) => new(bytes, Start(slot));
+
+    public int LengthOf(int slot) => Start(slot + 1) - Start(slot);
+
+    /// <summary>Whether one more node fits within <paramref name="limit"/> bytes.</summary>
+    public bool HasRoom(int length, int limit) => Used + length + OffsetSize <= limit && FreeSlot() < MaxSlots;
+
+    /// <returns>The node's slot.</returns>
+    public int Add(ReadOnlySpan<byte> node)
+    {
+        int slot = FreeSlot();
+        if (slot == Slots)
+        {
+            Shift(0, OffsetSize);
+            bytes[SlotsOffset]++;
+            SetStart(slot + 1, Used);
+        }
+
+        Replace(slot, node);
+        return slot;
+    }
+
+    /// <summary>Replaces a slot's node. No bytes free the slot.</summary>
+    public void Replace(int slot, ReadOnlySpan<byte> node)
+    {
+        Shift(slot + 1, node.Length - LengthOf(slot));
+        node.CopyTo(bytes.AsSpan(Start(slot)));
+    }
+
+    private int FreeSlot()
+    {
+        int slot = 0;
+        while (slot < Slots && LengthOf(slot) > 0)
+        {
+            slot++;
+        }
+
+        return slot;
+    }
+
+    private void Shift(int firstSlot, int distance)
+    {
+        bytes.AsSpan(Start(firstSlot)..Used).CopyTo(bytes.AsSpan(Start(firstSlot) + distance));
+        Block.SetUsed(bytes, Used + distance);
+        for (int slot = firstSlot; slot <= Slots; slot++)
+        {
+            SetStart(slot, Start(slot) + distance);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int Start(int slot) =>
+        BinaryPrimitives.ReadUInt16LittleEndian(new ReadOnlySpan<byte>(bytes, OffsetsOffset + (slot * OffsetSize), OffsetSize));
+
+    private void SetStart(int slot, int start) =>
+        BinaryPrimitives.WriteUInt16LittleEndian(bytes.AsSpan(OffsetsOffset + (slot * OffsetSize)), (ushort)start);
+}

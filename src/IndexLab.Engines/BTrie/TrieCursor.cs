@@ -1,0 +1,195 @@
+using System.Runtime.InteropServices;
+using IndexLab.Storage;
+
+namespace IndexLab.Engines.BTrie;
+
+/// <summary>Walks a B-trie in key order: at each node its own value first, then its ranges upward.</summary>
+/// <remarks>The path is a list, not the call stack, because a trie can be as deep as a key is long.</remarks>
+internal sealed class TrieCursor(BlockView view) : ICursor
+{
+    // A step's lead is a byte, or one of these places around the 256.
+    private const int BeforeNode = -2;
+    private const int AtValue = -1;
+    private const int AfterNode = 256;
+
+    private readonly List<Step> path = [];
+    private readonly SortedBlockCursor entries = new();
+    private byte[] largeValue = [];
+
+    // 0 when the cursor is on a node's value, or on nothing.
+    private int bucketNumber;
+    private int epoch;
+
+    public ReadOnlySpan<byte> Key => entries.Key;
+
+    public ReadOnlySpan<byte> Value => (InBucket() ? entries.Value : NodeAt(path[^1]).Value).Resolve(view, ref largeValue);
+
+    public bool MoveFirst() => Start(BeforeNode) && Advance();
+
+    public bool MoveLast() => Start(AfterNode) && Retreat();
+
+    public bool MoveNext() => (InBucket() && entries.MoveNext()) || Advance();
+
+    public bool MovePrevious() => (InBucket() && entries.MovePrevious()) || Retreat();
+
+    public bool Seek(ReadOnlySpan<byte> key)
+    {
+        if (!Start(BeforeNode))
+        {
+            return false;
+        }
+
+        while (true)
+        {
+            ref Step step = ref CollectionsMarshal.AsSpan(path)[^1];
+            TrieNode node = NodeAt(step);
+            ReadOnlySpan<byte> rest = key[(step.Depth - node.PrefixLength)..];
+            if (key.Length <= step.Depth || !rest.StartsWith(node.Prefix))
+            {
+                // The whole node lies on one side of the key.
+                step.Lead = rest.SequenceCompareTo(node.Prefix) <= 0 ? BeforeNode : AfterNode;
+                return Advance();
+            }
+
+            step.Lead = key[step.Depth];
+            TriePointer child = node.Child(step.Lead);
+            if (!child.IsNode)
+            {
+                return (!child.IsNull && entries.Seek(key[EnterBucket(child, step)..])) || Advance();
+            }
+
+            Descend(child, step, BeforeNode);
+        }
+    }
+
+    public void Dispose()
+    {
+    }
+
+    private bool InBucket()
+    {
+        if (epoch != view.Epoch && bucketNumber != 0)
+        {
+            entries.Rebind(view.Read(bucketNumber));
+            epoch = view.Epoch;
+        }
+
+        return bucketNumber != 0;
+    }
+
+    private bool Start(int lead)
+    {
+        view.BeginRead();
+        path.Clear();
+        bucketNumber = 0;
+        TriePointer root = new TrieState(view).Root;
+        if (!root.IsNull)
+        {
+            Push(root, 0, lead);
+        }
+
+        return !root.IsNull;
+    }
+
+    private bool Advance()
+    {
+        LeaveBucket();
+        while (path.Count > 0)
+        {
+            ref Step step = ref CollectionsMarshal.AsSpan(path)[^1];
+            TrieNode node = NodeAt(step);
+            step.Lead = step.Lead is >= 0 and < AfterNode ? node.RangeHigh(step.Lead) + 1 : step.Lead + 1;
+            if (step.Lead >= AfterNode)
+            {
+                path.RemoveAt(path.Count - 1);
+            }
+            else if (Visit(node, step, BeforeNode))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private bool Retreat()
+    {
+        LeaveBucket();
+        while (path.Count > 0)
+        {
+            ref Step step = ref CollectionsMarshal.AsSpan(path)[^1];
+            TrieNode node = NodeAt(step);
+            step.Lead = step.Lead is >= 0 and < AfterNode ? node.RangeLow(step.Lead) - 1 : step.Lead - 1;
+            if (step.Lead <= BeforeNode)
+            {
+                path.RemoveAt(path.Count - 1);
+            }
+            else if (Visit(node, step, AfterNode))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <returns>Whether the step has reached a pair.</returns>
+    private bool Visit(TrieNode node, Step step, int enterFrom)
+    {
+        if (step.Lead == AtValue)
+        {
+            entries.SetKeyFrom(step.Depth, []);
+            return node.HasValue;
+        }
+
+        TriePointer child = node.Child(step.Lead);
+        if (child.IsNode)
+        {
+            Descend(child, step, enterFrom);
+        }
+        else if (!child.IsNull)
+        {
+            EnterBucket(child, step);
+            return enterFrom == BeforeNode ? entries.MoveFirst() : entries.MoveLast();
+        }
+
+        return false;
+    }
+
+    private void Descend(TriePointer child, Step parent, int lead)
+    {
+        entries.SetKeyFrom(parent.Depth, [(byte)parent.Lead]);
+        Push(child, parent.Depth + 1, lead);
+    }
+
+    private void Push(TriePointer pointer, int depth, int lead)
+    {
+        ReadOnlySpan<byte> prefix = NodeAt(new Step(pointer, depth)).Prefix;
+        entries.SetKeyFrom(depth, prefix);
+        path.Add(new Step(pointer, depth + prefix.Length) { Lead = lead });
+    }
+
+    /// <returns>How many bytes of a key the bucket leaves out.</returns>
+    private int EnterBucket(TriePointer pointer, Step parent)
+    {
+        var bucket = new SortedBlock(view.Read(pointer.Block));
+        (bucketNumber, epoch) = (pointer.Block, view.Epoch);
+        entries.SetKeyFrom(parent.Depth, [bucket.Low]);
+        entries.Enter(bucket, bucket.SuffixStart(parent.Depth));
+        return bucket.SuffixStart(parent.Depth);
+    }
+
+    private void LeaveBucket()
+    {
+        bucketNumber = 0;
+        view.BeginRead();
+    }
+
+    private TrieNode NodeAt(Step step) => new NodeBlock(view.Read(step.Node.Block)).Node(step.Node.Slot);
+
+    /// <summary>A node on the path. <c>Depth</c> is the length of its own key.</summary>
+    private record struct Step(TriePointer Node, int Depth)
+    {
+        public int Lead { get; set; }
+    }
+}

@@ -1,0 +1,315 @@
+using IndexLab.Storage;
+
+namespace IndexLab.Engines.BTrie;
+
+/// <summary>Inserts and deletes keys.</summary>
+internal sealed class TrieWriter
+{
+    // What a bulk load gathers before it writes buckets, in blocks.
+    private const int BulkBatch = 16;
+
+    private readonly BlockStore store;
+    private readonly BlockView view;
+    private readonly TrieState state;
+    private readonly NodeStore nodes;
+    private readonly SortedBlockEditor editor;
+    private readonly BucketSplitter splitter;
+    private readonly SplitRule splitRule;
+    private readonly NodeDraft draft = new();
+    private readonly EntryList entries = new();
+
+    // The edges that the last descent followed. The first is the root's.
+    private readonly TrieEdge[] path = new TrieEdge[BTrieFormat.MaxKeyLength + 2];
+
+    public TrieWriter(BlockStore store)
+    {
+        this.store = store;
+        EngineSettings settings = store.Settings;
+        view = store.View;
+        state = new TrieState(view);
+        nodes = new NodeStore(store, settings.IsOn(BTrieFormat.PackedNodes));
+        editor = new SortedBlockEditor(Packing.From(settings), store.Capacity);
+        splitter = new BucketSplitter(store, nodes, editor.Packer, settings.IsOn(BTrieFormat.PathCompression));
+        double factor = settings.GetNumber(CommonParameters.SplitFactor);
+        splitRule = settings.GetText(BTrieFormat.SplitRule) == "nearest" ? SplitRules.Nearest(factor) : SplitRules.Threshold(factor);
+    }
+
+    private enum Stop
+    {
+        /// <summary>The key ends at the node.</summary>
+        AtNode,
+
+        /// <summary>The key's lead byte leads to a bucket or to nothing.</summary>
+        AtRange,
+
+        /// <summary>The key leaves the node's prefix, or the trie has no root.</summary>
+        InPrefix,
+    }
+
+    public void Put(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
+    {
+        store.BeginChange();
+        StoredValue stored = StoredValue.For(store, key.Length, value, stackalloc byte[OverflowChain.ReferenceSize]);
+        Descent end = MakeWay(key);
+        if (end.Stop == Stop.AtNode ? PutInNode(end, stored) : PutInBucket(end, key, stored))
+        {
+            state.Keys++;
+        }
+
+        store.EndChange();
+    }
+
+    public bool Delete(ReadOnlySpan<byte> key)
+    {
+        store.BeginChange();
+        Descent end = Descend(key);
+        bool deleted = end.Stop == Stop.AtNode ? DeleteFromNode(end) : end.Stop == Stop.AtRange && DeleteFromBucket(end, key);
+        if (deleted)
+        {
+            state.Keys--;
+        }
+
+        store.EndChange();
+        return deleted;
+    }
+
+    public void BulkLoad(SortedPairs pairs)
+    {
+        SplitRule fillLeft = SplitRules.FillLeft(editor.Packer, store.Capacity);
+        Span<byte> reference = stackalloc byte[OverflowChain.ReferenceSize];
+        while (pairs.HasPair)
+        {
+            store.BeginChange();
+            Descent end = MakeWay(pairs.Key);
+            if (end.Stop == Stop.AtNode)
+            {
+                PutInNode(end, StoredValue.For(store, pairs.Key.Length, pairs.Value, reference));
+                state.Keys++;
+                pairs.Advance();
+            }
+            else
+            {
+                GatherRange(end, pairs, reference);
+                splitter.Place(end.Node, path[end.Level], entries.Key(0)[0], entries, fillLeft);
+            }
+
+            store.EndChange();
+            pairs.ThrowIfRefused();
+        }
+    }
+
+    // Takes the pairs that follow for as long as they fall in the same range of the same node.
+    private void GatherRange(Descent end, SortedPairs pairs, Span<byte> reference)
+    {
+        int high = nodes.Read(end.Node).RangeHigh(pairs.Key[end.Depth]);
+        Unpack(end.Child);
+        int limit = entries.ByteCount + (BulkBatch * store.Capacity);
+        do
+        {
+            entries.Add(pairs.Key[end.Depth..], StoredValue.For(store, pairs.Key.Length, pairs.Value, reference));
+            state.Keys++;
+            limit -= pairs.Value.Length;
+            pairs.Advance();
+        }
+        while (pairs.HasPair && pairs.SharedWithPrevious >= end.Depth && pairs.Key[end.Depth] <= high && entries.ByteCount < limit);
+    }
+
+    private Descent Descend(ReadOnlySpan<byte> key)
+    {
+        (TriePointer pointer, int depth, int level) = (state.Root, 0, 0);
+        (int blockNumber, NodeBlock block) = (0, default);
+        while (!pointer.IsNull)
+        {
+            if (pointer.Block != blockNumber)
+            {
+                block = new NodeBlock(view.Read(blockNumber = pointer.Block));
+            }
+
+            TrieNode node = block.Node(pointer.Slot);
+            if (node.PrefixLength > 0)
+            {
+                if (node.MatchPrefix(key[depth..]) < node.PrefixLength)
+                {
+                    break;
+                }
+
+                depth += node.PrefixLength;
+            }
+
+            if ((uint)depth >= (uint)key.Length)
+            {
+                return new Descent(Stop.AtNode, pointer, level, depth, default);
+            }
+
+            TriePointer child = node.Child(key[depth]);
+            if (!child.IsNode)
+            {
+                return new Descent(Stop.AtRange, pointer, level, depth, child);
+            }
+
+            path[++level] = new TrieEdge(pointer, key[depth++]);
+            pointer = child;
+        }
+
+        return new Descent(Stop.InPrefix, pointer, level, depth, default);
+    }
+
+    // Descends, first giving the key a node to leave by if it parts from a compressed path.
+    private Descent MakeWay(ReadOnlySpan<byte> key)
+    {
+        Descent end = Descend(key);
+        if (end.Stop != Stop.InPrefix)
+        {
+            return end;
+        }
+
+        TrieEdge edge = path[end.Level];
+        if (end.Node.IsNull)
+        {
+            draft.Reset([]);
+        }
+        else
+        {
+            TrieNode node = nodes.Read(end.Node);
+            int same = node.MatchPrefix(key[end.Depth..]);
+            byte lead = node.Prefix[same];
+            draft.Load(node);
+            draft.Prefix = draft.Prefix[(same + 1)..];
+            TriePointer lower = nodes.Save(draft, end.Node, edge);
+            draft.Reset(key.Slice(end.Depth, same));
+            draft.SetChildren(lead, lead, lower);
+        }
+
+        nodes.Repoint(edge, nodes.Add(draft, edge.Parent));
+        return Descend(key);
+    }
+
+    /// <returns>Whether the key is new.</returns>
+    private bool PutInNode(Descent end, StoredValue value)
+    {
+        TrieNode node = nodes.Edit(end.Node);
+        bool isNew = !node.HasValue;
+        if (!isNew)
+        {
+            node.Value.Release(store);
+            if (node.Value.IsOverflow == value.IsOverflow && node.ValueBytes.Length == value.Bytes.Length)
+            {
+                value.Bytes.CopyTo(node.ValueBytes);
+                return false;
+            }
+        }
+
+        draft.Load(node);
+        BucketSplitter.Hoist(store, draft, value);
+        nodes.Save(draft, end.Node, path[end.Level]);
+        return isNew;
+    }
+
+    /// <returns>Whether the key is new.</returns>
+    private bool PutInBucket(Descent end, ReadOnlySpan<byte> key, StoredValue value)
+    {
+        bool found = false;
+        if (!end.Child.IsNull)
+        {
+            var bucket = new SortedBlock(store.Edit(end.Child.Block));
+            ReadOnlySpan<byte> suffix = key[bucket.SuffixStart(end.Depth)..];
+            found = bucket.Locate(suffix, out KeyPosition position);
+            if (found)
+            {
+                bucket.ValueAt(position).Release(store);
+            }
+
+            if (editor.TryPut(bucket, suffix, value, found, position))
+            {
+                return !found;
+            }
+        }
+
+        // The bucket is full, or a new one engulfs the null range.
+        Unpack(end.Child);
+        entries.Set(key[end.Depth..], value);
+        splitter.Place(end.Node, path[end.Level], key[end.Depth], entries, splitRule);
+        return !found;
+    }
+
+    private void Unpack(TriePointer child)
+    {
+        entries.Clear();
+        if (!child.IsNull)
+        {
+            var bucket = new SortedBlock(view.Read(child.Block));
+            editor.Unpack(bucket, entries, bucket.IsPure() ? [bucket.Low] : []);
+        }
+    }
+
+    private bool DeleteFromNode(Descent end)
+    {
+        TrieNode node = nodes.Read(end.Node);
+        if (!node.HasValue)
+        {
+            return false;
+        }
+
+        node.Value.Release(store);
+        draft.Load(node);
+        draft.ClearValue();
+        SaveOrPrune(end.Node, end.Level);
+        return true;
+    }
+
+    private bool DeleteFromBucket(Descent end, ReadOnlySpan<byte> key)
+    {
+        if (end.Child.IsNull)
+        {
+            return false;
+        }
+
+        var bucket = new SortedBlock(view.Read(end.Child.Block));
+        if (!bucket.Locate(key[bucket.SuffixStart(end.Depth)..], out KeyPosition position))
+        {
+            return false;
+        }
+
+        bucket.ValueAt(position).Release(store);
+        if (bucket.Count > 1)
+        {
+            editor.Remove(new SortedBlock(store.Edit(end.Child.Block)), position);
+            return true;
+        }
+
+        // Deletion is lazy: buckets never merge, but an empty one gives its block back.
+        draft.Load(nodes.Read(end.Node));
+        draft.SetChildren(bucket.Low, bucket.High, default);
+        store.Free(end.Child.Block);
+        SaveOrPrune(end.Node, end.Level);
+        return true;
+    }
+
+    // Stores the draft, or removes its node if that is empty, and so on upward.
+    private void SaveOrPrune(TriePointer node, int level)
+    {
+        for (; draft.IsEmpty; level--)
+        {
+            nodes.Remove(node);
+            if (level == 0)
+            {
+                state.Root = default;
+                return;
+            }
+
+            (node, byte lead) = path[level];
+            draft.Load(nodes.Read(node));
+            draft.SetChildren(lead, lead, default);
+        }
+
+        nodes.Save(draft, node, path[level]);
+    }
+
+    /// <summary>Where a key's way through the trie ends.</summary>
+    /// <param name="Stop">Why it ends.</param>
+    /// <param name="Node">The last node.</param>
+    /// <param name="Level">The index in the path of the edge to that node.</param>
+    /// <param name="Depth">The bytes of the key used up, so the index of its lead byte.</param>
+    /// <param name="Child">The bucket, if there is one.</param>
+    private readonly record struct Descent(Stop Stop, TriePointer Node, int Level, int Depth, TriePointer Child);
+}

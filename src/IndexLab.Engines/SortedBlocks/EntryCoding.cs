@@ -1,0 +1,104 @@
+using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
+using IndexLab.Storage;
+
+namespace IndexLab.Engines;
+
+/// <summary>The bytes of one entry in a <see cref="SortedBlock"/>.</summary>
+/// <remarks>
+/// <code>| shared | suffix length | value code | suffix | value |</code>
+/// The first entry of a run has no <c>shared</c>. The value code is there only under <see cref="CodedWidths"/>: 0 for
+/// an overflow reference, otherwise the length + 1. Each number is one byte, or 255 and then two.
+/// </remarks>
+internal static class EntryCoding
+{
+    /// <summary>The value width of a block whose entries each have a value code.</summary>
+    public const int CodedWidths = 0xFFFF;
+
+    /// <summary>The value width of a block with one entry a run, where a value ends at the next offset.</summary>
+    public const int WidthFromOffsets = 0xFFFE;
+
+    private const int Escape = byte.MaxValue;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int ReadNumber(byte[] block, ref int at)
+    {
+        int number = block[at++];
+        if (number == Escape)
+        {
+            number = block[at] | (block[at + 1] << 8);
+            at += sizeof(ushort);
+        }
+
+        return number;
+    }
+
+    /// <summary>Reads from an entry's suffix length to the start of its suffix.</summary>
+    /// <returns>The value's length, or its complement for an overflow reference.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int ReadLengths(byte[] block, ref int at, int width, int runEnd, out int suffixLength)
+    {
+        suffixLength = ReadNumber(block, ref at);
+        if (width < WidthFromOffsets)
+        {
+            return width;
+        }
+
+        if (width == WidthFromOffsets)
+        {
+            return runEnd - at - suffixLength;
+        }
+
+        int code = ReadNumber(block, ref at);
+        return code == 0 ? ~OverflowChain.ReferenceSize : code - 1;
+    }
+
+    /// <summary>The bytes that a value takes, from what <see cref="ReadLengths"/> returned.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int Extent(int valueLength) => valueLength ^ (valueLength >> 31);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static StoredValue ValueAt(byte[] block, int at, int valueLength) =>
+        new(new ReadOnlySpan<byte>(block, at, Extent(valueLength)), valueLength < 0);
+
+    /// <summary>Whether a block of this value width can hold the value.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool Admits(int width, StoredValue value) =>
+        width == CodedWidths || (!value.IsOverflow && (width == value.Bytes.Length || width == WidthFromOffsets));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int SizeOf(int number) => number < Escape ? 1 : 1 + sizeof(ushort);
+
+    /// <summary>The size of an entry without its <c>shared</c>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int SizeOf(int suffixLength, StoredValue value, int width) =>
+        SizeOf(suffixLength) + (width == CodedWidths ? SizeOf(CodeOf(value)) : 0) + suffixLength + value.Bytes.Length;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void WriteNumber(byte[] block, ref int at, int number)
+    {
+        block[at++] = (byte)Math.Min(number, Escape);
+        if (number >= Escape)
+        {
+            BinaryPrimitives.WriteUInt16LittleEndian(block.AsSpan(at), (ushort)number);
+            at += sizeof(ushort);
+        }
+    }
+
+    /// <summary>Writes an entry without its <c>shared</c>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Write(byte[] block, ref int at, ReadOnlySpan<byte> suffix, StoredValue value, int width)
+    {
+        WriteNumber(block, ref at, suffix.Length);
+        if (width == CodedWidths)
+        {
+            WriteNumber(block, ref at, CodeOf(value));
+        }
+
+        suffix.CopyTo(block.AsSpan(at));
+        value.Bytes.CopyTo(block.AsSpan(at + suffix.Length));
+        at += suffix.Length + value.Bytes.Length;
+    }
+
+    private static int CodeOf(StoredValue value) => value.IsOverflow ? 0 : value.Bytes.Length + 1;
+}

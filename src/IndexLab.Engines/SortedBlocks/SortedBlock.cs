@@ -1,0 +1,78 @@
+using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
+using IndexLab.Storage;
+
+namespace IndexLab.Engines;
+
+/// <summary>Sorted keys and their values, in front-coded runs with no slack between them.</summary>
+/// <remarks>
+/// <code>
+/// | store header:3 | has heads:1 | low:1 | high:1 | runs:2 | count:2 | value width:2 | prefix length:2 |
+/// | prefix | heads: 4 × runs | offsets: 2 × (runs + 1) | runs of entries… |
+/// </code>
+/// Keys are stored without the prefix. Offsets count from the first entry, and the last marks the end. The value
+/// width is every value's length, or a code of <see cref="EntryCoding"/>. Low and high are the engine's.
+/// </remarks>
+internal readonly struct SortedBlock(byte[] bytes)
+{
+    public const int HeaderSize = PrefixLengthOffset + sizeof(ushort);
+    public const int OffsetSize = sizeof(ushort);
+
+    private const int HasHeadsOffset = Block.HeaderSize;
+    private const int LowOffset = HasHeadsOffset + 1;
+    private const int HighOffset = LowOffset + 1;
+    private const int RunsOffset = HighOffset + 1;
+    private const int CountOffset = RunsOffset + sizeof(ushort);
+    private const int WidthOffset = CountOffset + sizeof(ushort);
+    private const int PrefixLengthOffset = WidthOffset + sizeof(ushort);
+
+    public byte[] Bytes { get; } = bytes;
+
+    public int Used { get => Read(0); set => Block.SetUsed(Bytes, value); }
+
+    public bool HasHeads { get => Bytes[HasHeadsOffset] != 0; set => Bytes[HasHeadsOffset] = value ? (byte)1 : (byte)0; }
+
+    public byte Low { get => Bytes[LowOffset]; set => Bytes[LowOffset] = value; }
+
+    public byte High { get => Bytes[HighOffset]; set => Bytes[HighOffset] = value; }
+
+    public int Runs { get => Read(RunsOffset); set => Write(RunsOffset, value); }
+
+    public int Count { get => Read(CountOffset); set => Write(CountOffset, value); }
+
+    public int ValueWidth { get => Read(WidthOffset); set => Write(WidthOffset, value); }
+
+    public int PrefixLength { get => Read(PrefixLengthOffset); set => Write(PrefixLengthOffset, value); }
+
+    public ReadOnlySpan<byte> Prefix => new(Bytes, HeaderSize, PrefixLength);
+
+    public RunDirectory Directory
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => new(HeaderSize + PrefixLength, Runs, HasHeads);
+    }
+
+    /// <summary>Where a run starts in the block. Run number <see cref="Runs"/> is the end.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int RunStart(RunDirectory directory, int run) => directory.Entries + Read(directory.Offsets + (run * OffsetSize));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Read(int offset) => BinaryPrimitives.ReadUInt16LittleEndian(new ReadOnlySpan<byte>(Bytes, offset, sizeof(ushort)));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Write(int offset, int value) =>
+        BinaryPrimitives.WriteUInt16LittleEndian(new Span<byte>(Bytes, offset, sizeof(ushort)), (ushort)value);
+}
+
+/// <summary>Where the parts of a <see cref="SortedBlock"/> start.</summary>
+[method: MethodImpl(MethodImplOptions.AggressiveInlining)]
+internal readonly struct RunDirectory(int start, int runs, bool hasHeads)
+{
+    public int HeadArray { get; } = start;
+
+    public int Runs { get; } = runs;
+
+    public int Offsets { get; } = start + (hasHeads ? runs * Heads.Size : 0);
+
+    public int Entries => Offsets + ((Runs + 1) * SortedBlock.OffsetSize);
+}
