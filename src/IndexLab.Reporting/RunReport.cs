@@ -10,6 +10,8 @@ internal sealed record RunReport(RunRecord Record, IReadOnlyList<Section> Sectio
 
     public bool IsSuite => Record.Parts.Count > 0;
 
+    public IReadOnlyList<TrialRow> Trials { get; } = [.. Sections.SelectMany(section => section.Run.Trials)];
+
     public IReadOnlyList<ClaimResult> Claims { get; } = [.. Sections.SelectMany(section => section.Claims)];
 
     /// <summary>A suite's warnings name their parts, and are said once.</summary>
@@ -44,7 +46,7 @@ internal sealed record RunReport(RunRecord Record, IReadOnlyList<Section> Sectio
         Run[] runs = [.. report.Sections.Select(section => section.Run)];
         if (report.IsSuite)
         {
-            TrialsFile.Write(folder, [.. runs.SelectMany(run => run.Trials)]);
+            TrialsFile.Write(folder, report.Trials);
         }
 
         SummaryFile.Write(folder, runs);

@@ -48,7 +48,7 @@ internal class BarChart(Run run, FigureSpec spec, View view) : Chart(run, spec, 
 
             int titleLines = line.Select((panel, column) =>
                 DrawPanel(sheet, new PixelRect(Left(column), Left(column) + width, bottom, top), panel, rows, scales[panel])).Max();
-            sheet.Bottom = bottom + 34 + (titleLines * Sheet.LineHeight);
+            sheet.Bottom = bottom + 38 + (titleLines * Sheet.LineHeight);
         }
 
         return sheet;
@@ -74,14 +74,15 @@ internal class BarChart(Run run, FigureSpec spec, View view) : Chart(run, spec, 
         }
         else if (mark.Value > 0)
         {
-            // A log axis has no zero for a bar to start from.
-            plot.Add.ScatterLine(new Coordinates[] { new(scale.At(0), y), new(scale.At(mark.Value), y) }, look.Colour.MixedWith(Colors.White, 0.65));
+            // A log axis has no zero for a bar to start from, so a marker stands at the end of a faint guide.
+            Coordinates[] guide = [new(scale.At(0), y), new(scale.At(mark.Value), y)];
+            plot.Add.ScatterLine(guide, look.Colour.MixedWith(Colors.White, 0.65));
             look.Mark(plot, scale.At(mark.Value), y);
         }
 
         if (mark.HasError)
         {
-            plot.ErrorBar(new(scale.At(mark.Low), y), new(scale.At(Math.Min(mark.High, scale.High)), y), new(0, 0.16), Sheet.Ink);
+            plot.ErrorBar(new(scale.At(mark.Low), y), new(scale.At(Math.Min(mark.High, scale.High)), y), new(0, 0.16), scale.IsLog ? look.Colour : Sheet.Ink);
         }
 
         return mark;
@@ -97,7 +98,7 @@ internal class BarChart(Run run, FigureSpec spec, View view) : Chart(run, spec, 
         float labelRoom = 12 + Lettering.Width(Unit.Digits(data.High), Sheet.TextSize - 1);
         Scale scale = data.Within(1 - (labelRoom / area.Width));
         Plot plot = sheet.AddPlot(area);
-        scale.Apply(plot.Axes.Bottom, mostTicks: (int)(area.Width / 48));
+        scale.Apply(plot.Axes.Bottom, mostTicks: (int)(area.Width / 42));
         plot.Axes.Left.TickGenerator = new NumericManual();
         plot.Axes.SetLimitsY(-rows.Length - (2 / RowHeight), 2 / RowHeight);
         foreach ((int index, string? row) in rows.Index())
@@ -107,7 +108,7 @@ internal class BarChart(Run run, FigureSpec spec, View view) : Chart(run, spec, 
 
             // What lacks the axis has a row of its own, and is not repeated in the others.
             Mark? mark = point is not null && point.At[RowAxis] != row ? null : DrawBar(plot, panel.Measure, at, -index - 0.5, scale);
-            float x = area.Left + 6 + (area.Width * (float)scale.Share(mark?.High ?? 0));
+            float x = area.Left + (scale.IsLog ? 8 : 5) + (area.Width * (float)scale.Share(mark?.High ?? 0));
             sheet.Write(new Caption(mark is Mark known ? Label(known) : Wording.Absence(point), Math.Min(x, area.Right - labelRoom + 8), area.Top + 2 + ((index + 0.5f) * RowHeight), Sheet.TextSize - 1)
             {
                 Colour = mark is null ? Sheet.FaintInk : Sheet.Ink,

@@ -116,7 +116,9 @@ internal abstract class Chart(Run run, FigureSpec spec, View view)
 
     private IEnumerable<Sheet> Sheets()
     {
-        List<Place> places = view.Places([.. view.Axes.Except(OwnAxes).OfType<string>()]);
+        // Of two axes, the one with more values runs across the sheet, if it fits.
+        string[] axes = [.. view.Axes.Except(OwnAxes).OfType<string>().OrderBy(axis => view.Values(axis).Count is <= 4 and int count ? count : 0)];
+        List<Place> places = view.Places(axes);
         int measures = PanelMeasures.Count;
 
         // Where they fit, a row is one measure at each place; failing that, each measure at one place.
@@ -125,9 +127,13 @@ internal abstract class Chart(Run run, FigureSpec spec, View view)
             ? [.. places.SelectMany(place => PanelMeasures.Select(measure => new Panel(measure, place)))]
             : [.. PanelMeasures.SelectMany(measure => places.Select(place => new Panel(measure, place)))];
         panels = [.. panels.Where(panel => PointsOf(panel).Any())];
-        int columns = panels.Length < measures * places.Count || measures == 1 || places.Count == 1
-            ? panels.Length switch { <= 3 => panels.Length, 4 => 2, 5 or 6 or 9 => 3, _ => 4 }
-            : byPlace ? measures : Math.Min(places.Count, 5);
+        int across = byPlace ? measures
+            : measures > 1 && places.Count <= 5 ? places.Count
+            : axes.Length > 1 ? view.Values(axes[^1]).Count
+            : 1;
+        int columns = across is > 1 and <= 5 && panels.Length == measures * places.Count && panels.Length % across == 0
+            ? across
+            : panels.Length switch { <= 3 => panels.Length, 4 => 2, 5 or 6 or 9 => 3, _ => 4 };
         return panels.Length == 0 ? [] : panels.Chunk(PanelsPerSheet / columns * columns).Select(page => Draw(page, columns));
     }
 }

@@ -43,7 +43,7 @@ internal sealed class LineChart : Chart
         Point[] points = [.. panels.SelectMany(PointsOf)];
         string?[] series = seriesAxis is null ? [null]
             : [.. View.Values(seriesAxis).Append(null).Where(name => points.Any(point => point.At[seriesAxis] == name))];
-        string remark = points.Any(point => point.At[Spec.X] is null) ? $"; a level dashed line has no {Wording.AxisName(Spec.X)}" : "";
+        string remark = points.Any(point => point.At[Spec.X] is null) ? $"; level dashed lines do not depend on the {Wording.AxisName(Spec.X)}" : "";
         Sheet sheet = NewSheet(Math.Max(LeastWidth, Left(columns) - AxisRoom + 4), panels, Spec.X, remark);
         if (seriesAxis is not null)
         {
@@ -67,7 +67,7 @@ internal sealed class LineChart : Chart
                 }
             }
 
-            sheet.Bottom += height + 52;
+            sheet.Bottom += height + 56;
         }
 
         return sheet;

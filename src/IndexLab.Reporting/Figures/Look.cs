@@ -20,6 +20,9 @@ internal sealed record Look(Color Colour, MarkerShape Marker, LinePattern Line)
         ("linear-hash", new("#999933", MarkerShape.Cross)),
         ("rocksdb", new("#222222", MarkerShape.Asterisk)),
         ("null", new("#999999", MarkerShape.OpenSquare)),
+        ("btrie:preset=paper", new("#002D47", MarkerShape.OpenDiamond)),
+        ("btree:preset=standard", new("#8C3000", MarkerShape.OpenSquare)),
+        ("btree:preset=prefix", new("#EE6677", MarkerShape.OpenTriangleUp)),
     ];
 
     private static readonly Look[] Guests =
@@ -59,12 +62,12 @@ internal sealed record Look(Color Colour, MarkerShape Marker, LinePattern Line)
         Dictionary<string, Look> looks = [];
         foreach (IGrouping<string, string> family in labels.Order(StringComparer.Ordinal).GroupBy(label => label.Split(':')[0]))
         {
-            Look plain = Array.Find(Engines, known => known.Engine == family.Key).Look ?? Unused(family.Key, Guests, looks);
+            Look plain = Known(family.Key) ?? Unused(family.Key, Guests, looks);
             Look[] variants = [.. Variants.Select(variant => new Look(
                 plain.Colour.MixedWith(variant.Tint < 0 ? Colors.Black : Colors.White, Math.Abs(variant.Tint)), variant.Marker, variant.Line))];
             foreach (string label in family)
             {
-                looks[label] = label == family.Key ? plain : Unused(label, variants, looks);
+                looks[label] = label == family.Key ? plain : Known(label) ?? Unused(label, variants, looks);
             }
         }
 
@@ -83,6 +86,8 @@ internal sealed record Look(Color Colour, MarkerShape Marker, LinePattern Line)
         ScottPlot.Plottables.Scatter line = plot.Add.ScatterLine(xs, ys, Colour);
         (line.LineWidth, line.LinePattern) = (1.8f, Line);
     }
+
+    private static Look? Known(string label) => Array.Find(Engines, known => known.Engine == label).Look;
 
     private static Look Unused(string name, Look[] choices, Dictionary<string, Look> taken)
     {
