@@ -1,4 +1,6 @@
 using System.CommandLine;
+using System.Text;
+using IndexLab.Harness;
 
 namespace IndexLab.Cli;
 
@@ -45,7 +47,8 @@ internal static class Program
 
     private static int Refuse(string message)
     {
-        Console.Error.WriteLine($"indexlab: {message}");
+        // Messages quote users' text, which must not reach a terminal as control sequences.
+        Console.Error.WriteLine($"indexlab: {Printable.Escape(Encoding.UTF8.GetBytes(message), keepLayout: true)}");
         return ExitStatus.Refused;
     }
 }
