@@ -2,6 +2,7 @@ using System.Buffers;
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using IndexLab.Harness;
+using IndexLab.Reporting;
 
 namespace IndexLab.Cli;
 
@@ -50,10 +51,10 @@ internal sealed class DatasetCommand : ICliCommand
                 output.Write("\n"u8);
             }
         });
-        StandardOutput.Warn(reader.Warnings);
+        Terminal.Warn(reader.Warnings);
         if (spansLines)
         {
-            StandardOutput.Warn("some keys hold a line end, so they take more than one line here.");
+            Terminal.Warn(["some keys hold a line end, so they take more than one line here."]);
         }
 
         if (!any)
@@ -68,7 +69,7 @@ internal sealed class DatasetCommand : ICliCommand
         LoadedDataset loaded = dataset.Load();
         DatasetSummary summary = dataset.Summarize(loaded);
         var profile = new KeyProfile(loaded);
-        StandardOutput.Warn(summary.Warnings);
+        Terminal.Warn(summary.Warnings);
         var facts = new JsonObject
         {
             ["name"] = summary.Name,

@@ -43,14 +43,6 @@ internal sealed class StandardOutput : IBufferWriter<byte>, IDisposable
         }
     }
 
-    public static void Warn(params IEnumerable<string> warnings)
-    {
-        foreach (string warning in warnings)
-        {
-            Console.Error.WriteLine($"warning: {Printable.Escape(warning)}");
-        }
-    }
-
     public void Advance(int written) => count += written;
 
     public Span<byte> GetSpan(int sizeHint = 0) => GetMemory(sizeHint).Span;

@@ -1,0 +1,152 @@
+using System.Runtime.InteropServices;
+using IndexLab.Storage;
+
+namespace IndexLab.Cli;
+
+/// <summary>A hidden folder beside an index in which its next version is built, to be renamed into place when whole.</summary>
+/// <remarks>The folder's name is fixed and a lock guards it, so the next load clears what a killed one left.</remarks>
+internal sealed class IndexDraft : IDisposable
+{
+    private readonly string target;
+    private readonly string folder;
+    private readonly IDevice guard;
+    private readonly PosixSignalRegistration[] signals;
+    private readonly Lock gate = new();
+    private readonly HashSet<string> parts = [];
+
+    public IndexDraft(IndexFile index)
+    {
+        target = Path.GetDirectoryName(Path.GetFullPath(index.Path))!;
+        string name = Path.GetFileName(index.Path);
+        folder = Path.Combine(target, $".{name}.draft");
+        if (!Directory.Exists(target))
+        {
+            throw new IndexLabException($"Cannot create '{index.Path}': its folder does not exist.");
+        }
+
+        guard = TakeFolder(index.Path);
+        Index = index with { Path = Path.Combine(Content, name) };
+        Clear();
+        signals = [.. new[] { PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP }
+            .Select(signal => PosixSignalRegistration.Create(signal, _ => Abandon()))];
+    }
+
+    public IndexFile Index { get; }
+
+    private string Content => Path.Combine(folder, "index");
+
+    private IEnumerable<string> Entries => Directory.GetFileSystemEntries(Content).Select(entry => Path.GetFileName(entry));
+
+    /// <summary>Learns which files the engine keeps while the draft is open.</summary>
+    public void NoteParts() => parts.UnionWith(Entries);
+
+    /// <summary>Starts the draft as a copy of the index. An empty index shows which files belong to it.</summary>
+    public void CopyOriginal()
+    {
+        using (IDiskIndex empty = Index.Open(OpenMode.Create))
+        {
+            empty.Commit();
+            NoteParts();
+        }
+
+        Clear();
+        foreach (string part in parts.Where(part => File.Exists(Path.Combine(target, part))))
+        {
+            File.Copy(Path.Combine(target, part), Path.Combine(Content, part));
+        }
+    }
+
+    /// <summary>Moves the closed draft into place, its main file last.</summary>
+    public void Publish()
+    {
+        lock (gate)
+        {
+            string main = Path.GetFileName(Index.Path);
+
+            // The log of an index that was deleted must not be replayed into this one.
+            foreach (string stale in parts.Except(Entries))
+            {
+                File.Delete(Path.Combine(target, stale));
+            }
+
+            foreach (string part in Entries.OrderBy(part => part == main))
+            {
+                Move(Path.Combine(Content, part), Path.Combine(target, part));
+            }
+
+            PhysicalFileSystem.Instance.SyncFolderOf(Path.Combine(target, main));
+        }
+    }
+
+    public void Dispose()
+    {
+        Array.ForEach(signals, signal => signal.Dispose());
+        Discard();
+        guard.Dispose();
+    }
+
+    private static void Move(string from, string to)
+    {
+        if (Directory.Exists(from))
+        {
+            Directory.Move(from, to);
+            return;
+        }
+
+        if (!OperatingSystem.IsWindows() && File.Exists(to))
+        {
+            File.SetUnixFileMode(from, File.GetUnixFileMode(to));
+        }
+
+        File.Move(from, to, overwrite: true);
+    }
+
+    private IDevice TakeFolder(string path)
+    {
+        try
+        {
+            Directory.CreateDirectory(folder);
+            return PhysicalFileSystem.Instance.Open(Path.Combine(folder, "lock"), OpenMode.Create);
+        }
+        catch (IndexLabException error)
+        {
+            throw new IndexLabException($"'{path}' is being written by another process: {error.Message}", error);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new IndexLabException($"Cannot write in the folder of '{path}': {error.Message}", error);
+        }
+    }
+
+    private void Clear()
+    {
+        if (Directory.Exists(Content))
+        {
+            Directory.Delete(Content, recursive: true);
+        }
+
+        Directory.CreateDirectory(Content);
+    }
+
+    // The gate stays shut, so that the load cannot publish in the moment before the signal ends the process.
+    private void Abandon()
+    {
+        gate.Enter();
+        Discard();
+    }
+
+    private void Discard()
+    {
+        lock (gate)
+        {
+            try
+            {
+                Directory.Delete(folder, recursive: true);
+            }
+            catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+            {
+                // The next load of this index clears it.
+            }
+        }
+    }
+}

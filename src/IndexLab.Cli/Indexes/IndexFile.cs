@@ -1,0 +1,115 @@
+using IndexLab.Harness;
+using IndexLab.Reporting;
+
+namespace IndexLab.Cli;
+
+/// <summary>The index that a command names: its path, its engine and that engine's settings.</summary>
+internal sealed record IndexFile(string Path, EngineDescriptor Engine, EngineSettings Settings)
+{
+    private const int HeadBytes = 4096;
+
+    // It has no signature, so it is whatever no other engine claims and it can open.
+    private const string LastResort = "cdb";
+
+    // What engines keep beside an index. A bare "starts with the path" would take words.txt for a part of words.
+    private static readonly string[] SideFileSuffixes = ["-wal", ".wal", "-shm", "-journal", "-lock"];
+
+    public EngineTraits Traits => Engine.GetTraits(Settings);
+
+    public bool IsNew => HoldsNothing(Path);
+
+    /// <summary>The size of the index with its side files.</summary>
+    public long Bytes => Directory.Exists(Path)
+        ? new DirectoryInfo(Path).EnumerateFiles("*", SearchOption.AllDirectories).Sum(file => file.Length)
+        : SideFileSuffixes.Prepend("").Select(suffix => new FileInfo(Path + suffix)).Where(file => file.Exists).Sum(file => file.Length);
+
+    /// <param name="path">The index.</param>
+    /// <param name="chosen">The engine that the user named, if any.</param>
+    /// <param name="settings">Settings that override the chosen engine's own.</param>
+    /// <param name="catalog">The engines that may recognise the file.</param>
+    /// <param name="mayCreate">Whether a missing or empty file starts a new index.</param>
+    public static IndexFile Identify(
+        string path, EngineChoice? chosen, IEnumerable<KeyValuePair<string, string>> settings, EngineCatalog catalog, bool mayCreate)
+    {
+        path = FollowLinks(path);
+        EngineDescriptor engine = !HoldsNothing(path) ? Recognize(path, chosen?.Engine, catalog)
+            : !mayCreate ? throw new IndexLabException(File.Exists(path) ? $"'{path}' is empty, so it holds no index." : $"'{path}' does not exist.")
+            : chosen?.Engine ?? throw new IndexLabException($"There is no index at '{path}' yet. Name its engine to create it, as in --engine btrie.");
+        var file = new IndexFile(path, engine, engine.Configure([.. chosen?.Settings ?? [], .. settings]));
+        return engine.UnavailableReason is string reason ? throw new IndexLabException(reason)
+            : file.Traits.Discards ? throw new IndexLabException($"{engine.Name} stores nothing, so it has no index files.")
+            : file;
+    }
+
+    /// <summary>Opens the index, and tells the user if that meant going back to an older commit.</summary>
+    public IDiskIndex Open(OpenMode mode)
+    {
+        IDiskIndex index = Engine.Open(Path, mode, Settings);
+        if (index is IReportsRecovery { RecoveryNote: string note })
+        {
+            Terminal.Warn([note]);
+        }
+
+        return index;
+    }
+
+    /// <param name="capability">What a command needs.</param>
+    /// <param name="lack">Says, after the engine's name, what it cannot do.</param>
+    public void Require(EngineCapabilities capability, string lack)
+    {
+        if (!Traits.Has(capability))
+        {
+            throw new IndexLabException($"'{Path}' is an index of {Engine.Name}, which {lack}");
+        }
+    }
+
+    private static bool HoldsNothing(string path) => !Directory.Exists(path) && new FileInfo(path) is { Exists: false } or { Length: 0 };
+
+    // A rewrite must replace the file that a link leads to, and not the link.
+    private static string FollowLinks(string path) =>
+        path.Length == 0 ? throw new IndexLabException("The path of the index is empty.")
+        : new FileInfo(path).LinkTarget is null ? System.IO.Path.TrimEndingDirectorySeparator(path)
+        : File.ResolveLinkTarget(System.IO.Path.GetFullPath(path), returnFinalTarget: true)!.FullName;
+
+    private static EngineDescriptor Recognize(string path, EngineDescriptor? chosen, EngineCatalog catalog)
+    {
+        if (Directory.Exists(path))
+        {
+            return chosen ?? throw new IndexLabException($"'{path}' is a folder. If it is an index, name its engine with --engine.");
+        }
+
+        byte[] head = ReadHead(path);
+        if (chosen is not null && chosen.Name != LastResort && chosen.Recognizes(head))
+        {
+            return chosen;
+        }
+
+        EngineDescriptor? found = catalog.All.FirstOrDefault(engine => engine.Name != LastResort && engine.Recognizes(head))
+            ?? catalog.All.FirstOrDefault(engine => engine.Name == LastResort && Opens(engine, path));
+        return found is not null && chosen is not null && found != chosen
+            ? throw new IndexLabException($"'{path}' is an index of {found.Name}, not of {chosen.Name}. It was left as it is.")
+            : found ?? chosen ?? throw new IndexLabException(
+                $"'{path}' is not an index that any engine recognises. If it is one, name its engine with --engine.");
+    }
+
+    private static byte[] ReadHead(string path)
+    {
+        // This takes no lock, since some engines can be read while another process writes.
+        using IDevice device = Storage.PhysicalFileSystem.Instance.Open(path, OpenMode.Read, readersBesideWriter: true);
+        byte[] head = new byte[HeadBytes];
+        return head[..device.Read(0, head)];
+    }
+
+    private static bool Opens(EngineDescriptor engine, string path)
+    {
+        try
+        {
+            engine.Open(path, OpenMode.Read, engine.Configure()).Dispose();
+            return true;
+        }
+        catch (IndexLabException)
+        {
+            return false;
+        }
+    }
+}

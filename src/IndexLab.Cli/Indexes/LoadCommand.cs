@@ -1,0 +1,96 @@
+using System.CommandLine;
+using IndexLab.Harness;
+using IndexLab.Harness.Workloads;
+using IndexLab.Reporting;
+
+namespace IndexLab.Cli;
+
+/// <summary><c>index load</c>.</summary>
+internal static class LoadCommand
+{
+    // An experiment shuffles by default. A load keeps the file's order, as only that can be streamed.
+    private static readonly Parameter Order = Parameter.Choice("order", "The order of the puts", "file", "sorted", "shuffled");
+
+    private static readonly Option<string> From = new("--from")
+    {
+        HelpName = "FILE",
+        Description = "A file, - for standard input, or a built-in dataset.",
+        Required = true,
+    };
+
+    private static readonly Option<bool> Sorted =
+        IndexOptions.Flag("--sorted", "The keys ascend in byte order: fill an empty index with the engine's bulk load.");
+
+    private static readonly Option<bool> SkipUnfit =
+        IndexOptions.Flag("--skip-unfit", "Leave out, and count, pairs that are outside the engine's limits.");
+
+    public static Command Build()
+    {
+        Command command = IndexOptions.Command(
+            "load", "Create an index or add to it. A repeated key keeps its last value.", From, Sorted, SkipUnfit);
+        DatasetOptions.AddTo(command);
+        command.SetAction(Run);
+        return command.WithExamples(
+            "index load words.idx --engine btrie --from words.txt --set value=upper",
+            "index load people.idx --engine sqlite --from people.csv --column email --value-column name",
+            "index load counts.idx --engine btrie --from novel.txt --format text --set value=count");
+    }
+
+    private static void Run(ParseResult arguments)
+    {
+        IndexFile file = IndexOptions.Identify(arguments, mayCreate: true, Order, WorkloadParameters.Value);
+        Dataset dataset = DatasetOptions.Resolve(arguments.GetRequiredValue(From), arguments);
+        string order = Setting(Order, arguments) ?? Order.Default;
+        string? value = Setting(WorkloadParameters.Value, arguments);
+        bool bulk = arguments.GetValue(Sorted);
+        ValueRule rule = ValueRule.Parse(value ?? WorkloadParameters.Value.Default);
+
+        // A counter is read back and raised at each occurrence; where it cannot be, the keys are counted first.
+        bool countsFirst = rule.IsCount && (bulk || !file.Traits.Has(EngineCapabilities.Update));
+        using RecordReader keys = order == "file" && !countsFirst ? dataset.OpenLimited() : new ReorderedKeys(dataset, order);
+        bool derives = value is not null || !keys.HasValues;
+        FittingPairs? pairs = null;
+        IndexEditor.Apply(file, (index, before) =>
+        {
+            bool bulkLoads = bulk && index is IBulkLoadable;
+            pairs = new FittingPairs(
+                derives ? new DerivedValues(keys, rule, bulkLoads ? null : before) : keys, file.Traits, arguments.GetValue(SkipUnfit));
+            Fill(index, pairs, bulkLoads);
+            if (bulk && !bulkLoads)
+            {
+                Terminal.Warn([$"{file.Engine.Name} has no bulk load, so the pairs were put one by one."]);
+            }
+        });
+
+        Terminal.Warn(pairs!.Warnings);
+        string values = derives ? $", with value={value ?? WorkloadParameters.Value.Default}" : "";
+        Console.Error.WriteLine(Printable.Escape($"Loaded {pairs.Count} records into {file.Path} ({file.Engine.Name}){values}."));
+    }
+
+    private static string? Setting(Parameter parameter, ParseResult arguments) =>
+        IndexOptions.Settings(arguments).FindLast(setting => setting.Key == parameter.Name).Value is string text
+            ? parameter.Normalize(text)
+            : null;
+
+    private static void Fill(IDiskIndex index, RecordReader pairs, bool bulk)
+    {
+        try
+        {
+            if (bulk)
+            {
+                using var ascending = new AscendingCursor(pairs);
+                ((IBulkLoadable)index).BulkLoad(ascending);
+                return;
+            }
+
+            while (pairs.Read())
+            {
+                index.Put(pairs.Key, pairs.Value);
+            }
+        }
+        catch (IndexLimitException limit)
+        {
+            throw new IndexLabException($"{pairs.Place}: {limit.Message}", limit);
+        }
+    }
+}

@@ -1,0 +1,52 @@
+using System.CommandLine;
+using IndexLab.Harness;
+
+namespace IndexLab.Cli;
+
+/// <summary><c>index check</c> and <c>compact</c>.</summary>
+internal static class UpkeepCommands
+{
+    public static Command Check()
+    {
+        Command command = IndexOptions.Command("check", "Verify an index's structure. Exit 1 if it is damaged.");
+        command.SetAction(Check);
+        return command.WithExamples("index check words.idx");
+    }
+
+    public static Command Compact()
+    {
+        Command command = IndexOptions.Command("compact", "Rewrite an index without its unused space.");
+        command.SetAction(Compact);
+        return command.WithExamples("index compact words.idx");
+    }
+
+    private static int Check(ParseResult arguments)
+    {
+        IndexFile file = IndexOptions.Identify(arguments);
+        try
+        {
+            using IDiskIndex index = file.Open(OpenMode.Read);
+            index.Check();
+            Console.Out.WriteLine("ok");
+            return ExitStatus.Done;
+        }
+        catch (IndexCorruptException damage)
+        {
+            Console.Error.WriteLine($"indexlab: {Printable.Escape(damage.Message)}");
+            return ExitStatus.Negative;
+        }
+    }
+
+    private static void Compact(ParseResult arguments)
+    {
+        IndexFile file = IndexOptions.Identify(arguments);
+        file.Require(EngineCapabilities.Compact, "cannot compact. Dump it, and load the dump into a new index.");
+        long before = file.Bytes;
+        using (IDiskIndex index = file.Open(OpenMode.Write))
+        {
+            index.Compact();
+        }
+
+        Console.Out.WriteLine($"{before} bytes before, {file.Bytes} after");
+    }
+}
