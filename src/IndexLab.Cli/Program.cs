@@ -8,8 +8,8 @@ internal static class Program
 {
     private static int Main(string[] args) =>
         // A run starts hundreds of these, so they skip the cost of setting up the parser.
-        args is [Harness.Experiments.TrialProcess.CommandName, string spec, string input, string scratch]
-            ? TrialCommand.Measure(spec, input, scratch)
+        args is [Harness.Experiments.TrialProcess.CommandName, string input, string scratch]
+            ? TrialCommand.Measure(input, scratch)
             : Run(args);
 
     private static int Run(string[] args)

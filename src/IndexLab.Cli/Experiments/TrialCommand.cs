@@ -7,9 +7,9 @@ namespace IndexLab.Cli;
 internal sealed class TrialCommand : ICliCommand
 {
     /// <summary>The measured process that every trial starts.</summary>
-    public static int Measure(string spec, string input, string scratch)
+    public static int Measure(string input, string scratch)
     {
-        TrialProcess.Measure(spec, input, scratch, trial => EngineRegistry.Load(trial.Plugins).Find(trial.EngineName));
+        TrialProcess.Measure(input, scratch, trial => EngineRegistry.Load(trial.Plugins).Find(trial.EngineName));
         return ExitStatus.Done;
     }
 

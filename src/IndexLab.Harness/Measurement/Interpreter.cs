@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics.X86;
 using IndexLab.Harness.Workloads;
 
 namespace IndexLab.Harness.Measurement;
@@ -45,6 +46,7 @@ internal sealed class Interpreter(IIndexReader reader, bool checks, long commitE
     {
         while (!script.IsEmpty)
         {
+            Prefetch(script);
             var operation = new Operation(script);
             script = script[operation.Length..];
             bool sampled = operation.IsSampled || samplesAll;
@@ -79,6 +81,20 @@ internal sealed class Interpreter(IIndexReader reader, bool checks, long commitE
     }
 
     public void Dispose() => CloseCursor();
+
+    // Each header says where the next one is, so waiting for each to come from memory would be the loop's main cost.
+    // A prefetch never faults, wherever it points.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static unsafe void Prefetch(ReadOnlySpan<byte> script)
+    {
+        const int Ahead = 1024, CacheLine = 64;
+        if (Sse.IsSupported)
+        {
+            byte* soon = (byte*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(script)) + Ahead;
+            Sse.Prefetch0(soon);
+            Sse.Prefetch0(soon + CacheLine);
+        }
+    }
 
     private static ScanAnswer Read(ICursor cursor, bool onPair, int wanted, ReadOnlySpan<byte> prefix, ulong order)
     {

@@ -30,7 +30,7 @@ internal sealed class WorkloadTrial(TrialContext context, Conditions conditions,
         return new WorkloadTrial(context, conditions, script).Run();
     }
 
-    private static Script ReadScript(string folder) => TrialJson.Read<Script>(Path.Combine(folder, Script.FileName));
+    private static Script ReadScript(string folder) => Handover.Read<Script>(Path.Combine(folder, Script.FileName));
 
     // Methods are compiled when first called, so call them first on an index that is thrown away. Its cache
     // shrinks with its keys, to reach the code that evicts, and it makes only a few of its slow commits.

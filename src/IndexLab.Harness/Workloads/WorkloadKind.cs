@@ -87,7 +87,7 @@ internal sealed class WorkloadKind : TrialKind
     private static Script Write(Recipe recipe, KeySource keys, string folder, CancellationToken stop)
     {
         Script script = ScriptAuthor.Write(recipe, keys, folder, stop);
-        TrialJson.Write(Path.Combine(folder, Script.FileName), script);
+        Handover.Write(Path.Combine(folder, Script.FileName), script);
         return script;
     }
 

@@ -21,7 +21,7 @@ internal sealed class LocalExecutor(string? scratchParent) : ITrialExecutor
             stop.ThrowIfCancellationRequested();
             TrialOutcome outcome = trial.Spec.Unsupported is string reason
                 ? TrialOutcome.All(trial.Spec, TrialStatus.Unsupported, reason)
-                : Prepare(trial.Spec, input, stop) ?? Measure(trial, input, scratch.Folder, stop);
+                : Prepare(trial.Spec, input, stop) ?? Measure(trial.Spec, input, scratch.Folder, stop);
             trial.WriteResult(new TrialResult(WithoutPath(outcome, scratch.Folder), machine));
             if (--usesLeft[input] == 0 && Directory.Exists(input))
             {
@@ -57,10 +57,10 @@ internal sealed class LocalExecutor(string? scratchParent) : ITrialExecutor
         }
     }
 
-    private static TrialOutcome Measure(TrialFile trial, string input, string scratch, CancellationToken stop)
+    private static TrialOutcome Measure(TrialSpec spec, string input, string scratch, CancellationToken stop)
     {
         using var own = new ScratchSpace(scratch);
-        return WithoutPath(TrialProcess.Supervise(trial, input, own.Folder, stop), own.Folder);
+        return WithoutPath(TrialProcess.Supervise(spec, input, own.Folder, stop), own.Folder);
     }
 
     // Results get published, and a scratch path means nothing once the run is over.

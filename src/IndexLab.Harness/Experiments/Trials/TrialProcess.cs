@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Text.Json;
 using IndexLab.Harness.Results;
 
 namespace IndexLab.Harness.Experiments;
@@ -7,19 +6,21 @@ namespace IndexLab.Harness.Experiments;
 /// <summary>Both ends of the process that a trial runs in, where a crash or a hang can harm no other trial.</summary>
 internal static class TrialProcess
 {
-    /// <summary>The hidden command of the child, which takes the spec, the input folder and the scratch folder.</summary>
+    /// <summary>The hidden command of the child, which takes the input folder and the scratch folder.</summary>
     public const string CommandName = "measure";
 
-    private const string OutcomeFile = "outcome.json";
+    private const string SpecFile = "spec";
+    private const string OutcomeFile = "outcome";
     private const int LongestNote = 400;
 
     // Ctrl-C reaches the child too, and may end it just before this process hears of it.
     private static readonly TimeSpan SignalGrace = TimeSpan.FromMilliseconds(200);
 
     /// <summary>The parent's end: starts the child and waits for it.</summary>
-    public static TrialOutcome Supervise(TrialFile trial, string input, string scratch, CancellationToken stop)
+    public static TrialOutcome Supervise(TrialSpec spec, string input, string scratch, CancellationToken stop)
     {
-        ProcessStartInfo start = ToolProcess.StartInfo(CommandName, trial.SpecPath, input, scratch);
+        Handover.Write(Path.Combine(scratch, SpecFile), spec);
+        ProcessStartInfo start = ToolProcess.StartInfo(CommandName, input, scratch);
         start.RedirectStandardInput = start.RedirectStandardOutput = start.RedirectStandardError = true;
         using Process child = Process.Start(start)!;
         string? complaint = null;
@@ -29,7 +30,7 @@ internal static class TrialProcess
         child.StandardInput.Close();
 
         using var patience = CancellationTokenSource.CreateLinkedTokenSource(stop);
-        patience.CancelAfter(TimeSpan.FromSeconds(trial.Spec.TimeoutSeconds));
+        patience.CancelAfter(TimeSpan.FromSeconds(spec.TimeoutSeconds));
         using (patience.Token.Register(() => child.Kill(entireProcessTree: true)))
         {
             child.WaitForExit();
@@ -43,15 +44,15 @@ internal static class TrialProcess
             stop.ThrowIfCancellationRequested();
         }
 
-        return outcome ?? Failure(trial.Spec, timedOut
-            ? $"Stopped at the time-out of {trial.Spec.TimeoutSeconds} s. --time-out allows more."
+        return outcome ?? Failure(spec, timedOut
+            ? $"Stopped at the time-out of {spec.TimeoutSeconds} s. --time-out allows more."
             : $"The trial's process ended with status {child.ExitCode}. {complaint}".TrimEnd());
     }
 
     /// <summary>The child's end.</summary>
-    public static void Measure(string specPath, string input, string scratch, Func<TrialSpec, EngineDescriptor> findEngine)
+    public static void Measure(string input, string scratch, Func<TrialSpec, EngineDescriptor> findEngine)
     {
-        TrialSpec spec = TrialFile.Open(specPath).Spec;
+        TrialSpec spec = Handover.Read<TrialSpec>(Path.Combine(scratch, SpecFile));
         TrialOutcome outcome;
         try
         {
@@ -70,7 +71,7 @@ internal static class TrialProcess
             outcome = Failure(spec, error is IndexLabException ? error.Message : $"{error.GetType().Name}: {error.Message}");
         }
 
-        File.WriteAllBytes(Path.Combine(scratch, OutcomeFile), JsonSerializer.SerializeToUtf8Bytes(outcome, TrialJson.Options));
+        Handover.Write(Path.Combine(scratch, OutcomeFile), outcome);
     }
 
     public static TrialOutcome Failure(TrialSpec spec, string note) =>
@@ -79,6 +80,6 @@ internal static class TrialProcess
     private static TrialOutcome? ReadOutcome(string scratch)
     {
         string path = Path.Combine(scratch, OutcomeFile);
-        return File.Exists(path) ? TrialJson.Read<TrialOutcome>(path) : null;
+        return File.Exists(path) ? Handover.Read<TrialOutcome>(path) : null;
     }
 }

@@ -3,9 +3,9 @@ namespace IndexLab.Harness.Workloads;
 /// <summary>A workload as prepared in a folder: a file of operations for each phase, and this record of them.</summary>
 internal sealed class Script
 {
-    public const string FileName = "script.json";
+    public const string FileName = "script";
 
-    public List<PhaseScript> Phases { get; set; } = [];
+    public List<PhaseScript> Phases { get; } = [];
 
     public int ShortestKey { get; set; }
 
