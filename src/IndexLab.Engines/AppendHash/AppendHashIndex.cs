@@ -1,0 +1,243 @@
+using IndexLab.Storage;
+
+namespace IndexLab.Engines.AppendHash;
+
+/// <summary>An open append-only hash file: its writer, its snapshots, and the change of file at a compaction.</summary>
+internal sealed class AppendHashIndex : IDiskIndex, IReportsRecovery
+{
+    private readonly string path;
+    private readonly IFileSystem fileSystem;
+    private readonly EngineSettings settings;
+    private readonly EngineTraits traits;
+    private readonly long cacheSize;
+    private readonly bool durable;
+    private readonly LogCounters counters = new();
+
+    // Guards the pairing of `reader` and `committed`, which threads that open snapshots read.
+    private readonly Lock gate = new();
+    private LogReader reader;
+    private Root committed;
+    private LogWriter? writer;
+    private IOException? failure;
+    private bool disposed;
+
+    public AppendHashIndex(string path, OpenMode mode, EngineSettings settings, EngineTraits traits)
+    {
+        (this.path, this.settings, this.traits) = (path, settings, traits);
+        fileSystem = PhysicalFileSystem.For(settings);
+        cacheSize = settings.GetInteger(CommonParameters.CacheSize);
+        durable = settings.GetText(CommonParameters.Durability) == "sync";
+        var file = new LogFile(fileSystem.Open(path, mode, readersBesideWriter: true), path, cacheSize, counters);
+        try
+        {
+            if (mode == OpenMode.Create)
+            {
+                LogHeader.WriteIfBlank(file.Device, settings);
+            }
+
+            int closedEnd = LogHeader.Read(file.Device, path);
+            (committed, RecoveryNote) = RootSearch.Find(file, closedEnd);
+            if (mode != OpenMode.Read)
+            {
+                fileSystem.Delete(StoreOpener.DraftPath(path)); // Left by an interrupted compaction.
+                writer = new LogWriter(file, committed, closedEnd, durable ? SyncFolder : null);
+            }
+
+            reader = writer?.Reader ?? new LogReader(file, committed);
+        }
+        catch
+        {
+            file.Release();
+            throw;
+        }
+    }
+
+    public string? RecoveryNote { get; }
+
+    public IoCounters Counters => counters.With(reader.CacheHits);
+
+    private LogWriter Writer => writer is not null && failure is null && !disposed ? writer : throw WhyNoWriter();
+
+    public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value) => reader.TryGet(key, out value);
+
+    public ICursor OpenCursor() => reader.OpenCursor();
+
+    public void Put(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
+    {
+        LogWriter active = Writer;
+        traits.RequireFit(key.Length, value.Length);
+        if (!active.HasRoomFor((long)key.Length + value.Length))
+        {
+            throw new IndexLimitException($"'{path}' has reached the 1 TB that append-hash can address. Compact it.");
+        }
+
+        try
+        {
+            active.Put(key, value);
+        }
+        catch (IOException error)
+        {
+            Abandon(error);
+            throw;
+        }
+    }
+
+    public bool Delete(ReadOnlySpan<byte> key) => Writer.Delete(key);
+
+    public void Commit() => Guard(() => Publish(Writer.Commit(), Writer));
+
+    public void Rollback()
+    {
+        if (failure is null)
+        {
+            Guard(Writer.Rollback);
+        }
+    }
+
+    public IIndexReader OpenSnapshot()
+    {
+        lock (gate)
+        {
+            ObjectDisposedException.ThrowIf(disposed, this);
+            return new LogReader(reader.File.Share(), committed);
+        }
+    }
+
+    public void Compact()
+    {
+        Commit();
+        LogReader old = reader;
+        LogWriter rewritten = Rewrite();
+        Publish(rewritten.Reader.Root, rewritten);
+        try
+        {
+            Guard(() => rewritten.Commit()); // With nothing to append, this only makes the new name durable.
+        }
+        finally
+        {
+            old.Dispose();
+        }
+    }
+
+    public IndexStatistics GetStatistics()
+    {
+        List<string> warnings = RecoveryNote is null ? [] : [RecoveryNote];
+        if (writer?.PeakChangedBytes > cacheSize)
+        {
+            warnings.Add("append-hash went over cache-size: it keeps the sub-indexes that a transaction changes in memory.");
+        }
+
+        return LogAudit.Describe(reader) with { Warnings = warnings };
+    }
+
+    public void Check()
+    {
+        using var snapshot = (LogReader)OpenSnapshot();
+        LogAudit.Check(snapshot);
+    }
+
+    public void Dispose()
+    {
+        if (!disposed && failure is null && writer is not null)
+        {
+            // Neither step is needed for the last commit to be found again.
+            Attempt(() =>
+            {
+                writer.Rollback();
+                writer.MarkClosed();
+            });
+        }
+
+        lock (gate)
+        {
+            disposed = true;
+            reader.Dispose();
+        }
+    }
+
+    /// <summary>Runs a clean-up whose own failure would only hide the error that matters.</summary>
+    private static void Attempt(Action cleanUp)
+    {
+        try
+        {
+            cleanUp();
+        }
+        catch (IOException)
+        {
+            // The next writer to open the file cleans up instead.
+        }
+    }
+
+    /// <summary>Copies the live pairs to a new file, and gives that the index's name.</summary>
+    private LogWriter Rewrite()
+    {
+        string temporary = StoreOpener.DraftPath(path);
+        fileSystem.Delete(temporary);
+        var file = new LogFile(fileSystem.Open(temporary, OpenMode.Create, readersBesideWriter: true), path, cacheSize, counters);
+        try
+        {
+            LogHeader.WriteIfBlank(file.Device, settings);
+            var copy = new LogWriter(file, Root.None, LogBlock.First, syncFolder: null);
+            using (ICursor cursor = reader.OpenCursor())
+            {
+                for (bool on = cursor.MoveFirst(); on; on = cursor.MoveNext())
+                {
+                    copy.Put(cursor.Key, cursor.Value);
+                }
+            }
+
+            Root root = copy.Commit();
+            copy.MarkClosed();
+
+            // Whatever the durability, a rename must not replace a good file with one that a power cut can empty.
+            file.Sync();
+            fileSystem.Rename(temporary, path);
+            return new LogWriter(file, root, root.End, durable ? SyncFolder : null);
+        }
+        catch
+        {
+            file.Release();
+            Attempt(() => fileSystem.Delete(temporary));
+            throw;
+        }
+    }
+
+    private void SyncFolder()
+    {
+        counters.Syncs++;
+        fileSystem.SyncFolderOf(path);
+    }
+
+    private void Publish(Root root, LogWriter current)
+    {
+        lock (gate)
+        {
+            (committed, writer, reader) = (root, current, current.Reader);
+        }
+    }
+
+    private void Guard(Action write)
+    {
+        try
+        {
+            write();
+        }
+        catch (IOException error)
+        {
+            Abandon(error);
+            throw;
+        }
+    }
+
+    // After a failed sync the system may have dropped any unsynced block, so nothing more is built on this handle.
+    private void Abandon(IOException error)
+    {
+        failure = error;
+        Attempt(writer!.Rollback);
+    }
+
+    private Exception WhyNoWriter() =>
+        disposed ? new ObjectDisposedException(nameof(AppendHashIndex))
+        : failure is null ? new IndexLabException($"'{path}' is open for reading only.")
+        : new IndexLabException($"A write to '{path}' failed, so it stays at its last commit until it is reopened: {failure.Message}", failure);
+}
