@@ -119,9 +119,7 @@ internal sealed class LmdbEnvironment : IDisposable
         string? cause = Marshal.PtrToStringUTF8(mdb_strerror((int)result));
         return result switch
         {
-            MDBResultCode.VersionMismatch => new IndexLabException(
-                $"'{path}' was written by an LMDB whose format {LmdbLibrary.Current.Version} cannot read. Set "
-                + "INDEXLAB_LMDB_LIBRARY to the library that wrote it, or load its mdb_dump text into a new index."),
+            MDBResultCode.VersionMismatch => LmdbLibrary.Current.CannotRead(path),
             MDBResultCode.Invalid or MDBResultCode.Corrupted or MDBResultCode.PageNotFound or MDBResultCode.Problem =>
                 new IndexCorruptException($"'{path}' is damaged: {cause}."),
             MDBResultCode.MapFull => new IndexLimitException(
@@ -148,7 +146,7 @@ internal sealed class LmdbEnvironment : IDisposable
     {
         Require(mdb_env_create(out handle));
         MDBResultCode result = mdb_env_set_mapsize(handle, (nint)mapSize);
-        if (result == MDBResultCode.Success && LmdbLibrary.Current.SetsPageSize)
+        if (result == MDBResultCode.Success && LmdbLibrary.Current.IsVersionOne)
         {
             result = mdb_env_set_pagesize(handle, pageSize);
         }

@@ -38,6 +38,11 @@ internal sealed class LmdbFile
             throw new IndexLabException($"'{path}' is not an LMDB file.");
         }
 
+        if (LmdbLibrary.Current.IsVersionOne != (headerSize == NewHeaderSize))
+        {
+            throw LmdbLibrary.Current.CannotRead(path);
+        }
+
         pageSize = ReadInt32LittleEndian(head.AsSpan(headerSize + FreeTree));
         Require(int.IsPow2(pageSize) && pageSize is >= 256 and <= 1 << 16, 0, "gives no valid page size");
         meta = new[] { Read(0), Read(1) }

@@ -128,7 +128,7 @@ internal sealed class LmdbIndex : IDiskIndex, IBulkLoadable
             [CommonParameters.CacheSize.Name] = "unbounded",
         };
         List<string> warnings = BaselineIndex.Unhonoured(engine, settings, effective);
-        if (!LmdbLibrary.Current.SetsPageSize && warnings.Count == 0
+        if (!LmdbLibrary.Current.IsVersionOne && warnings.Count == 0
             && Environment.PageSize != settings.GetInteger(CommonParameters.BlockSize))
         {
             warnings.Add($"LMDB {engine.Version} cannot set its page size, and uses {Environment.PageSize} bytes.");

@@ -5,12 +5,19 @@ using LightningDB.Native;
 namespace IndexLab.Baselines;
 
 /// <summary>Finds a native LMDB that loads on this machine, and hands it to LightningDB.</summary>
-internal sealed record LmdbLibrary(string? Problem, string Version = "unavailable", bool SetsPageSize = false)
+/// <param name="Problem">Why none loads, with the remedy; null if one does.</param>
+/// <param name="Version">The library's version.</param>
+/// <param name="IsVersionOne">Whether it has the file format of 1.0 and can set its page size, unlike 0.9.</param>
+internal sealed record LmdbLibrary(string? Problem, string Version = "unavailable", bool IsVersionOne = false)
 {
     private const string Variable = "INDEXLAB_LMDB_LIBRARY";
     private const string ImportName = "lmdb";
 
     public static LmdbLibrary Current { get; } = Load();
+
+    public IndexLabException CannotRead(string path) => new(
+        $"'{path}' was written by an LMDB whose format version {Version} cannot read. Set {Variable} to the library "
+        + "that wrote it, or load its mdb_dump text into a new index.");
 
     private static LmdbLibrary Load()
     {
@@ -33,7 +40,7 @@ internal sealed record LmdbLibrary(string? Problem, string Version = "unavailabl
 
         NativeLibrary.SetDllImportResolver(binding, (name, _, _) => name == ImportName ? handle : 0);
         Lmdb.mdb_version(out int major, out int minor, out int patch);
-        return new LmdbLibrary(null, $"{major}.{minor}.{patch}", NativeLibrary.TryGetExport(handle, "mdb_env_set_pagesize", out _));
+        return new LmdbLibrary(null, $"{major}.{minor}.{patch}", IsVersionOne: major >= 1);
     }
 
     private static bool TryLoadBundled(Assembly binding, out nint handle, out string cause)

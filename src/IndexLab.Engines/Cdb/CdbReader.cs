@@ -1,0 +1,151 @@
+using static IndexLab.Engines.Cdb.CdbFormat;
+
+namespace IndexLab.Engines.Cdb;
+
+/// <summary>Reads a finished file. There are no checksums, so every position and length is checked before use.</summary>
+internal sealed class CdbReader
+{
+    private readonly string path;
+    private readonly (uint Position, uint Slots)[] tables;
+    private readonly long recordsEnd;
+
+    public CdbReader(IDevice device, string path, long cacheSize)
+    {
+        this.path = path;
+        long length = device.Length;
+        byte[] header = new byte[HeaderSize];
+        bool hasHeader = device.Read(0, header) == HeaderSize;
+        tables = [.. header.Chunk(PairSize).Select(pair => ReadPair(pair))];
+        if (!hasHeader || tables.Any(table => table.Position < HeaderSize || table.Position + ((long)table.Slots * PairSize) > length))
+        {
+            throw HasAdjoiningTables(header)
+                ? Damaged(length, "the file ends before its tables do")
+                : new IndexLabException($"'{path}' is not a cdb file, or its header is damaged.");
+        }
+
+        recordsEnd = tables.Min(table => table.Position);
+        Cache = new PageCache(device, cacheSize);
+    }
+
+    public PageCache Cache { get; }
+
+    public long Slots => tables.Sum(table => (long)table.Slots);
+
+    /// <summary>Finds the first record with a key.</summary>
+    public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value) => Find(key, 0, out value) != 0;
+
+    public ICursor OpenCursor() => new RecordCursor(this);
+
+    /// <summary>Checks that the tables lead to every record, and to nothing else.</summary>
+    public (long Records, long Keys) Survey()
+    {
+        long records = 0, keys = 0;
+        using var cursor = new RecordCursor(this);
+        for (bool more = cursor.MoveFirst(); more; more = cursor.MoveNext(), records++)
+        {
+            byte[] key = cursor.Key.ToArray();
+            if (Find(key, 0, out _) == cursor.Position)
+            {
+                keys++;
+            }
+            else if (Find(key, (uint)cursor.Position, out _) == 0)
+            {
+                throw Damaged(cursor.Position, "no table leads to the record");
+            }
+        }
+
+        long used = 0;
+        foreach ((uint position, uint slots) in tables)
+        {
+            for (long slot = 0; slot < slots; slot++)
+            {
+                used += ReadPair(Cache.Read(position + (slot * PairSize), PairSize)).Second == 0 ? 0 : 1;
+            }
+        }
+
+        return used == records ? (records, keys) : throw Damaged(recordsEnd, $"the tables list {used} records, not {records}");
+    }
+
+    /// <param name="key">The key.</param>
+    /// <param name="only">The one record that will do, or 0 for any.</param>
+    /// <param name="value">The record's value.</param>
+    /// <returns>The record's position, or 0.</returns>
+    private uint Find(ReadOnlySpan<byte> key, uint only, out ReadOnlySpan<byte> value)
+    {
+        uint hash = Hash(key);
+        (uint table, uint slots) = tables[TableOf(hash)];
+        for (uint left = slots, slot = slots == 0 ? 0 : FirstSlot(hash, slots); left > 0; left--)
+        {
+            (uint stored, uint position) = ReadPair(Cache.Read(table + ((long)slot * PairSize), PairSize));
+            if (position == 0)
+            {
+                break;
+            }
+
+            if (stored == hash && (only == 0 || position == only))
+            {
+                ReadOnlySpan<byte> record = ReadRecord(position, out int keyLength);
+                if (record[..keyLength].SequenceEqual(key))
+                {
+                    value = record[keyLength..];
+                    return position;
+                }
+            }
+
+            slot = slot + 1 == slots ? 0 : slot + 1;
+        }
+
+        value = default;
+        return 0;
+    }
+
+    /// <returns>The key and then the value.</returns>
+    private ArraySegment<byte> ReadRecord(long position, out int keyLength)
+    {
+        if (position < HeaderSize || position + PairSize > recordsEnd)
+        {
+            throw Damaged(position, "a record lies outside the records");
+        }
+
+        (uint key, uint value) = ReadPair(Cache.Read(position, PairSize));
+        long length = (long)key + value;
+        keyLength = (int)key;
+        return position + PairSize + length > recordsEnd ? throw Damaged(position, "a record runs past the last record")
+            : length > LongestPair ? throw new IndexLimitException($"'{path}' has a record of over {LongestPair} bytes.")
+            : Cache.Read(position + PairSize, (int)length);
+    }
+
+    private IndexCorruptException Damaged(long position, string fault) => new($"'{path}' is damaged at byte {position}: {fault}.");
+
+    /// <summary>Lists the records in file order, as <c>cdb -d</c> does.</summary>
+    private sealed class RecordCursor(CdbReader reader) : ICursor
+    {
+        private ArraySegment<byte> record;
+        private int keyLength;
+
+        public long Position { get; private set; }
+
+        public ReadOnlySpan<byte> Key => record.AsSpan(0, keyLength);
+
+        public ReadOnlySpan<byte> Value => record.AsSpan(keyLength);
+
+        public bool MoveFirst() => MoveTo(HeaderSize);
+
+        public bool MoveNext() => MoveTo(Position + PairSize + record.Count);
+
+        public void Dispose()
+        {
+        }
+
+        private bool MoveTo(long position)
+        {
+            if (position >= reader.recordsEnd)
+            {
+                return false;
+            }
+
+            (record, Position) = (reader.ReadRecord(position, out keyLength), position);
+            return true;
+        }
+    }
+}

@@ -1,0 +1,37 @@
+using IndexLab.Engines.Classic;
+
+namespace IndexLab.Engines;
+
+/// <summary>A plain B-trie in 8 KiB slotted blocks, in the file format of a published Lisp prototype.</summary>
+public sealed class ClassicBTrieEngine : EngineDescriptor, IMayRefusePairs
+{
+    internal static readonly EngineTraits Traits =
+        new(EngineCapabilities.Ordered | EngineCapabilities.Update | EngineCapabilities.Delete)
+        {
+            MinKeyLength = 1,
+            MaxPairLength = Bucket.LongestPair,
+            UsesFileSystem = true,
+        };
+
+    /// <inheritdoc/>
+    public override string Name => "btrie-classic";
+
+    /// <inheritdoc/>
+    public override string Summary => "A plain B-trie in 8 KiB slotted blocks; not crash-safe";
+
+    /// <inheritdoc/>
+    public override IReadOnlyList<Parameter> Parameters { get; } =
+        [CommonParameters.SplitFactor, CommonParameters.CacheSize, CommonParameters.Durability];
+
+    int IMayRefusePairs.SafeValueLength => TrieNode.ValueRoom / 256;
+
+    /// <inheritdoc/>
+    public override EngineTraits GetTraits(EngineSettings settings) => Traits;
+
+    /// <inheritdoc/>
+    public override bool Recognizes(ReadOnlySpan<byte> head) => TrieNode.Starts(head);
+
+    /// <inheritdoc/>
+    public override IDiskIndex Open(string path, OpenMode mode, EngineSettings settings) =>
+        new ClassicIndex(BlockFile.Open(path, mode, settings), settings.GetRatio(CommonParameters.SplitFactor));
+}
