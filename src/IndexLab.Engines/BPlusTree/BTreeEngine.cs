@@ -1,0 +1,41 @@
+using IndexLab.Engines.BPlusTree;
+using IndexLab.Storage;
+
+namespace IndexLab.Engines;
+
+/// <summary>A copy-on-write B+tree: ordered, transactional and crash-safe, in one file.</summary>
+public sealed class BTreeEngine : EngineDescriptor
+{
+    private const string Textbook = "append-split=off:merge=off:front-coding=off:vector-search=off:strip-prefix=off"
+        + ":whole-blocks=on:cache-leaves=off:commit=in-place";
+
+    /// <inheritdoc/>
+    public override string Name => BTreeFormat.Store.Engine;
+
+    /// <inheritdoc/>
+    public override string Summary => "A copy-on-write B+tree with the B-trie's block layout, crash-safe";
+
+    /// <inheritdoc/>
+    public override IReadOnlyList<Parameter> Parameters { get; } =
+    [
+        Parameter.Choice("preset", "The tuned design, or a baseline of the paper", "tuned", "standard", "prefix"),
+        .. BTreeFormat.Store.Parameters,
+    ];
+
+    /// <inheritdoc/>
+    protected override IReadOnlyDictionary<string, string> Presets { get; } = new Dictionary<string, string>
+    {
+        ["standard"] = "separators=whole:" + Textbook,
+        ["prefix"] = "separators=shortest:" + Textbook,
+    };
+
+    /// <inheritdoc/>
+    public override EngineTraits GetTraits(EngineSettings settings) => BTreeFormat.Traits(settings);
+
+    /// <inheritdoc/>
+    public override bool Recognizes(ReadOnlySpan<byte> head) => BTreeFormat.Store.Recognizes(head);
+
+    /// <inheritdoc/>
+    public override IDiskIndex Open(string path, OpenMode mode, EngineSettings settings) =>
+        new BTreeIndex(BlockStore.Open(path, mode, BTreeFormat.Store, settings));
+}

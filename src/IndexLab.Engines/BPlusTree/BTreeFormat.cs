@@ -1,0 +1,32 @@
+using IndexLab.Storage;
+
+namespace IndexLab.Engines.BPlusTree;
+
+/// <summary>The B+tree's limits, and the parameters that its files keep.</summary>
+internal static class BTreeFormat
+{
+    /// <summary>A split leaves two children on each side, so a level more takes twice the splits.</summary>
+    public const int MaxHeight = 64;
+
+    public static Parameter SplitFactor { get; } =
+        Parameter.Number(CommonParameters.SplitFactor.Name, CommonParameters.SplitFactor.Summary, 1, 0.001, 1000);
+
+    public static Parameter Separators { get; } = Parameter.Choice(
+        "separators", "What a split passes up: the shortest prefix that parts the keys, or a key", "shortest", "whole");
+
+    public static Parameter AppendSplit { get; } =
+        Parameter.Switch("append-split", "Leave the last leaf full when a key after all others splits it", true);
+
+    public static Parameter Rotation { get; } =
+        Parameter.Switch("rotation", "Move keys from a full leaf to a sibling before splitting it", false);
+
+    public static Parameter Merge { get; } =
+        Parameter.Switch("merge", "Merge a node under a third full with a sibling, or refill it from one", true);
+
+    public static StoreFormat Store { get; } =
+        new("btree", 1, [SplitFactor, Separators, AppendSplit, Rotation, Merge, .. Packing.Parameters]);
+
+    /// <summary>Any two keys must fit an inner node as separators, or the tree could grow a level with each put.</summary>
+    public static EngineTraits Traits(EngineSettings settings) => StoreFormat.Traits(
+        settings, ordered: true, maxKeyLength: settings.GetInteger(CommonParameters.BlockSize) < 8 << 10 ? 2000 : 4000);
+}

@@ -1,0 +1,158 @@
+using IndexLab.Storage;
+
+namespace IndexLab.Engines.BPlusTree;
+
+/// <summary>Writes a list of entries as one node or several, and makes the separators between them.</summary>
+/// <remarks>
+/// Two nodes are not always enough: a large pair can land between two large ones, and a key without the common
+/// prefix makes all the others longer.
+/// </remarks>
+internal sealed class NodeSplitter(BlockStore store, SortedBlockPacker packer)
+{
+    private readonly Packing packing = Packing.From(store.Settings);
+    private readonly bool shortestSeparators = store.Settings.GetText(BTreeFormat.Separators) == "shortest";
+    private readonly EntryList innerNode = new();
+    private bool isLeaf;
+
+    /// <summary>What to write. In a list of children, the first key is ignored.</summary>
+    public EntryList Entries { get; } = new();
+
+    /// <summary>The separator and the number of each node after the first that <see cref="Write"/> wrote.</summary>
+    public EntryList Promoted { get; } = new();
+
+    public int Count => Entries.Count;
+
+    public bool FitOneNode => Fits(0, Count);
+
+    // So many entries always fit, and a list too long for one node always has twice as many.
+    private int Fewest => isLeaf ? 1 : 2;
+
+    /// <summary>Empties <see cref="Entries"/>, to gather those of a level.</summary>
+    public void Start(int level)
+    {
+        isLeaf = level == 0;
+        Entries.Clear();
+    }
+
+    /// <summary>The index that has about half of the entries' stored bytes before it.</summary>
+    public int MiddleByBytes()
+    {
+        (int left, int right, int balance) = (0, Count, 0);
+        while (left < right)
+        {
+            balance += balance <= 0 ? Weight(left++) : -Weight(--right);
+        }
+
+        return left;
+    }
+
+    /// <param name="aim">Where the first node should end. <see cref="Count"/> fills each node in turn.</param>
+    /// <param name="first">The first node's block.</param>
+    /// <param name="spare">A block for the second node, freed if there is none; or 0.</param>
+    public void Write(int aim, int first, int spare = 0)
+    {
+        Promoted.Clear();
+        int end = aim < Count && Count >= 2 * Fewest ? CutNear(aim) : LongestFit(0);
+        packer.Write(new SortedBlock(store.Edit(first)), Range(0, end));
+        for (int start = end; start < Count; start = end, spare = 0)
+        {
+            end = LongestFit(start);
+            byte[] block = spare != 0
+                ? store.Edit(spare)
+                : store.Allocate(isLeaf ? BlockRole.Leaf : BlockRole.Index, out spare);
+            packer.Write(new SortedBlock(block), Range(start, end));
+            Promoted.AddChild(Entries.Key(start)[..SeparatorLength(start)], spare);
+        }
+
+        if (spare != 0)
+        {
+            store.Free(spare);
+        }
+    }
+
+    private int CutNear(int aim)
+    {
+        int cut = Math.Clamp(aim, Fewest, Count - Fewest);
+        if (shortestSeparators)
+        {
+            cut = ShortestSeparatorNear(cut);
+        }
+
+        if (!Fits(cut, Count))
+        {
+            int fitting = Count - Fewest;
+            while (fitting - cut > 1)
+            {
+                int middle = (cut + fitting) / 2;
+                (cut, fitting) = Fits(middle, Count) ? (cut, middle) : (middle, fitting);
+            }
+
+            cut = fitting;
+        }
+
+        return Fits(0, cut) ? cut : LongestFit(0);
+    }
+
+    // Bayer and Unterauer's split interval: a slightly uneven split buys a shorter separator.
+    private int ShortestSeparatorNear(int cut)
+    {
+        int best = cut;
+        for (int distance = 1; distance <= Math.Min(cut, Count - cut) / 8; distance++)
+        {
+            best = SeparatorLength(cut - distance) < SeparatorLength(best) ? cut - distance : best;
+            best = SeparatorLength(cut + distance) < SeparatorLength(best) ? cut + distance : best;
+        }
+
+        return best;
+    }
+
+    // Only a separator between leaves can be cut short. One between inner nodes must still part the leaves below.
+    private int SeparatorLength(int index) =>
+        isLeaf && shortestSeparators ? Entries.Shared(index) + 1 : Entries.Key(index).Length;
+
+    private int LongestFit(int start)
+    {
+        if (Fits(start, Count))
+        {
+            return Count;
+        }
+
+        (int fitting, int tooLong) = (start + Fewest, Count - Fewest + 1);
+        while (tooLong - fitting > 1)
+        {
+            int middle = (fitting + tooLong) / 2;
+            (fitting, tooLong) = Fits(start, middle) ? (middle, tooLong) : (fitting, middle);
+        }
+
+        return fitting;
+    }
+
+    private bool Fits(int start, int end) => packer.Measure(Range(start, end), store.Capacity) <= store.Capacity;
+
+    private int Weight(int index) => Entries.Key(index).Length - (packing.RunLength > 1 ? Entries.Shared(index) : 0)
+        + Entries.Value(index).Bytes.Length + SortedBlock.OffsetSize;
+
+    // An inner node's first separator goes up to the parent. A prefix of all the others stands in for it.
+    private EntryRange Range(int start, int end)
+    {
+        if (isLeaf)
+        {
+            return new EntryRange(Entries, start, end);
+        }
+
+        ReadOnlySpan<byte> standIn = [];
+        if (packing.StripsPrefix && end - start > 1)
+        {
+            ReadOnlySpan<byte> second = Entries.Key(start + 1);
+            standIn = second[..Math.Min(Entries.CommonPrefix(start + 1, end), second.Length - 1)];
+        }
+
+        innerNode.Clear();
+        for (int index = start; index < end; index++)
+        {
+            innerNode.Add(index == start ? standIn : Entries.Key(index), Entries.Value(index));
+        }
+
+        return new EntryRange(innerNode, 0, innerNode.Count);
+    }
+}
