@@ -1,0 +1,30 @@
+using IndexLab.Engines.ExtendibleHash;
+using IndexLab.Engines.HashBuckets;
+using IndexLab.Storage;
+
+namespace IndexLab.Engines;
+
+/// <summary>Extendible hashing (Fagin et al., 1979): unordered, transactional and crash-safe, in one file.</summary>
+public sealed class ExtendibleHashEngine : EngineDescriptor
+{
+    private static readonly StoreFormat Format = new("extendible-hash", 1, []);
+
+    /// <inheritdoc/>
+    public override string Name => Format.Engine;
+
+    /// <inheritdoc/>
+    public override string Summary => "Extendible hashing: a full bucket splits, and the directory doubles; crash-safe";
+
+    /// <inheritdoc/>
+    public override IReadOnlyList<Parameter> Parameters { get; } = [.. Format.Parameters];
+
+    /// <inheritdoc/>
+    public override bool Recognizes(ReadOnlySpan<byte> head) => Format.Recognizes(head);
+
+    /// <inheritdoc/>
+    public override EngineTraits GetTraits(EngineSettings settings) => HashIndex.Traits(settings);
+
+    /// <inheritdoc/>
+    public override IDiskIndex Open(string path, OpenMode mode, EngineSettings settings) =>
+        new HashIndex(BlockStore.Open(path, mode, Format, settings), store => new ExtendibleWriter(store));
+}

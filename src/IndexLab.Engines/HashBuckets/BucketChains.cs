@@ -1,0 +1,133 @@
+using IndexLab.Storage;
+
+namespace IndexLab.Engines.HashBuckets;
+
+/// <summary>Changes buckets, each a first block and a chain of overflow blocks. Only the first is ever empty.</summary>
+internal sealed class BucketChains(BlockStore store)
+{
+    private readonly BlockView view = store.View;
+    private readonly HashBucket copy = new(new byte[store.Capacity]);
+
+    public HashBucket Read(int number) => new(view.Read(number));
+
+    public HashBucket Edit(int number) => new(store.Edit(number));
+
+    public int Create(int depth)
+    {
+        new HashBucket(store.Allocate(BlockRole.Leaf, out int number)).Clear(depth);
+        return number;
+    }
+
+    /// <returns>The bucket's first block with room for a pair, or 0.</returns>
+    public int FindRoom(int bucket, int pairSize)
+    {
+        for (int number = bucket; number != 0;)
+        {
+            HashBucket block = Read(number);
+            if (block.HasRoom(pairSize, store.Capacity))
+            {
+                return number;
+            }
+
+            number = block.Next;
+        }
+
+        return 0;
+    }
+
+    /// <summary>Adds an empty block at the end of a chain, so that no key gets further from its start.</summary>
+    public int Extend(int number)
+    {
+        while (Read(number).Next is > 0 and int next)
+        {
+            number = next;
+        }
+
+        HashBucket last = Edit(number);
+        return last.Next = Create(last.Depth);
+    }
+
+    /// <summary>Frees a block that has just lost its last pair, unless it is all of its bucket.</summary>
+    public void DropEmpty(int number, int previous)
+    {
+        int next = Read(number).Next;
+        if (previous != 0)
+        {
+            Edit(previous).Next = next;
+            store.Free(number);
+        }
+        else if (next != 0)
+        {
+            HashBucket second = Read(next);
+            second.Bytes.AsSpan(0, second.Used).CopyTo(store.Edit(number));
+            store.Free(next);
+        }
+    }
+
+    /// <summary>Deepens a bucket by one bit of the hash.</summary>
+    /// <returns>A new bucket with the keys in which that bit is set.</returns>
+    public int Split(int bucket)
+    {
+        int depth = Read(bucket).Depth;
+        int image = Create(depth + 1);
+        (int low, int high) = (bucket, image);
+        for (int number = bucket; number != 0; number = copy.Next)
+        {
+            Take(number, number == bucket ? depth + 1 : null);
+            for (int index = 0; index < copy.Count; index++)
+            {
+                HashPair pair = copy.PairAt(index);
+                ref int last = ref KeyHash.Of(pair.Key).LowBits(depth + 1) >> depth == 0 ? ref low : ref high;
+                last = Append(last, pair, copy.TagAt(index));
+            }
+        }
+
+        return image;
+    }
+
+    /// <summary>Undoes a split: the image's pairs go back to the bucket, and its blocks are freed.</summary>
+    public void Merge(int bucket, int image)
+    {
+        int depth = Read(bucket).Depth - 1;
+        int last = bucket;
+        foreach (int first in (ReadOnlySpan<int>)[bucket, image])
+        {
+            for (int number = first; number != 0; number = copy.Next)
+            {
+                Take(number, number == bucket ? depth : null);
+                for (int index = 0; index < copy.Count; index++)
+                {
+                    last = Append(last, copy.PairAt(index), copy.TagAt(index));
+                }
+            }
+        }
+    }
+
+    // Moves a block's contents to the copy. The block starts again at a new depth or, without one, is freed.
+    private void Take(int number, int? newDepth)
+    {
+        HashBucket block = Read(number);
+        block.Bytes.AsSpan(0, block.Used).CopyTo(copy.Bytes);
+        if (newDepth is int depth)
+        {
+            Edit(number).Clear(depth);
+        }
+        else
+        {
+            store.Free(number);
+        }
+    }
+
+    /// <returns>The block that took the pair, and is now the last of its chain.</returns>
+    private int Append(int last, HashPair pair, ushort tag)
+    {
+        HashBucket block = Edit(last);
+        if (!block.HasRoom(pair.Size, store.Capacity))
+        {
+            block = Edit(last = Extend(last));
+        }
+
+        block.Add(pair.Key, tag, pair.Value);
+        return last;
+    }
+}

@@ -1,0 +1,38 @@
+using System.Runtime.CompilerServices;
+
+namespace IndexLab.Engines.HashBuckets;
+
+/// <summary>A key and its value, where they lie in a <see cref="HashBucket"/>.</summary>
+internal readonly ref struct HashPair
+{
+    private readonly byte[] block;
+    private readonly int start;
+    private readonly int keyStart;
+    private readonly int keyLength;
+    private readonly int valueLength;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public HashPair(byte[] block, int start)
+    {
+        int at = start;
+        valueLength = EntryCoding.ReadLengths(block, ref at, EntryCoding.CodedWidths, 0, out int length);
+        (this.block, this.start, keyStart, keyLength) = (block, start, at, length);
+    }
+
+    public ReadOnlySpan<byte> Key => new(block, keyStart, keyLength);
+
+    public StoredValue Value
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => EntryCoding.ValueAt(block, ValueStart, valueLength);
+    }
+
+    public int ValueStart => keyStart + keyLength;
+
+    public int End => ValueStart + EntryCoding.Extent(valueLength);
+
+    public int Size => End - start;
+
+    public static int SizeOf(ReadOnlySpan<byte> key, StoredValue value) =>
+        EntryCoding.SizeOf(key.Length, value, EntryCoding.CodedWidths);
+}

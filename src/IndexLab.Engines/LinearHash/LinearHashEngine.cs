@@ -1,0 +1,30 @@
+using IndexLab.Engines.LinearHash;
+using IndexLab.Engines.HashBuckets;
+using IndexLab.Storage;
+
+namespace IndexLab.Engines;
+
+/// <summary>Linear hashing (Litwin, 1980): unordered, transactional and crash-safe, in one file.</summary>
+public sealed class LinearHashEngine : EngineDescriptor
+{
+    private static readonly StoreFormat Format = new("linear-hash", 1, [LinearWriter.LoadFactor]);
+
+    /// <inheritdoc/>
+    public override string Name => Format.Engine;
+
+    /// <inheritdoc/>
+    public override string Summary => "Linear hashing: buckets split in turn to hold a load factor; crash-safe";
+
+    /// <inheritdoc/>
+    public override IReadOnlyList<Parameter> Parameters { get; } = [.. Format.Parameters];
+
+    /// <inheritdoc/>
+    public override bool Recognizes(ReadOnlySpan<byte> head) => Format.Recognizes(head);
+
+    /// <inheritdoc/>
+    public override EngineTraits GetTraits(EngineSettings settings) => HashIndex.Traits(settings);
+
+    /// <inheritdoc/>
+    public override IDiskIndex Open(string path, OpenMode mode, EngineSettings settings) =>
+        new HashIndex(BlockStore.Open(path, mode, Format, settings), store => new LinearWriter(store));
+}

@@ -1,0 +1,43 @@
+using IndexLab.Engines.HashBuckets;
+using IndexLab.Storage;
+
+namespace IndexLab.Engines.LinearHash;
+
+/// <summary>Splits buckets in turn, full or not, to hold the load factor. A full bucket overflows until its turn.</summary>
+/// <remarks>The directory has one entry a bucket, so its length gives both the round and the next bucket to split.</remarks>
+internal sealed class LinearWriter(BlockStore store) : HashWriter(store)
+{
+    private readonly long bytesPerBucket =
+        (long)(store.Settings.GetNumber(LoadFactor) * (store.Capacity - HashBucket.HeaderSize));
+
+    public static Parameter LoadFactor { get; } =
+        Parameter.Number("load-factor", "Bytes of pairs ÷ bytes of buckets, above which a bucket splits", 0.7, 0.1, 4);
+
+    public override void CheckDirectory()
+    {
+        if (State.Buckets != Directory.Length)
+        {
+            throw Store.View.Damaged(State.DirectoryRoot, "has entries that share a bucket");
+        }
+    }
+
+    protected override void Added()
+    {
+        while (State.PairBytes > State.Buckets * bytesPerBucket)
+        {
+            Directory.Append(Store, Chains.Split(Directory[BucketDirectory.Origin(State.Buckets)]));
+            State.Buckets++;
+        }
+    }
+
+    // At half the load, so that puts and deletes near the limit do not split and merge one bucket by turns.
+    protected override void Deleted(KeyHash hash)
+    {
+        while (State.Buckets > 1 && 2 * State.PairBytes < (State.Buckets - 1) * bytesPerBucket)
+        {
+            int last = --State.Buckets;
+            Chains.Merge(Directory[BucketDirectory.Origin(last)], Directory[last]);
+            Directory.RemoveLast(Store);
+        }
+    }
+}
