@@ -20,9 +20,13 @@ internal static class EngineRegistry
     public static EngineCatalog Load(ParseResult arguments) => Load(PluginPaths(arguments));
 
     public static string[] PluginPaths(ParseResult arguments) =>
-        [.. (arguments.GetValue(PluginOption) ?? []).Select(Path.GetFullPath).Distinct()];
+    [
+        .. (arguments.GetValue(PluginOption) ?? [])
+            .Select(path => path.Length > 0 ? Path.GetFullPath(path) : throw new IndexLabException("--plugin needs a file."))
+            .Distinct(),
+    ];
 
     public static EngineCatalog Load(IEnumerable<string> pluginPaths) =>
-        new(BuiltInAssemblies.Select(Assembly.Load).Concat(pluginPaths.Select(Assembly.LoadFrom))
-            .SelectMany(EngineCatalog.EnginesIn));
+        new(BuiltInAssemblies.Select(Assembly.Load).SelectMany(EngineCatalog.EnginesIn)
+            .Concat(pluginPaths.SelectMany(Plugin.EnginesIn)));
 }

@@ -1,0 +1,55 @@
+using RocksDbSharp;
+
+namespace IndexLab.RocksDb;
+
+/// <summary>RocksDB: a log-structured merge tree. Its index is a folder.</summary>
+public sealed class RocksDbEngine : EngineDescriptor
+{
+    internal static readonly Parameter BloomBits = Parameter.Count("bloom-bits", "Bloom filter bits a key; 0 for none", 10, 0, 64);
+
+    internal static readonly Parameter Compression = Parameter.Choice("compression", "How blocks are compressed", "lz4", "zstd", "none");
+
+    /// <inheritdoc/>
+    public override string Name => "rocksdb";
+
+    /// <inheritdoc/>
+    public override string Summary => "RocksDB: a log-structured merge tree, with a Bloom filter";
+
+    /// <inheritdoc/>
+    public override string Version => typeof(Native).Assembly.GetName().Version?.ToString(3) ?? "unknown";
+
+    /// <inheritdoc/>
+    public override IReadOnlyList<Parameter> Parameters { get; } =
+        [CommonParameters.CacheSize, CommonParameters.BlockSize, CommonParameters.Durability, BloomBits, Compression];
+
+    /// <inheritdoc/>
+    public override string? UnavailableReason
+    {
+        get
+        {
+            try
+            {
+                _ = Native.Instance;
+                return null;
+            }
+            catch (TypeInitializationException)
+            {
+                return "RocksDB's native library does not load. Build the plug-in on this machine, and keep its folder whole.";
+            }
+        }
+    }
+
+    /// <inheritdoc/>
+    public override EngineTraits GetTraits(EngineSettings settings) => new(
+        EngineCapabilities.Ordered | EngineCapabilities.Update | EngineCapabilities.Delete
+        | EngineCapabilities.Rollback | EngineCapabilities.Snapshots | EngineCapabilities.Compact
+        | (Syncs(settings) ? EngineCapabilities.CrashSafe : EngineCapabilities.None));
+
+    /// <inheritdoc/>
+    public override IDiskIndex Open(string path, OpenMode mode, EngineSettings settings) =>
+        UnavailableReason is string reason
+            ? throw new IndexLabException(reason)
+            : new RocksDbIndex(new RocksDbFolder(path, mode, settings), Syncs(settings));
+
+    private static bool Syncs(EngineSettings settings) => settings.GetText(CommonParameters.Durability) == "sync";
+}

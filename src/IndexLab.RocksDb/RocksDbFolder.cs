@@ -1,0 +1,133 @@
+using System.Globalization;
+using System.Runtime.InteropServices;
+using static RocksDbSharp.Native;
+
+namespace IndexLab.RocksDb;
+
+/// <summary>An open database, its options, and its errors in IndexLab's terms.</summary>
+internal sealed class RocksDbFolder : IDisposable
+{
+    private readonly string path;
+    private nint handle;
+
+    public RocksDbFolder(string path, OpenMode mode, EngineSettings settings)
+    {
+        (this.path, IsReadOnly) = (path, mode == OpenMode.Read);
+        RequireDatabaseOrRoom(mode);
+
+        // The write buffer is a cache too, so it comes out of the same budget.
+        long budget = settings.GetInteger(CommonParameters.CacheSize);
+        long writeBuffer = Math.Clamp(budget / 4, 64 << 10, 64 << 20), blockCache = Math.Max(0, budget - writeBuffer);
+        EffectiveSettings = new()
+        {
+            ["write-buffer"] = writeBuffer.ToString(CultureInfo.InvariantCulture),
+            ["block-cache"] = blockCache.ToString(CultureInfo.InvariantCulture),
+        };
+
+        nint options = Instance.rocksdb_options_create();
+        nint text = Marshal.StringToCoTaskMemUTF8(Options(settings, writeBuffer, blockCache));
+        nint name = Marshal.StringToCoTaskMemUTF8(path);
+        try
+        {
+            Instance.rocksdb_get_options_from_string(options, text, options, out nint error);
+            Require(error);
+            handle = IsReadOnly
+                ? Instance.rocksdb_open_for_read_only(options, name, 0, out error)
+                : Instance.rocksdb_open(options, name, out error);
+            Require(error);
+        }
+        finally
+        {
+            Marshal.FreeCoTaskMem(name);
+            Marshal.FreeCoTaskMem(text);
+            Instance.rocksdb_options_destroy(options);
+        }
+    }
+
+    public nint Handle => handle != 0 ? handle : throw new ObjectDisposedException(path);
+
+    public bool IsReadOnly { get; }
+
+    public bool IsOpen => handle != 0;
+
+    public Dictionary<string, string> EffectiveSettings { get; }
+
+    public void RequireWritable()
+    {
+        if (IsReadOnly)
+        {
+            throw new NotSupportedException($"'{path}' is open for reading only.");
+        }
+    }
+
+    /// <summary>Throws if a call left an error message.</summary>
+    public void Require(nint error)
+    {
+        if (error == 0)
+        {
+            return;
+        }
+
+        string cause = Marshal.PtrToStringUTF8(error)!.Trim();
+        Instance.rocksdb_free(error);
+        throw cause.StartsWith("Corruption", StringComparison.Ordinal) ? new IndexCorruptException($"'{path}' is damaged: {cause}.")
+            : cause.Contains("LOCK:", StringComparison.Ordinal) ? new IndexLabException($"'{path}' is in use: {cause}.")
+            : cause.StartsWith("IO error", StringComparison.Ordinal) ? new IOException($"RocksDB could not use '{path}': {cause}.")
+            : new IndexLabException($"RocksDB could not use '{path}': {cause}.");
+    }
+
+    public void Dispose()
+    {
+        if (handle != 0)
+        {
+            Instance.rocksdb_close(handle);
+            handle = 0;
+        }
+    }
+
+    private static string Options(EngineSettings settings, long writeBuffer, long blockCache)
+    {
+        long bloomBits = settings.GetInteger(RocksDbEngine.BloomBits);
+        string compression = settings.GetText(RocksDbEngine.Compression) switch
+        {
+            "lz4" => "kLZ4Compression",
+            "zstd" => "kZSTD",
+            _ => "kNoCompression",
+        };
+
+        // The info log would count as part of the index, so it is kept short.
+        return string.Create(
+            CultureInfo.InvariantCulture,
+            $$"""
+            create_if_missing=true; info_log_level=FATAL_LEVEL; keep_log_file_num=1; stats_dump_period_sec=0;
+            compression={{compression}}; write_buffer_size={{writeBuffer}};
+            block_based_table_factory={
+              block_size={{settings.GetInteger(CommonParameters.BlockSize)}}; block_cache={{blockCache}};
+              filter_policy=bloomfilter:{{bloomBits}}; optimize_filters_for_memory=true;
+              cache_index_and_filter_blocks=true; pin_l0_filter_and_index_blocks_in_cache=true;
+              data_block_index_type=kDataBlockBinaryAndHash
+            }
+            """);
+    }
+
+    // RocksDB would make the folder and its log before it found out that there is no database.
+    private void RequireDatabaseOrRoom(OpenMode mode)
+    {
+        if (File.Exists(Path.Combine(path, "CURRENT")))
+        {
+            return;
+        }
+
+        // A creation that was cut short leaves RocksDB's lock file or info log, and no CURRENT.
+        bool isOurs = File.Exists(Path.Combine(path, "LOCK")) || File.Exists(Path.Combine(path, "LOG"));
+        if (File.Exists(path) || (Directory.Exists(path) && !isOurs && Directory.EnumerateFileSystemEntries(path).Any()))
+        {
+            throw new IndexLabException($"'{path}' is not a RocksDB folder.");
+        }
+
+        if (mode != OpenMode.Create)
+        {
+            throw new IndexLabException($"'{path}' {(Directory.Exists(path) ? "holds no RocksDB database" : "does not exist")}.");
+        }
+    }
+}
