@@ -69,8 +69,8 @@ public class ConformanceTests
         Environment.GetEnvironmentVariable("INDEXLAB_CONFORMANCE_" + name) is { Length: > 0 } value ? value : null;
 
     private static IEnumerable<string> OtherValues(Parameter parameter) =>
-        parameter == CommonParameters.BlockSize ? ["4KiB", "64KiB"]
-        : parameter == CommonParameters.SplitFactor ? ["0.001", "1000"]
+        parameter.Name == CommonParameters.BlockSize.Name ? ["4KiB", "64KiB"]
+        : parameter.Name == CommonParameters.SplitFactor.Name ? ["0.001", "1000"]
         : parameter.Kind == ParameterKind.Choice ? parameter.Accepts.Split(", ").Where(value => value != parameter.Default)
         : [];
 }
