@@ -24,12 +24,14 @@ internal sealed class BucketSplitter(BlockStore store, NodeStore nodes, SortedBl
     /// <param name="lead">A lead byte in the range.</param>
     /// <param name="entries">All the keys that the range is to hold, each from its lead byte on.</param>
     /// <param name="rule">Where to split.</param>
-    public void Place(TriePointer node, TrieEdge edge, int lead, EntryList entries, SplitRule rule)
+    /// <param name="isFull">Whether the keys are known to be too many for one bucket.</param>
+    public void Place(TriePointer node, TrieEdge edge, int lead, EntryList entries, SplitRule rule, bool isFull)
     {
         TrieNode parent = nodes.Read(node);
         spareBlock = parent.Child(lead).Block;
         jobs.Clear();
-        jobs.Push(new Job(node, edge, new Share(new EntryRange(entries, 0, entries.Count), parent.RangeLow(lead), parent.RangeHigh(lead))));
+        var all = new Share(new EntryRange(entries, 0, entries.Count), parent.RangeLow(lead), parent.RangeHigh(lead));
+        jobs.Push(new Job(node, edge, all with { IsFull = isFull && entries.Count > 1 }));
         while (jobs.TryPop(out Job job))
         {
             Run(job, rule);
@@ -50,7 +52,7 @@ internal sealed class BucketSplitter(BlockStore store, NodeStore nodes, SortedBl
         shares.Push(job.Share);
         while (shares.TryPop(out Share share))
         {
-            if (packer.Measure(share.AsStored, store.Capacity) <= store.Capacity)
+            if (!share.IsFull && packer.Measure(share.AsStored, store.Capacity) <= store.Capacity)
             {
                 draft.SetChildren(share.Low, share.High, WriteBucket(share));
             }
@@ -123,6 +125,8 @@ internal sealed class BucketSplitter(BlockStore store, NodeStore nodes, SortedBl
     /// <summary>Keys, with their lead byte at index <c>Keys.Skip</c>, and the range of lead bytes that they get.</summary>
     private readonly record struct Share(EntryRange Keys, int Low, int High)
     {
+        public bool IsFull { get; init; }
+
         public bool IsPure => Low == High;
 
         public EntryRange AsStored => IsPure ? Keys with { Skip = Keys.Skip + 1 } : Keys;

@@ -22,6 +22,8 @@ internal readonly struct NodeBlock(byte[] bytes)
 
     public bool IsEmpty => Start(0) == Used;
 
+    public static TrieNode Read(BlockView view, TriePointer node) => new NodeBlock(view.Read(node.Block)).Node(node.Slot);
+
     /// <summary>Makes a new block one with a single free slot.</summary>
     public static NodeBlock Format(byte[] bytes)
     {
@@ -85,8 +87,7 @@ internal readonly struct NodeBlock(byte[] bytes)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int Start(int slot) =>
-        BinaryPrimitives.ReadUInt16LittleEndian(new ReadOnlySpan<byte>(bytes, OffsetsOffset + (slot * OffsetSize), OffsetSize));
+    private int Start(int slot) => Raw.UInt16(bytes, OffsetsOffset + (slot * OffsetSize));
 
     private void SetStart(int slot, int start) =>
         BinaryPrimitives.WriteUInt16LittleEndian(bytes.AsSpan(OffsetsOffset + (slot * OffsetSize)), (ushort)start);

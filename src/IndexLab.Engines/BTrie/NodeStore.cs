@@ -10,7 +10,7 @@ internal sealed class NodeStore(BlockStore store, bool packed)
     // New nodes leave a quarter of a block for the growth of those in it.
     private readonly int fillLimit = store.Capacity * 3 / 4;
 
-    public TrieNode Read(TriePointer node) => new NodeBlock(store.View.Read(node.Block)).Node(node.Slot);
+    public TrieNode Read(TriePointer node) => NodeBlock.Read(store.View, node);
 
     public TrieNode Edit(TriePointer node) => new NodeBlock(store.Edit(node.Block)).Node(node.Slot);
 

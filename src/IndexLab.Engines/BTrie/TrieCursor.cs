@@ -185,7 +185,7 @@ internal sealed class TrieCursor(BlockView view) : ICursor
         view.BeginRead();
     }
 
-    private TrieNode NodeAt(Step step) => new NodeBlock(view.Read(step.Node.Block)).Node(step.Node.Slot);
+    private TrieNode NodeAt(Step step) => NodeBlock.Read(view, step.Node);
 
     /// <summary>A node on the path. <c>Depth</c> is the length of its own key.</summary>
     private record struct Step(TriePointer Node, int Depth)

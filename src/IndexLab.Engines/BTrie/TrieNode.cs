@@ -26,7 +26,7 @@ internal readonly struct TrieNode(byte[] block, int start)
     public const int OverflowCode = 1;
     public const int FirstLengthCode = 2;
 
-    public int PrefixLength => block[start + PrefixLengthOffset];
+    public int PrefixLength => Raw.At(block, start + PrefixLengthOffset);
 
     public ReadOnlySpan<byte> Prefix => new(block, start + HeaderSize, PrefixLength);
 
@@ -43,11 +43,10 @@ internal readonly struct TrieNode(byte[] block, int start)
 
     /// <summary>How many bytes of the node's prefix <paramref name="rest"/> starts with.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int MatchPrefix(ReadOnlySpan<byte> rest) => KeyMatch.Length(block, start + HeaderSize, PrefixLength, rest);
+    public int MatchPrefix(SearchKey rest) => rest.Match(block, start + HeaderSize, PrefixLength);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public TriePointer Child(int lead) =>
-        new(BinaryPrimitives.ReadUInt32LittleEndian(new ReadOnlySpan<byte>(block, PointerOffset(RangeIndex(lead)), TriePointer.Size)));
+    public TriePointer Child(int lead) => new(Raw.UInt32(block, PointerOffset(RangeIndex(lead))));
 
     /// <summary>Repoints the whole range of a lead byte.</summary>
     public void SetChild(int lead, TriePointer child) =>
@@ -81,11 +80,11 @@ internal readonly struct TrieNode(byte[] block, int start)
 
     // A shift takes its count modulo 64, so this drops the bits above the lead byte's.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int RangeIndex(int lead) => block[start + (lead >> 6)] + BitOperations.PopCount(Starts(lead >> 6) << ~lead) - 1;
+    private int RangeIndex(int lead) =>
+        Raw.At(block, start + (lead >> 6)) + BitOperations.PopCount(Starts(lead >> 6) << ~lead) - 1;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private ulong Starts(int word) =>
-        BinaryPrimitives.ReadUInt64LittleEndian(new ReadOnlySpan<byte>(block, start + StartsOffset + (word * sizeof(ulong)), sizeof(ulong)));
+    private ulong Starts(int word) => Raw.UInt64(block, start + StartsOffset + (word * sizeof(ulong)));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int PointerOffset(int range) => start + HeaderSize + PrefixLength + (range * TriePointer.Size);

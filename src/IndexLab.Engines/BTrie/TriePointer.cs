@@ -13,6 +13,8 @@ internal readonly record struct TriePointer(uint Bits)
 
     public bool IsNode => (int)Bits < 0;
 
+    public bool IsBucket => (int)Bits > 0;
+
     public int Block => (int)(Bits & ((1 << SlotShift) - 1));
 
     public int Slot => (byte)(Bits >> SlotShift);

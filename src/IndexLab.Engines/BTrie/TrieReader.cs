@@ -11,49 +11,24 @@ internal sealed class TrieReader(BlockView view) : IIndexReader
     public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
     {
         view.BeginRead();
+        TriePointer place = TrieSearch.Follow(view, state.Root, key, out int leadIndex);
+        if (place.IsBucket)
+        {
+            SortedBlock bucket = new SortedBlock(view.Read(place.Block)).Prefetched();
+            if (bucket.Locate(key[bucket.SuffixStart(leadIndex)..], out KeyPosition position))
+            {
+                value = bucket.ValueAt(position).Resolve(view, ref largeValue);
+                return true;
+            }
+        }
+        else if (place.IsNode && NodeBlock.Read(view, place) is { HasValue: true } node)
+        {
+            value = node.Value.Resolve(view, ref largeValue);
+            return true;
+        }
+
         value = default;
-        (TriePointer pointer, int depth) = (state.Root, 0);
-        (int blockNumber, NodeBlock block) = (0, default);
-        while (pointer.IsNode)
-        {
-            if (pointer.Block != blockNumber)
-            {
-                block = new NodeBlock(view.Read(blockNumber = pointer.Block));
-            }
-
-            TrieNode node = block.Node(pointer.Slot);
-            if (node.PrefixLength > 0)
-            {
-                if (node.MatchPrefix(key[depth..]) < node.PrefixLength)
-                {
-                    return false;
-                }
-
-                depth += node.PrefixLength;
-            }
-
-            if ((uint)depth >= (uint)key.Length)
-            {
-                value = node.HasValue ? node.Value.Resolve(view, ref largeValue) : default;
-                return node.HasValue;
-            }
-
-            pointer = node.Child(key[depth++]);
-        }
-
-        if (pointer.IsNull)
-        {
-            return false;
-        }
-
-        var bucket = new SortedBlock(view.Read(pointer.Block));
-        if (!bucket.TryFind(key[bucket.SuffixStart(depth - 1)..], out StoredValue stored))
-        {
-            return false;
-        }
-
-        value = stored.Resolve(view, ref largeValue);
-        return true;
+        return false;
     }
 
     public ICursor OpenCursor() => new TrieCursor(view);

@@ -149,7 +149,7 @@ internal sealed class TrieSurvey(BlockStore store)
 
     private long OwnKeys(Visit visit) => !visit.Pointer.IsNode ? BucketAt(visit).Count : NodeAt(visit).HasValue ? 1 : 0;
 
-    private TrieNode NodeAt(Visit visit) => new NodeBlock(view.Read(visit.Pointer.Block)).Node(visit.Pointer.Slot);
+    private TrieNode NodeAt(Visit visit) => NodeBlock.Read(view, visit.Pointer);
 
     private SortedBlock BucketAt(Visit visit) => new(view.Read(visit.Pointer.Block));
 

@@ -50,8 +50,25 @@ internal sealed class TrieWriter
     {
         store.BeginChange();
         StoredValue stored = StoredValue.For(store, key.Length, value, stackalloc byte[OverflowChain.ReferenceSize]);
-        Descent end = MakeWay(key);
-        if (end.Stop == Stop.AtNode ? PutInNode(end, stored) : PutInBucket(end, key, stored))
+        TriePointer place = TrieSearch.Follow(view, state.Root, key, out int leadIndex);
+        bool found = false;
+        if (!place.IsBucket || !TryPutInBucket(place, key, leadIndex, stored, out found))
+        {
+            Descent end = MakeWay(key);
+            if (end.Stop == Stop.AtNode)
+            {
+                found = PutInNode(end, stored);
+            }
+            else
+            {
+                // The bucket is full, or a new one engulfs a null range.
+                Unpack(end.Child);
+                entries.Set(key[end.Depth..], stored);
+                splitter.Place(end.Node, path[end.Level], key[end.Depth], entries, splitRule, isFull: place.IsBucket);
+            }
+        }
+
+        if (!found)
         {
             state.Keys++;
         }
@@ -90,7 +107,7 @@ internal sealed class TrieWriter
             else
             {
                 GatherRange(end, pairs, reference);
-                splitter.Place(end.Node, path[end.Level], entries.Key(0)[0], entries, fillLeft);
+                splitter.Place(end.Node, path[end.Level], entries.Key(0)[0], entries, fillLeft, isFull: false);
             }
 
             store.EndChange();
@@ -114,29 +131,14 @@ internal sealed class TrieWriter
         while (pairs.HasPair && pairs.SharedWithPrevious >= end.Depth && pairs.Key[end.Depth] <= high && entries.ByteCount < limit);
     }
 
+    // Unlike TrieSearch, it notes the path, which a change to a node needs.
     private Descent Descend(ReadOnlySpan<byte> key)
     {
         (TriePointer pointer, int depth, int level) = (state.Root, 0, 0);
-        (int blockNumber, NodeBlock block) = (0, default);
-        while (!pointer.IsNull)
+        while (!pointer.IsNull && nodes.Read(pointer) is var node && key[depth..].StartsWith(node.Prefix))
         {
-            if (pointer.Block != blockNumber)
-            {
-                block = new NodeBlock(view.Read(blockNumber = pointer.Block));
-            }
-
-            TrieNode node = block.Node(pointer.Slot);
-            if (node.PrefixLength > 0)
-            {
-                if (node.MatchPrefix(key[depth..]) < node.PrefixLength)
-                {
-                    break;
-                }
-
-                depth += node.PrefixLength;
-            }
-
-            if ((uint)depth >= (uint)key.Length)
+            depth += node.PrefixLength;
+            if (depth == key.Length)
             {
                 return new Descent(Stop.AtNode, pointer, level, depth, default);
             }
@@ -171,7 +173,7 @@ internal sealed class TrieWriter
         else
         {
             TrieNode node = nodes.Read(end.Node);
-            int same = node.MatchPrefix(key[end.Depth..]);
+            int same = node.Prefix.CommonPrefixLength(key[end.Depth..]);
             byte lead = node.Prefix[same];
             draft.Load(node);
             draft.Prefix = draft.Prefix[(same + 1)..];
@@ -184,52 +186,39 @@ internal sealed class TrieWriter
         return Descend(key);
     }
 
-    /// <returns>Whether the key is new.</returns>
+    /// <returns>Whether the node had a value.</returns>
     private bool PutInNode(Descent end, StoredValue value)
     {
         TrieNode node = nodes.Edit(end.Node);
-        bool isNew = !node.HasValue;
-        if (!isNew)
+        bool found = node.HasValue;
+        if (found)
         {
             node.Value.Release(store);
             if (node.Value.IsOverflow == value.IsOverflow && node.ValueBytes.Length == value.Bytes.Length)
             {
                 value.Bytes.CopyTo(node.ValueBytes);
-                return false;
+                return true;
             }
         }
 
         draft.Load(node);
         BucketSplitter.Hoist(store, draft, value);
         nodes.Save(draft, end.Node, path[end.Level]);
-        return isNew;
+        return found;
     }
 
-    /// <returns>Whether the key is new.</returns>
-    private bool PutInBucket(Descent end, ReadOnlySpan<byte> key, StoredValue value)
+    /// <summary>Whether it succeeds or not, the chain of an old value is freed.</summary>
+    private bool TryPutInBucket(TriePointer place, ReadOnlySpan<byte> key, int leadIndex, StoredValue value, out bool found)
     {
-        bool found = false;
-        if (!end.Child.IsNull)
+        SortedBlock bucket = new SortedBlock(store.Edit(place.Block)).Prefetched();
+        ReadOnlySpan<byte> suffix = key[bucket.SuffixStart(leadIndex)..];
+        found = bucket.Locate(suffix, out KeyPosition position);
+        if (found)
         {
-            var bucket = new SortedBlock(store.Edit(end.Child.Block));
-            ReadOnlySpan<byte> suffix = key[bucket.SuffixStart(end.Depth)..];
-            found = bucket.Locate(suffix, out KeyPosition position);
-            if (found)
-            {
-                bucket.ValueAt(position).Release(store);
-            }
-
-            if (editor.TryPut(bucket, suffix, value, found, position))
-            {
-                return !found;
-            }
+            bucket.ValueAt(position).Release(store);
         }
 
-        // The bucket is full, or a new one engulfs the null range.
-        Unpack(end.Child);
-        entries.Set(key[end.Depth..], value);
-        splitter.Place(end.Node, path[end.Level], key[end.Depth], entries, splitRule);
-        return !found;
+        return editor.TryPut(bucket, suffix, value, found, position);
     }
 
     private void Unpack(TriePointer child)
@@ -238,7 +227,7 @@ internal sealed class TrieWriter
         if (!child.IsNull)
         {
             var bucket = new SortedBlock(view.Read(child.Block));
-            editor.Unpack(bucket, entries, bucket.IsPure() ? [bucket.Low] : []);
+            SortedBlockEditor.Unpack(bucket, entries, bucket.IsPure() ? [bucket.Low] : []);
         }
     }
 

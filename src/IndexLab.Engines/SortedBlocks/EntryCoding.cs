@@ -1,4 +1,3 @@
-using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
 using IndexLab.Storage;
 
@@ -23,10 +22,10 @@ internal static class EntryCoding
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int ReadNumber(byte[] block, ref int at)
     {
-        int number = block[at++];
+        int number = Raw.At(block, at++);
         if (number == Escape)
         {
-            number = block[at] | (block[at + 1] << 8);
+            number = Raw.UInt16(block, at);
             at += sizeof(ushort);
         }
 
@@ -61,44 +60,44 @@ internal static class EntryCoding
     public static StoredValue ValueAt(byte[] block, int at, int valueLength) =>
         new(new ReadOnlySpan<byte>(block, at, Extent(valueLength)), valueLength < 0);
 
-    /// <summary>Whether a block of this value width can hold the value.</summary>
+    /// <summary>Whether a block of this value width can hold a value.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static bool Admits(int width, StoredValue value) =>
-        width == CodedWidths || (!value.IsOverflow && (width == value.Bytes.Length || width == WidthFromOffsets));
+    public static bool Admits(int width, int valueLength, bool isOverflow) =>
+        width == CodedWidths || (!isOverflow && (width == valueLength || width == WidthFromOffsets));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int CodeOf(int valueLength, bool isOverflow) => isOverflow ? 0 : valueLength + 1;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int SizeOf(int number) => number < Escape ? 1 : 1 + sizeof(ushort);
 
-    /// <summary>The size of an entry without its <c>shared</c>.</summary>
+    /// <summary>The bytes that <see cref="WriteLengths"/> takes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int SizeOf(int suffixLength, StoredValue value, int width) =>
-        SizeOf(suffixLength) + (width == CodedWidths ? SizeOf(CodeOf(value)) : 0) + suffixLength + value.Bytes.Length;
+    public static int SizeOfLengths(int suffixLength, int valueCode, int width) =>
+        SizeOf(suffixLength) + (width == CodedWidths ? SizeOf(valueCode) : 0);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void WriteNumber(byte[] block, ref int at, int number)
     {
-        block[at++] = (byte)Math.Min(number, Escape);
-        if (number >= Escape)
+        if (number < Escape)
         {
-            BinaryPrimitives.WriteUInt16LittleEndian(block.AsSpan(at), (ushort)number);
-            at += sizeof(ushort);
+            block[at++] = (byte)number;
+        }
+        else
+        {
+            (block[at], block[at + 1], block[at + 2]) = (Escape, (byte)number, (byte)(number >> 8));
+            at += 1 + sizeof(ushort);
         }
     }
 
-    /// <summary>Writes an entry without its <c>shared</c>.</summary>
+    /// <summary>Writes what lies between an entry's <c>shared</c> and its suffix.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Write(byte[] block, ref int at, ReadOnlySpan<byte> suffix, StoredValue value, int width)
+    public static void WriteLengths(byte[] block, ref int at, int suffixLength, int valueCode, int width)
     {
-        WriteNumber(block, ref at, suffix.Length);
+        WriteNumber(block, ref at, suffixLength);
         if (width == CodedWidths)
         {
-            WriteNumber(block, ref at, CodeOf(value));
+            WriteNumber(block, ref at, valueCode);
         }
-
-        suffix.CopyTo(block.AsSpan(at));
-        value.Bytes.CopyTo(block.AsSpan(at + suffix.Length));
-        at += suffix.Length + value.Bytes.Length;
     }
-
-    private static int CodeOf(StoredValue value) => value.IsOverflow ? 0 : value.Bytes.Length + 1;
 }

@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
 namespace IndexLab.Engines;
 
 /// <summary>Sorted entries with their keys written out, for the slow paths that split, merge or repack blocks.</summary>
@@ -11,8 +14,20 @@ internal sealed class EntryList
     /// <summary>The bytes of all keys and values added since <see cref="Clear"/>.</summary>
     public int ByteCount { get; private set; }
 
+    /// <summary>Changes whenever the entries do.</summary>
+    public int Version { get; private set; }
+
+    public ReadOnlySpan<Entry> Entries => new(entries, 0, Count);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<byte> Key(int index) => bytes.AsSpan(entries[index].Offset, entries[index].KeyLength);
 
+    /// <summary>An entry's key from <paramref name="start"/> on, and then its value.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ReadOnlySpan<byte> Tail(in Entry entry, int start) =>
+        new(bytes, entry.Offset + start, entry.KeyLength - start + entry.ValueLength);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public StoredValue Value(int index)
     {
         ref Entry entry = ref entries[index];
@@ -25,7 +40,7 @@ internal sealed class EntryList
     /// <summary>The length of the prefix that the keys from <paramref name="from"/> up to <paramref name="to"/> share.</summary>
     public int CommonPrefix(int from, int to) => Key(from).CommonPrefixLength(Key(to - 1));
 
-    public void Clear() => Count = ByteCount = 0;
+    public void Clear() => (Count, ByteCount, Version) = (0, 0, Version + 1);
 
     /// <summary>Appends an entry whose key comes after all the others.</summary>
     public void Add(ReadOnlySpan<byte> key, StoredValue value) =>
@@ -34,21 +49,38 @@ internal sealed class EntryList
     /// <summary>Appends an entry whose key is known to share <paramref name="shared"/> bytes with the last.</summary>
     public void Append(ReadOnlySpan<byte> key, StoredValue value, int shared)
     {
-        int end = ByteCount + key.Length + value.Bytes.Length;
-        if (end > bytes.Length)
-        {
-            Array.Resize(ref bytes, 2 * end);
-        }
-
-        if (Count == entries.Length)
-        {
-            Array.Resize(ref entries, 2 * Count);
-        }
-
+        Reserve(key.Length + value.Bytes.Length);
         key.CopyTo(bytes.AsSpan(ByteCount));
         value.Bytes.CopyTo(bytes.AsSpan(ByteCount + key.Length));
-        entries[Count++] = new Entry(ByteCount, key.Length, value.Bytes.Length, value.IsOverflow) { Shared = shared };
-        ByteCount = end;
+        Push(new Entry(ByteCount, key.Length, value.Bytes.Length, value.IsOverflow) { Shared = shared });
+    }
+
+    /// <summary>Appends the runs of a block from <paramref name="first"/> up to <paramref name="end"/>, with a stem before each key.</summary>
+    public void AddRuns(SortedBlock block, ReadOnlySpan<byte> stem, int first, int end)
+    {
+        (byte[] source, RunDirectory directory, int width) = (block.Bytes, block.Directory, block.ValueWidth);
+        int stemLength = stem.Length + block.PrefixLength;
+        int previous = ByteCount;
+        Reserve(stemLength);
+        stem.CopyTo(bytes.AsSpan(previous));
+        block.Prefix.CopyTo(bytes.AsSpan(previous + stem.Length));
+        for (int run = first; run < end; run++)
+        {
+            (int at, int runEnd, int runFirst) = (block.RunStart(directory, run), block.RunStart(directory, run + 1), Count);
+            while (at < runEnd)
+            {
+                int shared = stemLength + (Count == runFirst ? 0 : EntryCoding.ReadNumber(source, ref at));
+                int valueLength = EntryCoding.ReadLengths(source, ref at, width, runEnd, out int suffixLength);
+                int tail = suffixLength + EntryCoding.Extent(valueLength);
+                Reserve(shared + tail);
+                CopyLoosely(bytes, previous, ByteCount, shared);
+                CopyLoosely(source, at, ByteCount + shared, tail);
+                (previous, at) = (ByteCount, at + tail);
+                Push(new Entry(previous, shared + suffixLength, tail - suffixLength, valueLength < 0) { Shared = shared });
+            }
+
+            Relink(runFirst);
+        }
     }
 
     /// <summary>Puts an entry in its place in the order, over any with the same key.</summary>
@@ -71,6 +103,7 @@ internal sealed class EntryList
     public void RemoveAt(int index)
     {
         Array.Copy(entries, index + 1, entries, index, --Count - index);
+        Version++;
         Relink(index);
     }
 
@@ -86,6 +119,40 @@ internal sealed class EntryList
         return low;
     }
 
+    // Whole vectors, so up to 15 bytes too many: both sides have the slack, and there is no tail to mispredict.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void CopyLoosely(byte[] source, int from, int to, int length)
+    {
+        int copied = 0;
+        do
+        {
+            Vector128.Create(source, from + copied).CopyTo(bytes, to + copied);
+        }
+        while ((copied += Vector128<byte>.Count) < length);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Reserve(int length)
+    {
+        if (ByteCount + length + Vector128<byte>.Count > bytes.Length)
+        {
+            Array.Resize(ref bytes, 2 * (ByteCount + length + Vector128<byte>.Count));
+        }
+
+        if (Count == entries.Length)
+        {
+            Array.Resize(ref entries, 2 * Count);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Push(Entry entry)
+    {
+        entries[Count++] = entry;
+        ByteCount += entry.KeyLength + entry.ValueLength;
+        Version++;
+    }
+
     private void Relink(int index)
     {
         if (index < Count)
@@ -94,7 +161,8 @@ internal sealed class EntryList
         }
     }
 
-    private record struct Entry(int Offset, int KeyLength, int ValueLength, bool IsOverflow)
+    /// <summary>A key and its value, one after the other from <c>Offset</c>.</summary>
+    public record struct Entry(int Offset, int KeyLength, int ValueLength, bool IsOverflow)
     {
         public int Shared { get; set; }
     }

@@ -1,7 +1,6 @@
 using System.Buffers.Binary;
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
 namespace IndexLab.Engines;
@@ -14,19 +13,24 @@ internal static class Heads
     // The heads that one 64-bit mask covers, with a bit to spare for the end.
     private const int Window = 56;
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static uint Of(ReadOnlySpan<byte> key) => key.Length switch
+    public static uint Of(ReadOnlySpan<byte> key)
     {
-        >= Size => BinaryPrimitives.ReadUInt32BigEndian(key),
-        0 => 0,
+        if (key.Length >= Size)
+        {
+            return BinaryPrimitives.ReadUInt32BigEndian(key);
+        }
 
-        // One expression for one to three bytes, because the length is hard to predict.
-        _ => (uint)((key[0] << 24) | (key[key.Length >> 1] << 16) | (key[^1] << 8)) & ~(uint.MaxValue >> (8 * key.Length)),
-    };
+        uint head = 0;
+        for (int i = 0; i < key.Length; i++)
+        {
+            head |= (uint)key[i] << (8 * (Size - 1 - i));
+        }
+
+        return head;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static uint At(byte[] block, int start, int index) =>
-        BinaryPrimitives.ReadUInt32LittleEndian(new ReadOnlySpan<byte>(block, start + (index * Size), Size));
+    public static uint At(byte[] block, int start, int index) => Raw.UInt32(block, start + (index * Size));
 
     /// <summary>How many of the <paramref name="count"/> sorted heads at <paramref name="start"/> are at most <paramref name="head"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -46,15 +50,14 @@ internal static class Heads
         }
 
         // The last vector reads past the heads, at most into the block's slack. The bit at `count` hides that.
-        ref byte first = ref MemoryMarshal.GetReference(
-            new ReadOnlySpan<byte>(block, start + (low * Size), (count * Size) + Vector256<byte>.Count));
+        ref readonly byte first = ref Raw.At(block, start + (low * Size));
         ulong greater = 1UL << count;
         if (Vector256.IsHardwareAccelerated)
         {
             var target = Vector256.Create(head);
             for (int i = 0; i < count; i += Vector256<uint>.Count)
             {
-                Vector256<uint> heads = Vector256.LoadUnsafe(ref first, (nuint)(i * Size)).AsUInt32();
+                Vector256<uint> heads = Vector256.LoadUnsafe(in first, (nuint)(i * Size)).AsUInt32();
                 greater |= (ulong)Vector256.GreaterThan(heads, target).ExtractMostSignificantBits() << i;
             }
         }
@@ -63,7 +66,7 @@ internal static class Heads
             var target = Vector128.Create(head);
             for (int i = 0; i < count; i += Vector128<uint>.Count)
             {
-                Vector128<uint> heads = Vector128.LoadUnsafe(ref first, (nuint)(i * Size)).AsUInt32();
+                Vector128<uint> heads = Vector128.LoadUnsafe(in first, (nuint)(i * Size)).AsUInt32();
                 greater |= (ulong)Vector128.GreaterThan(heads, target).ExtractMostSignificantBits() << i;
             }
         }

@@ -30,11 +30,11 @@ internal readonly struct SortedBlock(byte[] bytes)
 
     public int Used { get => Read(0); set => Block.SetUsed(Bytes, value); }
 
-    public bool HasHeads { get => Bytes[HasHeadsOffset] != 0; set => Bytes[HasHeadsOffset] = value ? (byte)1 : (byte)0; }
+    public bool HasHeads { get => Raw.At(Bytes, HasHeadsOffset) != 0; set => Bytes[HasHeadsOffset] = value ? (byte)1 : (byte)0; }
 
-    public byte Low { get => Bytes[LowOffset]; set => Bytes[LowOffset] = value; }
+    public byte Low { get => Raw.At(Bytes, LowOffset); set => Bytes[LowOffset] = value; }
 
-    public byte High { get => Bytes[HighOffset]; set => Bytes[HighOffset] = value; }
+    public byte High { get => Raw.At(Bytes, HighOffset); set => Bytes[HighOffset] = value; }
 
     public int Runs { get => Read(RunsOffset); set => Write(RunsOffset, value); }
 
@@ -52,12 +52,31 @@ internal readonly struct SortedBlock(byte[] bytes)
         get => new(HeaderSize + PrefixLength, Runs, HasHeads);
     }
 
+    /// <summary>Starts loading the heads and offsets. Call it before the first look at a block that is to be searched.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public SortedBlock Prefetched()
+    {
+        Raw.Prefetch(Bytes, Raw.CacheLine, lines: 4);
+        Raw.Prefetch(Bytes, 5 * Raw.CacheLine, lines: 2);
+        return this;
+    }
+
     /// <summary>Where a run starts in the block. Run number <see cref="Runs"/> is the end.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int RunStart(RunDirectory directory, int run) => directory.Entries + Read(directory.Offsets + (run * OffsetSize));
 
+    /// <summary>Records where a run starts, and the head of its first key.</summary>
+    public void SetRun(RunDirectory directory, int run, int start, ReadOnlySpan<byte> firstKey)
+    {
+        Write(directory.Offsets + (run * OffsetSize), start - directory.Entries);
+        if (HasHeads)
+        {
+            BinaryPrimitives.WriteUInt32LittleEndian(Bytes.AsSpan(directory.HeadArray + (run * Heads.Size)), Heads.Of(firstKey));
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Read(int offset) => BinaryPrimitives.ReadUInt16LittleEndian(new ReadOnlySpan<byte>(Bytes, offset, sizeof(ushort)));
+    public int Read(int offset) => Raw.UInt16(Bytes, offset);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Write(int offset, int value) =>
@@ -72,7 +91,7 @@ internal readonly struct RunDirectory(int start, int runs, bool hasHeads)
 
     public int Runs { get; } = runs;
 
-    public int Offsets { get; } = start + (hasHeads ? runs * Heads.Size : 0);
+    public int Offsets { get; } = start + (runs * Heads.Size * (hasHeads ? 1 : 0));
 
     public int Entries => Offsets + ((Runs + 1) * SortedBlock.OffsetSize);
 }

@@ -5,8 +5,6 @@ namespace IndexLab.Engines;
 /// <summary>The structural check of one <see cref="SortedBlock"/>.</summary>
 internal sealed class SortedBlockAudit(BlockView view, BlockCensus census)
 {
-    private readonly SortedBlockCursor cursor = new();
-
     /// <summary>The entries of the block last checked.</summary>
     public EntryList Entries { get; } = new();
 
@@ -18,8 +16,7 @@ internal sealed class SortedBlockAudit(BlockView view, BlockCensus census)
         Entries.Clear();
         try
         {
-            cursor.Enter(block);
-            cursor.CopyRunsTo(Entries, 0, block.Runs);
+            Entries.AddRuns(block, [], 0, block.Runs);
             Require(Entries.Count == block.Count && block.RunStart(block.Directory, block.Runs) == block.Used, number, "has wrong counts");
             for (int i = 0; i < Entries.Count; i++)
             {

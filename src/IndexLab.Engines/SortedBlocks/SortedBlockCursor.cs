@@ -100,23 +100,6 @@ internal sealed class SortedBlockCursor
         return true;
     }
 
-    /// <summary>Appends the entries of the runs from <paramref name="first"/> up to <paramref name="end"/>.</summary>
-    public void CopyRunsTo(EntryList entries, int first, int end)
-    {
-        for (int number = first; number < end; number++)
-        {
-            MoveToRun(number);
-            entries.Add(Key, Value);
-            while (entryEnd < runEnd)
-            {
-                int at = entryEnd;
-                int shared = suffixStart + EntryCoding.ReadNumber(bytes, ref at);
-                ReadEntry(at, shared);
-                entries.Append(Key, Value, shared);
-            }
-        }
-    }
-
     private bool MoveToRun(int number)
     {
         if ((uint)number >= (uint)directory.Runs)

@@ -1,4 +1,4 @@
-using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
 
 namespace IndexLab.Engines;
 
@@ -13,6 +13,10 @@ internal sealed class SortedBlockPacker(Packing packing)
 {
     private readonly List<int> runEnds = [];
 
+    // A block is nearly always written straight after it is measured, so the plan is kept.
+    private (EntryRange Range, int Version) planned;
+    private Layout layout;
+
     public int RunCount => runEnds.Count;
 
     /// <summary>The used length of a block of these entries. Past <paramref name="limit"/> it stops counting.</summary>
@@ -24,47 +28,50 @@ internal sealed class SortedBlockPacker(Packing packing)
             return range.Count;
         }
 
-        int prefix = PrefixLength(range);
-        int entries = PlanRuns(range with { Skip = range.Skip + prefix }, ValueWidth(range), limit);
-        return new RunDirectory(SortedBlock.HeaderSize + prefix, RunCount, packing.HasHeads).Entries + entries;
+        int prefix = packing.StripsPrefix && range.Count > 0 ? range.Entries.CommonPrefix(range.From, range.To) - range.Skip : 0;
+        int width = ValueWidth(range);
+        layout = new Layout(prefix, width, PlanRuns(range with { Skip = range.Skip + prefix }, width, limit));
+        planned = layout.EntryBytes <= limit ? (range, range.Entries.Version) : default;
+        return new RunDirectory(SortedBlock.HeaderSize + prefix, RunCount, packing.HasHeads).Entries + layout.EntryBytes;
     }
 
     /// <summary>Overwrites a block with entries that fit it, or with none. Its role, low and high stay.</summary>
     public void Write(SortedBlock block, EntryRange range)
     {
-        int prefix = PrefixLength(range);
-        EntryRange suffixes = range with { Skip = range.Skip + prefix };
-        block.ValueWidth = ValueWidth(range);
-        int length = PlanRuns(suffixes, block.ValueWidth, int.MaxValue);
-        (block.HasHeads, block.Runs, block.Count, block.PrefixLength) = (packing.HasHeads, RunCount, range.Count, prefix);
-        if (prefix > 0)
+        if (planned != (range, range.Entries.Version))
         {
-            range.Entries.Key(range.From).Slice(range.Skip, prefix).CopyTo(block.Bytes.AsSpan(SortedBlock.HeaderSize));
+            Measure(range, int.MaxValue);
+        }
+
+        (block.HasHeads, block.Runs, block.Count) = (packing.HasHeads, RunCount, range.Count);
+        (block.PrefixLength, block.ValueWidth) = (layout.Prefix, layout.Width);
+        if (layout.Prefix > 0)
+        {
+            range.Entries.Key(range.From).Slice(range.Skip, layout.Prefix).CopyTo(block.Bytes.AsSpan(SortedBlock.HeaderSize));
         }
 
         RunDirectory directory = block.Directory;
-        WriteRuns(block, 0, directory.Entries, suffixes);
-        block.Write(directory.Offsets + (RunCount * SortedBlock.OffsetSize), length);
-        block.Used = directory.Entries + length;
+        WriteRuns(block, 0, directory.Entries, range with { Skip = range.Skip + layout.Prefix });
+        block.Write(directory.Offsets + (RunCount * SortedBlock.OffsetSize), layout.EntryBytes);
+        block.Used = directory.Entries + layout.EntryBytes;
     }
 
     /// <summary>Cuts entries into runs, for <see cref="WriteRuns"/>.</summary>
     /// <returns>The bytes of the entries. Past <paramref name="limit"/> it stops counting.</returns>
     public int PlanRuns(EntryRange range, int width, int limit)
     {
+        planned = default;
         runEnds.Clear();
-        (EntryList entries, int start, int to, int skip) = range;
+        ReadOnlySpan<EntryList.Entry> entries = range.Entries.Entries[range.From..range.To];
         int length = 0;
-        while (start < to && length <= limit)
+        for (int start = 0; start < entries.Length && length <= limit;)
         {
-            int end = ChooseRunEnd(entries, start, to);
-            runEnds.Add(end);
-            length += EntryCoding.SizeOf(entries.Key(start).Length - skip, entries.Value(start), width);
-            while (++start < end)
+            ReadOnlySpan<EntryList.Entry> run = entries.Slice(start, ChooseRunLength(entries[start..]));
+            runEnds.Add(start += run.Length);
+            length += SizeOf(run[0], range.Skip, width);
+            foreach (ref readonly EntryList.Entry entry in run[1..])
             {
-                int shared = entries.Shared(start);
-                length += EntryCoding.SizeOf(shared - skip)
-                    + EntryCoding.SizeOf(entries.Key(start).Length - shared, entries.Value(start), width);
+                length += EntryCoding.SizeOf(entry.Shared - range.Skip) + SizeOf(entry, entry.Shared, width);
             }
         }
 
@@ -74,62 +81,58 @@ internal sealed class SortedBlockPacker(Packing packing)
     /// <summary>Writes the planned runs with their heads and offsets, into room that the block already has.</summary>
     public void WriteRuns(SortedBlock block, int run, int at, EntryRange range)
     {
-        (EntryList entries, int index, _, int skip) = range;
         (byte[] bytes, RunDirectory directory, int width) = (block.Bytes, block.Directory, block.ValueWidth);
+        ReadOnlySpan<EntryList.Entry> entries = range.Entries.Entries[range.From..range.To];
+        int index = 0;
         foreach (int end in runEnds)
         {
-            ReadOnlySpan<byte> first = entries.Key(index)[skip..];
-            if (block.HasHeads)
+            block.SetRun(directory, run++, at, range.Entries.Key(range.From + index)[range.Skip..]);
+            for (int first = index; index < end; index++)
             {
-                BinaryPrimitives.WriteUInt32LittleEndian(bytes.AsSpan(directory.HeadArray + (run * Heads.Size)), Heads.Of(first));
-            }
+                ref readonly EntryList.Entry entry = ref entries[index];
+                int kept = range.Skip;
+                if (index > first)
+                {
+                    kept = entry.Shared;
+                    EntryCoding.WriteNumber(bytes, ref at, kept - range.Skip);
+                }
 
-            block.Write(directory.Offsets + (run++ * SortedBlock.OffsetSize), at - directory.Entries);
-            EntryCoding.Write(bytes, ref at, first, entries.Value(index), width);
-            while (++index < end)
-            {
-                int shared = entries.Shared(index);
-                EntryCoding.WriteNumber(bytes, ref at, shared - skip);
-                EntryCoding.Write(bytes, ref at, entries.Key(index)[shared..], entries.Value(index), width);
+                EntryCoding.WriteLengths(bytes, ref at, entry.KeyLength - kept, EntryCoding.CodeOf(entry.ValueLength, entry.IsOverflow), width);
+                ReadOnlySpan<byte> tail = range.Entries.Tail(entry, kept);
+                tail.CopyTo(bytes.AsSpan(at));
+                at += tail.Length;
             }
         }
     }
 
-    // A run's first key is stored whole, so the cheapest cut is before the key that shares least. That key's head
-    // is also the least likely to tie with its neighbours'.
-    private int ChooseRunEnd(EntryList entries, int start, int to)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int SizeOf(in EntryList.Entry entry, int kept, int width) =>
+        EntryCoding.SizeOfLengths(entry.KeyLength - kept, EntryCoding.CodeOf(entry.ValueLength, entry.IsOverflow), width)
+        + entry.KeyLength - kept + entry.ValueLength;
+
+    private int ChooseRunLength(ReadOnlySpan<EntryList.Entry> entries)
     {
-        if (to - start <= packing.LongestRun || packing.RunLength == 1)
+        if (entries.Length <= packing.LongestRun || packing.RunLength == 1)
         {
-            return Math.Min(to, start + packing.LongestRun);
+            return Math.Min(entries.Length, packing.LongestRun);
         }
 
-        int shortest = packing.RunLength / 2;
-        int ideal = start + Math.Min(packing.RunLength, (to - start) / 2);
-        int best = ideal;
-        for (int end = start + shortest; end <= Math.Min(start + packing.LongestRun, to - shortest); end++)
+        var cut = new RunCut(packing, entries.Length);
+        for (int index = cut.First; index <= cut.Last; index++)
         {
-            int saving = entries.Shared(best) - entries.Shared(end);
-            if (saving > 0 || (saving == 0 && Math.Abs(end - ideal) < Math.Abs(best - ideal)))
-            {
-                best = end;
-            }
+            cut.Consider(index, entries[index].Shared);
         }
 
-        return best;
+        return cut.Best;
     }
-
-    private int PrefixLength(EntryRange range) =>
-        packing.StripsPrefix && range.Count > 0 ? range.Entries.CommonPrefix(range.From, range.To) - range.Skip : 0;
 
     private int ValueWidth(EntryRange range)
     {
-        int width = packing.RunLength == 1 ? EntryCoding.WidthFromOffsets
-            : range.Count > 0 ? range.Entries.Value(range.From).Bytes.Length
-            : 0;
-        for (int i = range.From; i < range.To; i++)
+        ReadOnlySpan<EntryList.Entry> entries = range.Entries.Entries[range.From..range.To];
+        int width = packing.RunLength == 1 ? EntryCoding.WidthFromOffsets : entries.IsEmpty ? 0 : entries[0].ValueLength;
+        foreach (ref readonly EntryList.Entry entry in entries)
         {
-            if (!EntryCoding.Admits(width, range.Entries.Value(i)))
+            if (!EntryCoding.Admits(width, entry.ValueLength, entry.IsOverflow))
             {
                 return EntryCoding.CodedWidths;
             }
@@ -137,4 +140,6 @@ internal sealed class SortedBlockPacker(Packing packing)
 
         return width;
     }
+
+    private readonly record struct Layout(int Prefix, int Width, int EntryBytes);
 }

@@ -8,10 +8,13 @@ internal struct KeyPosition
     /// <summary>The last run whose first key is at most the key, or -1 if the key comes before them all.</summary>
     public int Run;
 
+    /// <summary>Whether the key does not start with the block's prefix.</summary>
+    public bool LacksPrefix;
+
     /// <summary>The entries of that run before the key.</summary>
     public int Index;
 
-    /// <summary>Where the first entry at or after the key starts, or the end of the run.</summary>
+    /// <summary>Where the last of those entries ends, or 0 if there is none.</summary>
     public int Offset;
 
     /// <summary>The bytes, after the block's prefix, that the key shares with the entry before it.</summary>
@@ -30,6 +33,8 @@ internal struct KeyPosition
 /// <summary>Searches a <see cref="SortedBlock"/>: first among the runs, then along one without rebuilding its keys.</summary>
 internal static class SortedBlockSearch
 {
+    private const int PrefetchedTies = 16;
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryFind(this SortedBlock block, scoped ReadOnlySpan<byte> key, out StoredValue value)
     {
@@ -52,62 +57,61 @@ internal static class SortedBlockSearch
         EntryCoding.ValueAt(block.Bytes, position.ValueOffset, position.ValueLength);
 
     /// <returns>Whether the key is there.</returns>
-    public static bool Locate(this SortedBlock block, ReadOnlySpan<byte> key, out KeyPosition position)
+    public static unsafe bool Locate(this SortedBlock block, ReadOnlySpan<byte> key, out KeyPosition position)
     {
-        byte[] bytes = block.Bytes;
-        int prefixLength = block.PrefixLength;
-        if (prefixLength > 0)
+        fixed (byte* pinned = key)
         {
-            if (KeyMatch.Length(bytes, SortedBlock.HeaderSize, prefixLength, key) < prefixLength)
+            var search = SearchKey.Of(pinned, key.Length);
+            int prefixLength = block.PrefixLength;
+            if (search.Match(block.Bytes, SortedBlock.HeaderSize, prefixLength) < prefixLength)
             {
                 LocateOutsidePrefix(block, key, out position);
                 return false;
             }
 
-            key = key[prefixLength..];
+            search = search.Skip(prefixLength);
+            int run = FindRun(block, search);
+            position = new KeyPosition { Run = run };
+            return run >= 0 && Scan(block, run, search, ref position);
         }
-
-        RunDirectory directory = block.Directory;
-        int width = block.ValueWidth;
-        position = default;
-        position.Run = FindRun(block, directory, key, width);
-        return position.Run >= 0
-            && Scan(bytes, block.RunStart(directory, position.Run), block.RunStart(directory, position.Run + 1), width, key, ref position);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int FindRun(SortedBlock block, RunDirectory directory, ReadOnlySpan<byte> key, int width)
+    private static int FindRun(SortedBlock block, SearchKey key)
     {
-        if (directory.Offsets == directory.HeadArray)
+        if (!block.HasHeads)
         {
-            return CountRunsAtMost(block, key, width, 0, directory.Runs) - 1;
+            return CountRunsAtMost(block, key, 0, block.Runs) - 1;
         }
 
-        uint head = Heads.Of(key);
-        int atMost = Heads.CountAtMost(block.Bytes, directory.HeadArray, directory.Runs, head);
-        return atMost > 0 && Heads.At(block.Bytes, directory.HeadArray, atMost - 1) == head
-            ? BreakTie(block, key, width, head, atMost) - 1
-            : atMost - 1;
+        (int heads, uint head) = (SortedBlock.HeaderSize + block.PrefixLength, key.Head);
+        int atMost = Heads.CountAtMost(block.Bytes, heads, block.Runs, head);
+        return atMost > 0 && Heads.At(block.Bytes, heads, atMost - 1) == head ? BreakTie(block, key, head, atMost) - 1 : atMost - 1;
     }
 
-    private static int BreakTie(SortedBlock block, ReadOnlySpan<byte> key, int width, uint head, int atMost)
+    private static int BreakTie(SortedBlock block, SearchKey key, uint head, int atMost)
     {
-        int below = head == 0 ? 0 : Heads.CountAtMost(block.Bytes, block.Directory.HeadArray, atMost, head - 1);
-        return CountRunsAtMost(block, key, width, below, atMost);
+        RunDirectory directory = block.Directory;
+        int below = head == 0 ? 0 : Heads.CountAtMost(block.Bytes, directory.HeadArray, atMost, head - 1);
+        for (int run = Math.Max(below - 1, 0); run < atMost && atMost - below <= PrefetchedTies; run++)
+        {
+            Raw.Prefetch(block.Bytes, block.RunStart(directory, run), lines: 1);
+        }
+
+        return CountRunsAtMost(block, key, below, atMost);
     }
 
     // A binary search on the whole first keys of the runs from low up to high.
-    private static int CountRunsAtMost(SortedBlock block, ReadOnlySpan<byte> key, int width, int low, int high)
+    private static int CountRunsAtMost(SortedBlock block, SearchKey key, int low, int high)
     {
-        byte[] bytes = block.Bytes;
-        RunDirectory directory = block.Directory;
+        (byte[] bytes, RunDirectory directory, int width) = (block.Bytes, block.Directory, block.ValueWidth);
         while (low < high)
         {
             int middle = (low + high) >>> 1;
             int at = block.RunStart(directory, middle);
             EntryCoding.ReadLengths(bytes, ref at, width, 0, out int length);
-            int same = KeyMatch.Length(bytes, at, length, key);
-            if (same == length || (same < key.Length && bytes[at + same] < key[same]))
+            int same = key.Match(bytes, at, length);
+            if (same == length || (same < key.Length && Raw.At(bytes, at + same) < key[same]))
             {
                 low = middle + 1;
             }
@@ -122,25 +126,32 @@ internal static class SortedBlockSearch
 
     // An entry that shares more with its predecessor than the key does is still before the key, and one that shares
     // less is after it. Only an entry that shares exactly as much has to be compared.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool Scan(byte[] bytes, int at, int runEnd, int width, ReadOnlySpan<byte> key, ref KeyPosition position)
+    private static bool Scan(SortedBlock block, int run, SearchKey key, ref KeyPosition position)
     {
+        (byte[] bytes, RunDirectory directory, int width) = (block.Bytes, block.Directory, block.ValueWidth);
+        (int at, int runEnd) = (block.RunStart(directory, run), block.RunStart(directory, run + 1));
+        Raw.Prefetch(bytes, at + Raw.CacheLine, lines: 3);
         (int matched, int shared) = (0, 0);
-        position.Offset = at;
         while (true)
         {
             int valueLength = EntryCoding.ReadLengths(bytes, ref at, width, runEnd, out int suffixLength);
             if (shared == matched)
             {
-                ReadOnlySpan<byte> rest = key[matched..];
-                int same = KeyMatch.Length(bytes, at, suffixLength, rest);
-                if (same == suffixLength && same == rest.Length)
+                SearchKey rest = key.Skip(matched);
+                int same = rest.Match(bytes, at, suffixLength);
+                if (same == rest.Length)
                 {
-                    (position.ValueOffset, position.ValueLength) = (at + suffixLength, valueLength);
-                    return true;
+                    if (same == suffixLength)
+                    {
+                        (position.ValueOffset, position.ValueLength) = (at + suffixLength, valueLength);
+                        return true;
+                    }
+
+                    shared += same;
+                    break;
                 }
 
-                if (same < suffixLength && (same == rest.Length || bytes[at + same] > rest[same]))
+                if (same < suffixLength && Raw.At(bytes, at + same) > rest[same])
                 {
                     shared += same;
                     break;
@@ -164,7 +175,7 @@ internal static class SortedBlockSearch
 
     private static void LocateOutsidePrefix(SortedBlock block, ReadOnlySpan<byte> key, out KeyPosition position)
     {
-        position = new KeyPosition { Run = key.SequenceCompareTo(block.Prefix) < 0 ? -1 : block.Runs - 1 };
+        position = new KeyPosition { LacksPrefix = true, Run = key.SequenceCompareTo(block.Prefix) < 0 ? -1 : block.Runs - 1 };
         if (position.Run < 0)
         {
             return;

@@ -16,13 +16,14 @@ internal sealed class BufferPool(int blockSize, long cacheSize)
     public long Reserve { get; } = Math.Clamp(cacheSize / 16, 4L * (blockSize + Block.Slack), 2 << 20);
 
     /// <summary>Safe on any thread.</summary>
-    public byte[] Create(int length) => GC.AllocateUninitializedArray<byte>(((SizeFor(length) + 1) * step) + Block.Slack);
+    public byte[] Create(int length) => GC.AllocateUninitializedArray<byte>(LengthFor(length));
 
     public byte[] Rent(int length)
     {
         if (!spares[SizeFor(length)].TryPop(out byte[]? buffer))
         {
-            return Create(length);
+            // It will live long, and on the pinned heap the collector does not copy it from generation to generation.
+            return GC.AllocateUninitializedArray<byte>(LengthFor(length), pinned: true);
         }
 
         spareBytes -= buffer.Length;
@@ -51,6 +52,8 @@ internal sealed class BufferPool(int blockSize, long cacheSize)
 
         return fullest;
     }
+
+    private int LengthFor(int length) => ((SizeFor(length) + 1) * step) + Block.Slack;
 
     private int SizeFor(int length) => Math.Min((length - 1) / step, Sizes - 1);
 }
