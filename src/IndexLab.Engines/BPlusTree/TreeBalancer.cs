@@ -57,7 +57,7 @@ internal sealed class TreeBalancer(BlockStore store, TreePath path, SortedBlockE
     public EntryList UnpackLeaf()
     {
         splitter.Start(0);
-        editor.Unpack(path.Read(0), splitter.Entries);
+        SortedBlockEditor.Unpack(path.Read(0), splitter.Entries);
         return splitter.Entries;
     }
 
@@ -181,8 +181,8 @@ internal sealed class TreeBalancer(BlockStore store, TreePath path, SortedBlockE
         splitter.Start(level);
         if (level == 0)
         {
-            editor.Unpack(Relative(left), splitter.Entries);
-            editor.Unpack(Relative(left + 1), splitter.Entries);
+            SortedBlockEditor.Unpack(Relative(left), splitter.Entries);
+            SortedBlockEditor.Unpack(Relative(left + 1), splitter.Entries);
         }
         else
         {
