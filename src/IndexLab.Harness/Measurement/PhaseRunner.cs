@@ -5,7 +5,7 @@ using IndexLab.Harness.Workloads;
 namespace IndexLab.Harness.Measurement;
 
 /// <summary>How a trial's phases are played.</summary>
-internal sealed record Conditions(long CommitEvery, int Threads, bool Cold);
+internal sealed record Conditions(long CommitEvery, int Threads, bool Cold, bool Rehearsal = false);
 
 /// <summary>Plays one phase at a time against an index, and measures it.</summary>
 /// <param name="subject">The index.</param>
@@ -16,7 +16,7 @@ internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions,
     // With commits this close together, an operation takes microseconds on average.
     private const int FrequentCommits = 100;
 
-    private readonly long residentBefore = Settle();
+    private readonly long residentBefore = Settle(conditions);
 
     public static bool SharesAmongThreads(PhaseScript phase) =>
         !phase.Writes && Phase.WithoutTag(phase.Name) is not (Phase.Scan or Phase.Check);
@@ -28,12 +28,12 @@ internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions,
         if (StartsCold(phase))
         {
             subject.MakeCold();
-            Settle();
+            Settle(conditions);
         }
         else
         {
             subject.Open();
-            GC.Collect();
+            GC.Collect(1);
         }
 
         IoCounters before = subject.Counters ?? default;
@@ -62,7 +62,7 @@ internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions,
         AddTraffic(metrics, phase, meter);
         if (phase.Writes)
         {
-            Settle();
+            Settle(conditions);
             subject.Inspect(phase);
         }
 
@@ -72,9 +72,13 @@ internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions,
 
     /// <summary>Returns freed memory to the system.</summary>
     /// <returns>The resident bytes that remain.</returns>
-    private static long Settle()
+    private static long Settle(Conditions conditions)
     {
-        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        if (!conditions.Rehearsal)
+        {
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        }
+
         return KernelCounters.ResidentBytes;
     }
 

@@ -50,7 +50,11 @@ internal sealed class WorkloadTrial(TrialContext context, Conditions conditions,
         using var scratch = new ScratchSpace(context.Scratch);
         new WorkloadTrial(
             new TrialContext(context.Engine, context.Engine.Configure(settings), scratch.Folder, input),
-            conditions with { CommitEvery = conditions.CommitEvery == 0 ? 0 : (script.Phases[0].Keys / 20) + 1 },
+            conditions with
+            {
+                CommitEvery = conditions.CommitEvery == 0 ? 0 : (script.Phases[0].Keys / 20) + 1,
+                Rehearsal = true,
+            },
             script).Run();
     }
 

@@ -44,19 +44,31 @@ internal sealed class KeySource
     }
 
     /// <summary>At most so many keys, evenly spaced, with their part of the stream.</summary>
-    public KeySource Spread(int count, int longestStream = int.MaxValue)
+    public KeySource Spread(int count)
     {
-        if (count >= Count && (Stream?.Length ?? 0) <= longestStream)
+        if (count >= Count)
         {
             return this;
         }
 
+        int[] kept = [.. EvenlySpaced(0, count)];
+        int[] renumbered = new int[Stream is null ? 0 : Count];
+        for (int i = 0; i < kept.Length && Stream is not null; i++)
+        {
+            renumbered[kept[i]] = i + 1;
+        }
+
+        return new KeySource(Gather(kept), Stream?.Select(key => renumbered[key] - 1).Where(key => key >= 0).ToArray());
+    }
+
+    /// <summary>A few keys that reach most of an engine's code: neighbours to deepen it, then others to widen it.</summary>
+    public KeySource ForRehearsal(int count)
+    {
         count = Math.Min(count, Count);
-        int[] kept = [.. Enumerable.Range(0, count).Select(i => (int)((long)i * Count / count))];
-        int[]? stream = Stream?.Select(number => Array.BinarySearch(kept, number)).Where(number => number >= 0).ToArray();
+        IEnumerable<int> once = Enumerable.Range(0, count);
         return new KeySource(
-            Gather(kept),
-            stream?.Length > longestStream ? [.. Enumerable.Range(0, count), .. stream.Take(longestStream)] : stream);
+            Gather(once.Take(count / 2).Concat(EvenlySpaced(count / 2, count - (count / 2)))),
+            Stream is null ? null : [.. once, .. once]);
     }
 
     /// <summary>An absent key that differs from a present one only at its end, so no index can dismiss it early.</summary>
@@ -96,6 +108,9 @@ internal sealed class KeySource
 
         return set;
     }
+
+    private IEnumerable<int> EvenlySpaced(int from, int count) =>
+        Enumerable.Range(0, count).Select(i => from + (int)((long)i * (Count - from) / count));
 
     private KeyList Gather(IEnumerable<int> numbers)
     {

@@ -77,7 +77,7 @@ internal sealed class WorkloadKind : TrialKind
 
         int few = (int)Math.Clamp((double)RehearsalBytes * load.Keys / Math.Max(1, load.PayloadBytes), 2, RehearsalKeys);
         int ops = recipe.Ops > 0 ? Math.Clamp(few / 8, 1, recipe.Ops) : few / 8;
-        Write(recipe with { Ops = ops }, keys.Spread(few, few), Path.Combine(input, RehearsalFolder), stop);
+        Write(recipe with { Ops = ops }, keys.ForRehearsal(few), Path.Combine(input, RehearsalFolder), stop);
     }
 
     public override TrialOutcome Run(TrialSpec spec, TrialContext context) => WorkloadTrial.Run(spec, context);

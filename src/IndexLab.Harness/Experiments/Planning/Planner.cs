@@ -43,6 +43,12 @@ internal sealed class Planner(EngineCatalog catalog, DatasetShelf datasets, Over
         double trials = 0;
         foreach (Sweep sweep in experiment.Sweeps)
         {
+            // A mistake in a larger scale should not wait to be found until somebody has the hours for it.
+            foreach (string scale in experiment.Scales.Keys)
+            {
+                _ = new SweepGrid((overrides with { Scale = scale }).ApplyTo(sweep, experiment), experiment, catalog, datasets);
+            }
+
             grids.Add(new SweepGrid(overrides.ApplyTo(sweep, experiment), experiment, catalog, datasets));
             trials += grids[^1].CountTrials();
             if (trials > MaxTrials)

@@ -1,0 +1,55 @@
+using System.Reflection;
+using IndexLab.Harness.Experiments;
+
+namespace IndexLab.Harness.Tests.Experiments;
+
+/// <summary>Plans experiments and runs their trials inside the test's own process.</summary>
+internal sealed class Bench : IDisposable
+{
+    private readonly ScratchFolder scratch = new();
+
+    public static EngineCatalog Catalog { get; } =
+        new(new[] { "IndexLab.Engines", "IndexLab.Baselines" }.Select(Assembly.Load).SelectMany(EngineCatalog.EnginesIn));
+
+    public string Write(string name, string text)
+    {
+        File.WriteAllText(scratch.File(name), text);
+        return scratch.File(name);
+    }
+
+    public IReadOnlyList<Plan> PlanFile(string nameOrPath, Overrides? overrides = null) =>
+        new Planner(Catalog, new DatasetShelf(new ReadOptions(), scratch.Path), overrides ?? new()).Plan(ExperimentFile.Load(nameOrPath));
+
+    public Plan Plan(string toml, Overrides? overrides = null) => PlanFile(Write("sweep.toml", toml), overrides).Single();
+
+    /// <param name="engine">The engine's label.</param>
+    /// <param name="phases">With spaces between them.</param>
+    /// <param name="settings">Each <c>name=value</c>, with spaces between them.</param>
+    /// <param name="dataset">A name or a file; null for YCSB's own keys.</param>
+    public TrialSpec Spec(string engine, string phases, string settings, string? dataset = "urls") => Plan($"""
+        engines = ["{engine}"]
+        phases = ["{phases.Replace(" ", "\", \"")}"]
+        {(dataset is null ? "" : $"datasets = ['{dataset}']")}
+        [set]
+        {string.Join('\n', settings.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(pair => pair.Replace("=", " = '") + "'"))}
+        """).Configurations.Single().Spec;
+
+    public string Prepare(TrialSpec spec)
+    {
+        string input = NewFolder();
+        TrialKind.Find(spec.Kind).Prepare(spec, input, TestContext.Current.CancellationToken);
+        return input;
+    }
+
+    /// <returns>The results by phase.</returns>
+    public Dictionary<string, PhaseResult> Run(TrialSpec spec, EngineDescriptor? engine = null)
+    {
+        engine ??= Catalog.Find(spec.EngineName);
+        var context = new TrialContext(engine, engine.Configure(spec.Settings), NewFolder(), Prepare(spec));
+        return TrialKind.Find(spec.Kind).Run(spec, context).Phases.ToDictionary(phase => phase.Phase);
+    }
+
+    public void Dispose() => scratch.Dispose();
+
+    private string NewFolder() => Directory.CreateDirectory(scratch.File(Path.GetRandomFileName())).FullName;
+}
