@@ -85,11 +85,10 @@ public sealed class ExperimentCommandTests : IDisposable
             repeat = 1
             [[sweep]]
             time-out = 1
-            phases = ["build", "search", "scan-range"]
-            scan-length = 500
-            ops = 20000
-            cache-size = 0
-            engines = ["sqlite"]
+            phases = ["preload", "update"]
+            ops = 500_000
+            commit-every = 1
+            engines = ["sqlite:journal=rollback"]
             [[sweep]]
             """));
 

@@ -49,7 +49,7 @@ internal sealed class ScriptAuthor
 
     private void Act(PhaseScript phase, SeededRandom random)
     {
-        long ops = recipe.Ops > 0 ? recipe.Ops : index.Count;
+        long ops = OpsOr(index.Count);
         switch (Phase.WithoutTag(phase.Name))
         {
             case Phase.Build or Phase.Preload when values.IsCount:
@@ -74,13 +74,13 @@ internal sealed class ScriptAuthor
                 Each(Skewed(random), ops, index.Get);
                 break;
             case Phase.SelfSearch:
-                Each(Stream, recipe.Ops > 0 ? recipe.Ops : Stream.Length, index.Get);
+                Each(Stream, OpsOr(Stream.Length), index.Get);
                 break;
             case Phase.Scan:
                 index.ScanAll();
                 break;
             case Phase.ScanRange:
-                ops = recipe.Ops > 0 ? ops : Math.Max(1, ops / recipe.ScanLength);
+                ops = OpsOr(Math.Max(1, index.Count / recipe.ScanLength));
                 Each(Rounds(random), ops, key => index.Range(key, recipe.ScanLength));
                 break;
             case Phase.ScanPrefix:
@@ -107,6 +107,8 @@ internal sealed class ScriptAuthor
                 break;
         }
     }
+
+    private long OpsOr(long covering) => recipe.Ops > 0 ? recipe.Ops : Math.Min(covering, recipe.MaxOps);
 
     private void Each(IEnumerable<int> numbers, long count, Action<int> act)
     {
@@ -160,7 +162,7 @@ internal sealed class ScriptAuthor
         long pairs = 0;
         Each(
             Rounds(random).TakeWhile(_ => recipe.Ops > 0 || pairs < index.Count),
-            recipe.Ops > 0 ? recipe.Ops : index.Count,
+            OpsOr(index.Count),
             key => pairs += index.Prefix(key, recipe.PrefixLength));
     }
 

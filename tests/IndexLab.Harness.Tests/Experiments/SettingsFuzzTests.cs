@@ -26,7 +26,7 @@ public sealed class SettingsFuzzTests
             Assert.True(workload.MinScanLength <= workload.MaxScanLength && workload.RecordCount >= 0);
             if (read++ % 20 == 0)
             {
-                var recipe = new Recipe(null, workload, ["preload", "ycsb"], 1, 5, "file", "8", 20, long.MaxValue, 0, 0, 1, 1, 0);
+                var recipe = new Recipe(null, workload, ["preload", "ycsb"], 1, 5, "file", "8", 20, 20, long.MaxValue, 0, 0, 1, 1, 0);
                 KeySource keys = workload.Keys(5 + YcsbPhase.CountInserts(recipe));
                 Assert.Equal(20, ScriptAuthor.Write(recipe, keys, scratch.Path, CancellationToken.None).Phases[1].Operations);
             }

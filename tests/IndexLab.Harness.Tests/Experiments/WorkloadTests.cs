@@ -103,6 +103,13 @@ public sealed class WorkloadTests : IDisposable
         Assert.InRange(bench.Run(spec)["search"].Metrics["logical_bytes"], 100 * 102_400, 101 * 102_400);
     }
 
+    [Theory]
+    [InlineData("max-ops=30", 30)]
+    [InlineData("max-ops=300", 100)]
+    [InlineData("ops=300 max-ops=30", 300)]
+    public void A_search_covers_each_key_once_unless_its_operations_are_set_or_capped(string settings, int ops) =>
+        Assert.Equal(ops, bench.Run(bench.Spec("null", "build search", $"limit=100 {settings}"))["search"].Metrics["ops"]);
+
     [Fact]
     public void Cold_reads_are_confirmed_by_the_kernel_or_not_reported()
     {
