@@ -34,7 +34,7 @@ internal sealed record RunReport(RunRecord Record, IReadOnlyList<Section> Sectio
     /// <exception cref="IndexLabException">The folder holds no run, or a damaged one.</exception>
     public static RunReport Read(string folder)
     {
-        (RunRecord record, IReadOnlyList<Run> parts) = Run.Load(folder);
+        (RunRecord record, IReadOnlyList<RunData> parts) = RunData.Load(folder);
         return new RunReport(record, [.. parts.Select(run => new Section(run))]);
     }
 
@@ -43,7 +43,7 @@ internal sealed record RunReport(RunRecord Record, IReadOnlyList<Section> Sectio
     public static RunReport Write(string folder)
     {
         RunReport report = Read(folder);
-        Run[] runs = [.. report.Sections.Select(section => section.Run)];
+        RunData[] runs = [.. report.Sections.Select(section => section.Run)];
         if (report.IsSuite)
         {
             TrialsFile.Write(folder, report.Trials);

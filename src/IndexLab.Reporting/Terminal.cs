@@ -14,10 +14,11 @@ internal sealed class Terminal
     private static readonly Style Faint = new(decoration: Decoration.Dim);
 
     private readonly IAnsiConsole console;
+    private readonly bool piped;
 
     public Terminal(TextWriter output)
     {
-        bool piped = output != Console.Out || Console.IsOutputRedirected;
+        piped = output != Console.Out || Console.IsOutputRedirected;
         console = AnsiConsole.Create(new AnsiConsoleSettings
         {
             Out = new AnsiConsoleOutput(output),
@@ -106,7 +107,12 @@ internal sealed class Terminal
 
     public void Line(string text, Style? style = null)
     {
-        if (text != "")
+        // A script gets each sentence on one line.
+        if (text != "" && piped)
+        {
+            console.Profile.Out.Writer.WriteLine(Printable.Escape(text));
+        }
+        else if (text != "")
         {
             console.Write(new Rows(new Text(Printable.Escape(text), style)));
         }

@@ -64,7 +64,7 @@ public class ClaimTests
             .Time("btrie words search", 500).Time("btree words search", 900).Section;
 
         Assert.Empty(section.Claims);
-        Assert.Contains("Not tested, because the run lacks its trials: It is so.", section.Warnings);
+        Assert.Contains("Not tested, because the run lacks the trials: It is so.", section.Warnings);
     }
 
     [Fact]

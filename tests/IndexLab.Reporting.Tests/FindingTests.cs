@@ -38,7 +38,7 @@ public class FindingTests
 
     [Fact]
     public void A_condition_on_an_axis_that_the_user_replaced_is_dropped() => Assert.Equal(
-        "File size (mine, words, cache size 1MiB) is lowest for split factor 1 at 300 bytes; next is 0.5 at 400 bytes, 1.33× that.",
+        "File size (mine, words, cache size 1MiB) is lowest for split factor 1 at 300 bytes; worst is 0.5 at 400 bytes, 1.33× that.",
         new MadeUpRun("[[answer]]\nmeasure = 'build:file_bytes'\ncompare = 'split-factor'\nwhere = { engine = 'btrie', cache-size = '1MiB' }")
             .Size("mine words build split_factor=0.5 cache_size=1048576", 400)
             .Size("mine words build split_factor=1 cache_size=1048576", 300)
@@ -53,7 +53,7 @@ public class FindingTests
 
         Assert.Equal(
             [
-                "Scan time (ns/op) by engine",
+                "Scan time (ns/op), by engine",
                 "split factor btrie sqlite cdb",
                 "0.5 100 0.50× 200 unsupported",
                 "2 202 ≈1.01× 200 unsupported",

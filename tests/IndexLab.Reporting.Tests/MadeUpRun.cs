@@ -18,7 +18,7 @@ internal sealed class MadeUpRun(string toml = "")
 
     public Section Section => new(Run);
 
-    public Run Run => new(Record, Rows);
+    public RunData Run => new(Record, Rows);
 
     public static Presentation Read(string toml) => PresentationReader.Read(
         TomlFile.Parse(toml, "sweep.toml"), ["split-factor", "cache-size", "order", "limit"], ["build", "search", "scan"]);

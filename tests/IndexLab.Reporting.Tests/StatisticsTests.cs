@@ -40,10 +40,10 @@ public class StatisticsTests
     }
 
     [Theory]
-    [InlineData(true, true)]
-    [InlineData(false, false)]
-    public void One_trial_settles_a_size_but_not_a_time(bool isTimed, bool tie) =>
-        Assert.Equal(tie, Comparison.Of(new Sample([100], isTimed), new Sample([200], isTimed)).IsTie);
+    [InlineData(true, false)]
+    [InlineData(false, true)]
+    public void One_trial_settles_a_size_but_not_a_time(bool isTimed, bool settled) =>
+        Assert.Equal(settled, Comparison.Of(new Sample([100], isTimed), new Sample([200], isTimed)).IsLower);
 
     [Fact]
     public void Counts_of_zero_compare_without_a_logarithm()

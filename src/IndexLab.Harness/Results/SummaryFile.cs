@@ -9,7 +9,7 @@ internal static class SummaryFile
     private static readonly string[] RatioParts = ["ratio", "ratio_low", "ratio_high", "verdict"];
     private static readonly string[] Compared = [Columns.NsPerOp, Columns.FileBytes];
 
-    public static void Write(string folder, IReadOnlyList<Run> runs)
+    public static void Write(string folder, IReadOnlyList<RunData> runs)
     {
         TrialRow[] all = [.. runs.SelectMany(run => run.Trials)];
         string[] axes =
@@ -28,7 +28,7 @@ internal static class SummaryFile
             runs.SelectMany(run => Lines(run, axes, metrics)));
     }
 
-    private static IEnumerable<string[]> Lines(Run run, string[] axes, Measure[] metrics)
+    private static IEnumerable<string[]> Lines(RunData run, string[] axes, Measure[] metrics)
     {
         Measure[] compared = [.. Compared.Select(column => new Measure(column))];
         var view = new View(run.Trials, compared);
@@ -56,6 +56,6 @@ internal static class SummaryFile
             CsvFile.Number(known.Ratio),
             CsvFile.Number(known.HasInterval ? known.Low : null),
             CsvFile.Number(known.HasInterval ? known.High : null),
-            known.IsLower ? "lower" : known.IsHigher ? "higher" : "tie",
+            known.IsLower ? "lower" : known.IsHigher ? "higher" : known.IsTie ? "tie" : "",
         ];
 }

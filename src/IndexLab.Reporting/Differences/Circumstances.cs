@@ -5,11 +5,11 @@ namespace IndexLab.Reporting;
 /// <summary>Says where two runs were not made alike: in machine, data, code or settings.</summary>
 internal static class Circumstances
 {
-    public static IEnumerable<string> Differences(Run before, Run after)
+    public static IEnumerable<string> Differences(RunData before, RunData after)
     {
         string? Differ(string what, Func<RunRecord, IEnumerable<string?>> read, string consequence = "")
         {
-            string Text(Run run) => string.Join("; ", read(run.Record).OfType<string>().Distinct().Order(StringComparer.Ordinal));
+            string Text(RunData run) => string.Join("; ", read(run.Record).OfType<string>().Distinct().Order(StringComparer.Ordinal));
             (string old, string now) = (Text(before), Text(after));
             return old == now || old == "" || now == "" ? null : $"{what} differs: {old}, then {now}.{consequence}";
         }
@@ -34,7 +34,7 @@ internal static class Circumstances
     }
 
     /// <summary>Parameters that neither run varies, but that the two set differently for some engine.</summary>
-    public static IEnumerable<string> FixedParameters(Run before, Run after, IEnumerable<string> varied) =>
+    public static IEnumerable<string> FixedParameters(RunData before, RunData after, IEnumerable<string> varied) =>
         from engine in before.Engines.Intersect(after.Engines)
         from parameter in before.Trials.SelectMany(row => row.Parameters.Keys).Except(varied)
         let old = Setting(before, engine, parameter)
@@ -43,7 +43,7 @@ internal static class Circumstances
         group engine by $"The setting {parameter.Replace('_', '-')} differs: {old}, then {now}" into engines
         select $"{engines.Key} ({Wording.List(engines)}).";
 
-    private static string Setting(Run run, string engine, string parameter) => string.Join(", ", run.Trials
+    private static string Setting(RunData run, string engine, string parameter) => string.Join(", ", run.Trials
         .Where(row => row.Engine == engine).Select(row => Axis.ValueOf(row, parameter)).OfType<string>().Distinct()
         .Select(value => run.Value(parameter, value)).Order(StringComparer.Ordinal));
 }

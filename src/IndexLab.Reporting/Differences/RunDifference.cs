@@ -11,7 +11,7 @@ internal sealed record Change(string Where, Point Before, Point After)
     /// <summary>What worked no longer does.</summary>
     public bool Broke => Before.Status == TrialStatus.Ok && After.Status != TrialStatus.Ok;
 
-    public bool IsReal => Before.Status != After.Status || Ratio is { IsTie: false };
+    public bool IsReal => Before.Status != After.Status || Ratio is { IsLower: true } or { IsHigher: true };
 
     /// <summary>It broke, or rose beyond the noise and by more than this share.</summary>
     public bool IsRegression(double threshold) => Broke || (Ratio is { IsHigher: true } ratio && ratio.Ratio > 1 + threshold);
@@ -26,18 +26,18 @@ internal sealed class RunDifference
     /// <exception cref="IndexLabException">A folder holds no run, or the runs have nothing to compare.</exception>
     public RunDifference(string beforeFolder, string afterFolder, IReadOnlyList<Measure> measures)
     {
-        IReadOnlyList<Run> before = Run.Load(beforeFolder).Parts, after = Run.Load(afterFolder).Parts;
+        IReadOnlyList<RunData> before = RunData.Load(beforeFolder).Parts, after = RunData.Load(afterFolder).Parts;
         bool single = before.Count == 1 && after.Count == 1;
-        foreach (Run old in before)
+        foreach (RunData old in before)
         {
-            if (after.FirstOrDefault(run => single || run.Record.Experiment == old.Record.Experiment) is Run now)
+            if (after.FirstOrDefault(run => single || run.Record.Experiment == old.Record.Experiment) is RunData now)
             {
                 notes.AddRange(Circumstances.Differences(old, now));
                 Compare(old, now, measures, single ? "" : old.Record.Experiment);
             }
         }
 
-        string[] Names(IReadOnlyList<Run> runs) => single ? [] : [.. runs.Select(run => run.Record.Experiment)];
+        string[] Names(IReadOnlyList<RunData> runs) => single ? [] : [.. runs.Select(run => run.Record.Experiment)];
         notes.AddRange(Names(before).Except(Names(after)).Select(part => $"Only the first run has {part}."));
         notes.AddRange(Names(after).Except(Names(before)).Select(part => $"Only the second run has {part}."));
         if (changes.Count == 0)
@@ -46,7 +46,7 @@ internal sealed class RunDifference
                 $"{beforeFolder} and {afterFolder} have no configuration in common with a value for {Wording.List(measures.Select(m => m.ToString()))}.");
         }
 
-        if (changes.Count(change => change.Ratio is not null && (change.Before.Sample!.Variance is null || change.After.Sample!.Variance is null)) is > 0 and int lone)
+        if (changes.Count(change => change.Ratio is { IsUntested: true }) is > 0 and int lone)
         {
             notes.Add($"{lone} comparisons rest on one trial, so a change in them cannot be told from noise. Use --repeat 3 or more.");
         }
@@ -94,7 +94,7 @@ internal sealed class RunDifference
         ];
     }
 
-    private void Compare(Run before, Run after, IReadOnlyList<Measure> measures, string part)
+    private void Compare(RunData before, RunData after, IReadOnlyList<Measure> measures, string part)
     {
         // Configurations are matched on what either run varies. A setting that is fixed in each is a circumstance.
         string[] axes =

@@ -6,7 +6,7 @@ using SkiaSharp;
 namespace IndexLab.Reporting;
 
 /// <summary>A named row for each engine or value. Bars lie on their side, so that long names need no legend.</summary>
-internal class BarChart(Run run, FigureSpec spec, View view) : Chart(run, spec, view)
+internal class BarChart(RunData run, FigureSpec spec, View view) : Chart(run, spec, view)
 {
     protected const double HalfBar = 0.36;
 

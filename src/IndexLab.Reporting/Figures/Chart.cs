@@ -6,7 +6,7 @@ namespace IndexLab.Reporting;
 internal sealed record Panel(Measure Measure, Place Where);
 
 /// <summary>Draws the figure that a spec asks for, as a grid of panels, from whatever axes the run has.</summary>
-internal abstract class Chart(Run run, FigureSpec spec, View view)
+internal abstract class Chart(RunData run, FigureSpec spec, View view)
 {
     protected const float LeastWidth = 620;
 
@@ -15,7 +15,7 @@ internal abstract class Chart(Run run, FigureSpec spec, View view)
 
     private readonly Dictionary<string, Look> engineLooks = Look.OfEngines(run.Engines);
 
-    protected Run Run => run;
+    protected RunData Run => run;
 
     protected FigureSpec Spec => spec;
 
@@ -28,7 +28,7 @@ internal abstract class Chart(Run run, FigureSpec spec, View view)
     protected virtual IReadOnlyList<Measure> PanelMeasures => view.Measures;
 
     /// <summary>One sheet, or several where there are very many panels.</summary>
-    public static IEnumerable<Sheet> Draw(Run run, FigureSpec spec)
+    public static IEnumerable<Sheet> Draw(RunData run, FigureSpec spec)
     {
         View view = run.Select(spec, spec.X, spec.Series);
         bool sweeps = view.Axes.Contains(spec.X);

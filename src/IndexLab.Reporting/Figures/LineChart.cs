@@ -18,7 +18,7 @@ internal sealed class LineChart : Chart
     private readonly double[] positions;
     private readonly bool logX;
 
-    public LineChart(Run run, FigureSpec spec, View view)
+    public LineChart(RunData run, FigureSpec spec, View view)
         : base(run, spec, view)
     {
         seriesAxis = spec.Series != spec.X && view.Axes.Contains(spec.Series) ? spec.Series : null;
@@ -131,8 +131,12 @@ internal sealed class LineChart : Chart
         double pixel = (right - left) / width;
 
         // A step without a value breaks the line.
-        look.Stroke(plot, positions, [.. steps.Select(step =>
-            Array.Find(points, point => point.At[Spec.X] == step)?.Sample is Sample sample ? scale.At(sample.Median / unit.Size) : double.NaN)]);
+        Sample?[] samples = [.. steps.Select(step => Array.Find(points, point => point.At[Spec.X] == step)?.Sample)];
+        foreach (System.Range unbroken in samples.Select(sample => sample is null).ToArray().AsSpan().Split(true))
+        {
+            look.Stroke(plot, positions[unbroken], [.. samples[unbroken].Select(sample => scale.At(sample!.Median / unit.Size))]);
+        }
+
         foreach (Point point in points)
         {
             var mark = Mark.Of(point.Sample!, unit);

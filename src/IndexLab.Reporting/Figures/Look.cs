@@ -83,8 +83,11 @@ internal sealed record Look(Color Colour, MarkerShape Marker, LinePattern Line)
 
     public void Stroke(Plot plot, double[] xs, double[] ys)
     {
-        ScottPlot.Plottables.Scatter line = plot.Add.ScatterLine(xs, ys, Colour);
-        (line.LineWidth, line.LinePattern) = (1.8f, Line);
+        if (xs.Length > 1)
+        {
+            ScottPlot.Plottables.Scatter line = plot.Add.ScatterLine(xs, ys, Colour);
+            (line.LineWidth, line.LinePattern) = (1.8f, Line);
+        }
     }
 
     private static Look? Known(string label) => Array.Find(Engines, known => known.Engine == label).Look;

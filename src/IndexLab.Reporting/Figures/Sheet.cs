@@ -129,6 +129,13 @@ internal sealed class Sheet : IDisposable
     {
         foreach ((Plot plot, PixelRect area) in plots)
         {
+            // ScottPlot draws twice when the limits differ from its last render, as they do at first.
+            if (plot.RenderManager.RenderCount == 0)
+            {
+                using var nowhere = new SKNoDrawCanvas((int)Width, (int)Height);
+                plot.Render(nowhere, area);
+            }
+
             int saved = canvas.Save();
             plot.Render(canvas, area);
             canvas.RestoreToCount(saved);

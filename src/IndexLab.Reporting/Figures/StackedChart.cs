@@ -4,7 +4,7 @@ using ScottPlot;
 namespace IndexLab.Reporting;
 
 /// <summary>Bars in which each measure is a layer, such as the kinds of block in an index.</summary>
-internal sealed class StackedChart(Run run, FigureSpec spec, View view) : BarChart(run, spec, view)
+internal sealed class StackedChart(RunData run, FigureSpec spec, View view) : BarChart(run, spec, view)
 {
     protected override string RowAxis => View.Axes.Contains(Spec.X) ? Spec.X : base.RowAxis;
 

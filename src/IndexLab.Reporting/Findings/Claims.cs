@@ -23,14 +23,14 @@ internal sealed record ClaimResult(string Claim, string Source, string Dataset, 
 }
 
 /// <summary>Tests a claim against a run, once for each dataset.</summary>
-internal sealed class Claims(Run run, ClaimSpec claim)
+internal sealed class Claims(RunData run, ClaimSpec claim)
 {
     private const int MostQuoted = 4;
 
     private readonly View view = run.SelectStrictly(claim, [claim.Compare, .. new[] { claim.Growth, claim.AtLargest }.OfType<string>()]);
 
     /// <summary>Empty where the run lacks the trials that the claim is about.</summary>
-    public static List<ClaimResult> Test(Run run, ClaimSpec claim)
+    public static List<ClaimResult> Test(RunData run, ClaimSpec claim)
     {
         var test = new Claims(run, claim);
         return [.. test.Evidence().GroupBy(item => item.Dataset).Select(items => test.Conclude(items.Key, [.. items]))];

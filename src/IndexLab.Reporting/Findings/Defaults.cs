@@ -7,7 +7,7 @@ internal static class Defaults
 {
     private static readonly Measure Time = new(Columns.NsPerOp);
 
-    public static Presentation Complete(Run run)
+    public static Presentation Complete(RunData run)
     {
         Presentation given = run.Record.Presentation;
         T[] Measured<T>(IEnumerable<T> asked, params T[] otherwise)

@@ -14,19 +14,23 @@ internal sealed record ResultTable(
     private const int MostMixedColumns = 6;
 
     /// <summary>The table that a spec asks for, or one for each measure where that would be too wide.</summary>
-    public static IEnumerable<ResultTable> Build(Run run, TableSpec spec)
+    public static IEnumerable<ResultTable> Build(RunData run, TableSpec spec)
     {
         View view = run.Select(spec, spec.Across is null ? [] : [spec.Across]);
         string? across = view.Axes.Contains(spec.Across) ? spec.Across : null;
         if (across is not null && view.Measures.Count > 1 && view.Measures.Count * view.Values(across).Count > MostMixedColumns)
         {
-            return view.Measures.SelectMany(measure => Build(run, spec with { Measures = [measure] }));
+            return view.Measures.SelectMany(measure => Build(run, spec with
+            {
+                Measures = [measure],
+                Title = spec.Title is null ? null : $"{spec.Title}: {Wording.InSentence(measure)}",
+            }));
         }
 
         return view.Points.Count == 0 ? [] : [Build(run, spec, view, across)];
     }
 
-    private static ResultTable Build(Run run, TableSpec spec, View view, string? across)
+    private static ResultTable Build(RunData run, TableSpec spec, View view, string? across)
     {
         string? baseline = spec.Ratios && view.Values(Columns.Engine).Contains(run.Baseline!) ? run.Baseline : null;
 
@@ -51,9 +55,9 @@ internal sealed record ResultTable(
 
         bool namedInTitle = across is not null && view.Measures.Count == 1;
         string Name(Measure measure, Unit unit) => unit.After(Wording.Name(measure));
-        string subject = namedInTitle ? $"{Name(columns[0].Measure, columns[0].Unit)} by {Wording.AxisName(across!)}" : "";
+        string title = spec.Title ?? (namedInTitle ? Wording.Capital(Wording.Name(columns[0].Measure)) : "");
         return new ResultTable(
-            spec.Title is null ? Wording.Capital(subject) : subject == "" ? spec.Title : $"{spec.Title}: {subject}",
+            namedInTitle ? $"{columns[0].Unit.After(title)}, by {Wording.AxisName(across!)}" : title,
             run.Caption(spec, view) + (baseline is null ? "" : $"; × is the ratio to {baseline}, ≈ a tie"),
             [
                 .. keys.Select(Wording.AxisName),

@@ -5,7 +5,7 @@ namespace IndexLab.Reporting;
 /// <summary>What is worked out from one experiment: a whole report, or one part of a suite's.</summary>
 internal sealed class Section
 {
-    public Section(Run run)
+    public Section(RunData run)
     {
         Run = run;
         Presentation = Defaults.Complete(run);
@@ -14,15 +14,12 @@ internal sealed class Section
         Tables = [.. Presentation.Tables.SelectMany(spec => ResultTable.Build(run, spec).Select(table => (table, spec.Terminal)))];
         (ClaimSpec Spec, List<ClaimResult> Results)[] tested = [.. Presentation.Claims.Select(spec => (spec, Reporting.Claims.Test(run, spec)))];
         Claims = [.. tested.SelectMany(claim => claim.Results)];
-        Warnings =
-        [
-            .. Reporting.Warnings.About(run),
-            .. tested.Where(claim => claim.Results.Count == 0)
-                .Select(claim => $"Not tested, because the run lacks its trials: {claim.Spec.Claim}."),
-        ];
+        string untested = string.Join("; ", tested.Where(claim => claim.Results.Count == 0).Select(claim => claim.Spec.Claim));
+        List<string> warnings = [.. Reporting.Warnings.About(run)];
+        Warnings = untested == "" ? warnings : [.. warnings, $"Not tested, because the run lacks the trials: {untested}."];
     }
 
-    public Run Run { get; }
+    public RunData Run { get; }
 
     public Presentation Presentation { get; }
 

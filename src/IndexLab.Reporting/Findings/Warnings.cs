@@ -9,7 +9,7 @@ internal static class Warnings
     private const double ShortSeconds = 0.01;
     private const int MostReasons = 8;
 
-    public static IEnumerable<string> About(Run run) =>
+    public static IEnumerable<string> About(RunData run) =>
     [
         .. run.Record.Warnings.Distinct(),
         .. Outcomes(run, TrialStatus.Failed),
@@ -17,7 +17,7 @@ internal static class Warnings
         .. new[] { Unfinished(run), Hardware(run), Lone(run), Noisy(run), Short(run), Unmeasured(run) }.OfType<string>(),
     ];
 
-    private static IEnumerable<string> Outcomes(Run run, TrialStatus status)
+    private static IEnumerable<string> Outcomes(RunData run, TrialStatus status)
     {
         IGrouping<string, TrialRow>[] reasons = [.. run.Trials.Where(row => row.Status == status).GroupBy(row => row.Note)];
         string word = Wording.Capital(TrialsFile.Word(status));
@@ -33,18 +33,18 @@ internal static class Warnings
         }
     }
 
-    private static string? Unfinished(Run run) =>
+    private static string? Unfinished(RunData run) =>
         run.Record.Finished is null ? "The run did not finish, so trials are missing. Repeat its command with --resume." : null;
 
-    private static string? Hardware(Run run) => run.Trials.Select(row => row.Hardware).Distinct().ToList() is { Count: > 1 } kinds
+    private static string? Hardware(RunData run) => run.Trials.Select(row => row.Hardware).Distinct().ToList() is { Count: > 1 } kinds
         ? $"Trials ran on unlike hardware ({string.Join("; ", kinds)}). Times are shown and compared for each kind apart."
         : null;
 
-    private static string? Lone(Run run) => Timings(run).Count(point => point.Sample!.Margin is null) is > 0 and int lone
-        ? $"{lone} of {Timings(run).Length} timings come from one trial, so they have no interval and count as ties. Use --repeat 3 or more."
+    private static string? Lone(RunData run) => Timings(run).Count(point => point.Sample!.Margin is null) is > 0 and int lone
+        ? $"{lone} of {Timings(run).Length} timings come from one trial, so their noise is unknown. Use --repeat 3 or more."
         : null;
 
-    private static string? Noisy(Run run)
+    private static string? Noisy(RunData run)
     {
         static double Share(Point point) => point.Sample!.Margin / point.Sample.Mean ?? 0;
         Point[] all = Timings(run);
@@ -54,7 +54,7 @@ internal static class Warnings
             : null;
     }
 
-    private static string? Short(Run run)
+    private static string? Short(RunData run)
     {
         var seconds = new Measure(Columns.Seconds);
         Point[] all = Timings(run, seconds);
@@ -64,7 +64,7 @@ internal static class Warnings
             : null;
     }
 
-    private static string? Unmeasured(Run run)
+    private static string? Unmeasured(RunData run)
     {
         Presentation shown = run.Record.Presentation;
         string[] columns =
@@ -79,11 +79,11 @@ internal static class Warnings
             : null;
     }
 
-    private static Point[] Timings(Run run, Measure? measure = null) =>
+    private static Point[] Timings(RunData run, Measure? measure = null) =>
     [
         .. new View(run.Trials.Where(row => !run.StoresNothing(row.Engine)), [measure ?? new Measure(Columns.NsPerOp)])
             .Points.Where(point => point.Sample is not null),
     ];
 
-    private static string Where(Run run, Point point) => run.Phrase(point.At) is { Length: > 0 } place ? $" ({place})" : "";
+    private static string Where(RunData run, Point point) => run.Phrase(point.At) is { Length: > 0 } place ? $" ({place})" : "";
 }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using IndexLab.Harness.Measurement;
 using IndexLab.Harness.Results;
 
 namespace IndexLab.Reporting;
@@ -21,6 +22,8 @@ internal static class Wording
         [Columns.DeviceReadBytes] = "device reads",
         [Columns.DeviceWriteBytes] = "device writes",
         [Columns.PeakRssBytes] = "peak memory",
+        [Metrics.IndexRssBytes] = "memory growth",
+        [Metrics.BytesWrittenPerOp] = "writes per operation",
     };
 
     // These describe the index that a phase leaves, not the work of the phase.
@@ -62,7 +65,7 @@ internal static class Wording
     };
 
     /// <summary>A cell of an axis, with sizes in their units and generated datasets marked.</summary>
-    public static string Value(this Run run, string axis, string value) =>
+    public static string Value(this RunData run, string axis, string value) =>
         axis == Columns.Dataset && run.Record.Datasets.Any(dataset => dataset.Name == value && dataset.Synthetic)
             ? value + " (synthetic)"
         : Columns.Identity.Contains(axis) || Axis.NumberOf(value) is not double number ? value
@@ -71,12 +74,12 @@ internal static class Wording
         : number.ToString("#,0.####", CultureInfo.InvariantCulture);
 
     /// <summary>A value that can stand alone: <c>btrie</c>, <c>split factor 0.75</c>.</summary>
-    public static string Phrase(this Run run, string axis, string value) =>
+    public static string Phrase(this RunData run, string axis, string value) =>
         Columns.Identity.Contains(axis) || axis == Columns.Hardware ? run.Value(axis, value)
         : axis is "limit" or "order" ? $"{run.Value(axis, value)} {AxisName(axis)}"
         : $"{AxisName(axis)} {run.Value(axis, value)}";
 
-    public static string Phrase(this Run run, Place place) => string.Join(", ", place.Axes
+    public static string Phrase(this RunData run, Place place) => string.Join(", ", place.Axes
         .OrderBy(axis => axis switch { Columns.Engine => 0, Columns.Dataset => 1, Columns.Phase => 2, _ => 3 })
         .Select(axis => run.Phrase(axis, place[axis]!)));
 
@@ -95,7 +98,7 @@ internal static class Wording
     }
 
     /// <summary>The context of a view and how its numbers were obtained.</summary>
-    public static string Caption(this Run run, Selection selection, View view)
+    public static string Caption(this RunData run, Selection selection, View view)
     {
         int[] counts = [.. view.Points.Select(point => point.Sample?.Values.Count).OfType<int>()];
         string repeats = counts.Max() == 1 ? "one trial each"

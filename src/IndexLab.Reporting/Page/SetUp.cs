@@ -5,7 +5,7 @@ namespace IndexLab.Reporting;
 /// <summary>Tables of what a run ran on: engines with their effective settings, workload, datasets and machines.</summary>
 internal static class SetUp
 {
-    public static IEnumerable<ResultTable> Tables(IReadOnlyList<Run> runs)
+    public static IEnumerable<ResultTable> Tables(IReadOnlyList<RunData> runs)
     {
         EngineRecord[] engines = [.. runs.SelectMany(run => run.Record.Engines)];
         HashSet<string> ofEngines = [.. engines.SelectMany(engine => engine.Settings.Keys).Select(Columns.ForParameter)];

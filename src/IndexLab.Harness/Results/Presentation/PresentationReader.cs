@@ -1,4 +1,5 @@
 using IndexLab.Harness.Experiments;
+using IndexLab.Harness.Measurement;
 
 namespace IndexLab.Harness.Results;
 
@@ -6,6 +7,12 @@ namespace IndexLab.Harness.Results;
 internal sealed class PresentationReader
 {
     private static readonly string[] SelectionKeys = ["measure", "measures", "where"];
+
+    private static readonly string[] FurtherColumns =
+    [
+        Measure.OpsPerSecond, Metrics.Commits, Metrics.PairsScanned, Metrics.LogicalBytes, Metrics.BytesWrittenPerOp,
+        Metrics.IndexRssBytes, Metrics.CloseSeconds, Metrics.JitSeconds, "index_bytes", "cache_bytes",
+    ];
 
     private readonly string[] axes;
     private readonly string[] phases;
@@ -15,7 +22,7 @@ internal sealed class PresentationReader
     {
         axes = [Columns.Engine, Columns.Dataset, Columns.Phase, .. parameters];
         this.phases = [.. phases];
-        columns = [.. Columns.Metrics, Measure.OpsPerSecond, .. root.Texts("extra-columns")];
+        columns = [.. Columns.Metrics, .. FurtherColumns, .. root.Texts("extra-columns")];
     }
 
     /// <summary>The top-level keys that this reads.</summary>

@@ -13,8 +13,11 @@ internal readonly record struct Comparison(double Ratio, double Low, double High
 
     public bool IsHigher => Low > 1;
 
+    /// <summary>A side is a single timing, so the noise is unknown.</summary>
+    public bool IsUntested { get; private init; }
+
     /// <summary>The difference is inside the noise.</summary>
-    public bool IsTie => !IsLower && !IsHigher;
+    public bool IsTie => !IsLower && !IsHigher && !IsUntested;
 
     public bool HasInterval => Low > 0 && double.IsFinite(High);
 
@@ -29,7 +32,7 @@ internal readonly record struct Comparison(double Ratio, double Low, double High
         double ratio = top == bottom ? 1 : top / bottom;
         if (all.Any(sample => sample.Variance is null))
         {
-            return new Comparison(ratio, 0, double.PositiveInfinity);
+            return new Comparison(ratio, 0, double.PositiveInfinity) { IsUntested = true };
         }
 
         if (all.All(sample => sample.Variance == 0))

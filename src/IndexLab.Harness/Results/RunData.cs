@@ -1,11 +1,11 @@
 namespace IndexLab.Harness.Results;
 
 /// <summary>The record and the trials of one experiment.</summary>
-internal sealed class Run
+internal sealed class RunData
 {
     private readonly HashSet<string> emptyEngines;
 
-    public Run(RunRecord record, IReadOnlyList<TrialRow> trials)
+    public RunData(RunRecord record, IReadOnlyList<TrialRow> trials)
     {
         Record = record;
 
@@ -31,14 +31,14 @@ internal sealed class Run
 
     /// <summary>Reads a folder: one run, or each part of a suite that has begun.</summary>
     /// <exception cref="IndexLabException">The folder holds no run, or a damaged one.</exception>
-    public static (RunRecord Record, IReadOnlyList<Run> Parts) Load(string folder)
+    public static (RunRecord Record, IReadOnlyList<RunData> Parts) Load(string folder)
     {
         RunRecord record = RunFile.Read(folder);
         return (record, record.Parts.Count == 0
-            ? [new Run(record, TrialsFile.Read(folder))]
+            ? [new RunData(record, TrialsFile.Read(folder))]
             : [.. record.Parts.Select(part => Path.Combine(folder, part))
                 .Where(part => File.Exists(Path.Combine(part, TrialsFile.Name)))
-                .Select(part => new Run(RunFile.Read(part), TrialsFile.Read(part)))]);
+                .Select(part => new RunData(RunFile.Read(part), TrialsFile.Read(part)))]);
     }
 
     /// <summary>Such an engine shows the harness's own cost, and wins nothing.</summary>
