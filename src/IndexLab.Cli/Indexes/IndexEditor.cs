@@ -33,6 +33,11 @@ internal static class IndexEditor
         // Holding the original open keeps other writers out of it.
         using IDiskIndex? original = wasNew ? null : file.Open(OpenMode.Read);
         Build(draft, original, change);
+        if (OperatingSystem.IsWindows())
+        {
+            original?.Dispose(); // Windows does not rename over an open file.
+        }
+
         draft.Publish();
     }
 

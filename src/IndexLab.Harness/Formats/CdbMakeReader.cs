@@ -21,9 +21,11 @@ internal sealed class CdbMakeReader(InputBuffer input) : FileRecordReader(input,
     protected override bool ReadRecord()
     {
         int lineEnds = 0;
-        while (Input.TryTakeLineEnd())
+        for (bool more = true; more;)
         {
-            lineEnds++;
+            bool endsLine = Input.TryTakeLineEnd();
+            lineEnds += endsLine ? 1 : 0;
+            more = endsLine || Input.TryTake(" "u8) || Input.TryTake("\t"u8);
         }
 
         if (Input.Peek(1).IsEmpty)

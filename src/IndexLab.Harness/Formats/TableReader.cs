@@ -85,16 +85,28 @@ internal sealed class TableReader : FileRecordReader
     private char ChooseDelimiter()
     {
         char? declared = Delimiters.TakeDeclared(Input);
-        if (options.Delimiter is not null || declared is not null || Format == FileFormat.Tsv)
+        if ((options.Delimiter is string given ? Delimiters.Parse(given) : declared) is char settled)
         {
-            return options.Delimiter is string given ? Delimiters.Parse(given) : declared ?? '\t';
+            return settled;
         }
 
-        char[] likely = Delimiters.Guess(FileFormat.Head(Input));
-        if (likely.Length > 1)
+        ReadOnlySpan<byte> head = FileFormat.Head(Input);
+        char[] likely = Delimiters.Guess(head);
+        if (Format == FileFormat.Tsv)
         {
-            Warn($"{Printable.Quote(likely[0].ToString())} is taken for the delimiter, though "
-                + $"{Printable.Quote(likely[1].ToString())} would fit too. --delimiter settles it.");
+            // Only a name says that this is TSV, and a spreadsheet saves what it likes under any name.
+            if (options.Format is not null || head.Contains((byte)'\t')
+                || likely.Length == 0 || !Delimiters.SplitsEveryLine(head, likely[0]))
+            {
+                return '\t';
+            }
+
+            Warn($"there are no tabs, so '{likely[0]}' is taken for the delimiter. --delimiter settles it.");
+        }
+        else if (likely.Length > 1)
+        {
+            Warn($"{Printable.Quote(likely[0].ToString())} is taken for the delimiter, though '{likely[1]}' would "
+                + "fit too. --delimiter settles it.");
         }
 
         return likely.FirstOrDefault(',');

@@ -48,7 +48,7 @@ public sealed class FormatTests
     public void Cdbmake_that_stops_between_records_is_reported()
     {
         Assert.Contains("cut short", Sample.Read("f", "+1,1:a->b\n").Warnings);
-        Assert.Empty(Sample.Read("f", "+1,1:a->b\n\n").Warnings);
+        Assert.Empty(Sample.Read("f", "+1,1:a->b\n \t\n").Warnings);
     }
 
     [Fact]

@@ -77,6 +77,14 @@ public sealed class TableTests
     }
 
     [Fact]
+    public void A_file_named_tsv_that_has_no_tabs_is_split_at_what_it_has()
+    {
+        Sample read = Sample.Read("t.tsv", "a;1\nb;2\n");
+        Assert.Equal(["a=1", "b=2"], read.Records);
+        Assert.Contains("no tabs", read.Warnings);
+    }
+
+    [Fact]
     public void A_value_column_is_used_with_a_key_column_given_by_number() =>
         Assert.Equal(["b=c"], Sample.Read("t.csv", "1,b,c\n", new() { Column = "2", ValueColumn = "3" }).Records);
 }
