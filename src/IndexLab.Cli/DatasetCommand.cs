@@ -23,12 +23,14 @@ internal sealed class DatasetCommand : ICliCommand
     public Command Build()
     {
         Command keys = new Command("keys", "Print the keys as they are read, one a line.") { source, distinct }
-            .WithExamples("dataset keys words --limit 10", "dataset keys people.csv --column email", "dataset keys novel.txt.gz --format text --distinct");
+            .WithExamples("dataset keys words --limit 10", "dataset keys people.csv --column email",
+                "dataset keys novel.txt.gz --format text --distinct");
         DatasetOptions.AddTo(keys);
         keys.SetAction(PrintKeys);
 
-        Command describe = new Command("describe", "Print counts, lengths, shared prefixes and skew.") { source, FactSheet.JsonOption }
+        Command describe = new Command("describe", "Print counts, lengths, shared prefixes and skew.") { source }
             .WithExamples("dataset describe genome", "dataset describe urls.txt.gz --json");
+        describe.Options.Add(FactSheet.JsonOption);
         DatasetOptions.AddTo(describe);
         describe.SetAction(Describe);
 
@@ -104,7 +106,8 @@ internal sealed class DatasetCommand : ICliCommand
                 ["zipf_exponent"] = FactSheet.Round(profile.ZipfExponent),
                 ["top_percent_share"] = FactSheet.Round(profile.TopPercentShare),
                 ["most_frequent"] = FactSheet.ToJson(
-                    profile.MostFrequent.Select(top => KeyValuePair.Create(Printable.Excerpt(top.Key), top.Count)).DistinctBy(top => top.Key),
+                    profile.MostFrequent.Select(top => KeyValuePair.Create(Printable.Excerpt(top.Key), top.Count))
+                        .DistinctBy(top => top.Key),
                     count => count),
             },
         };

@@ -32,12 +32,14 @@ internal static class DatasetOptions
         if (dataset.Path is null && options != new ReadOptions())
         {
             throw new IndexLabException(
-                $"'{dataset.Name}' is built in, so --format, --column and the like do not apply. For a file of that name, write ./{dataset.Name}.");
+                $"'{dataset.Name}' is built in, so --format, --column and the like do not apply. "
+                + $"For a file of that name, write ./{dataset.Name}.");
         }
 
         return dataset with
         {
-            Limit = arguments.GetValue(Limit) is not < 1 and var limit ? limit : throw new IndexLabException("--limit must be 1 or more."),
+            Limit = arguments.GetValue(Limit) is not < 1 and var limit ? limit
+                : throw new IndexLabException("--limit must be 1 or more."),
             Seed = arguments.GetValue(Seed) ?? dataset.Seed,
         };
     }

@@ -10,7 +10,8 @@ internal static class FactSheet
 {
     private static readonly JsonSerializerOptions Indented = new() { WriteIndented = true, NewLine = "\n" };
 
-    public static Option<bool> JsonOption { get; } = new("--json") { Description = "Print JSON.", Arity = ArgumentArity.Zero };
+    public static Option<bool> JsonOption { get; } =
+        new("--json") { Description = "Print JSON.", Arity = ArgumentArity.Zero };
 
     /// <summary>A null figure does not apply: JSON keeps its name, and the text leaves it out.</summary>
     public static void Print(JsonObject facts, ParseResult arguments)
@@ -19,14 +20,16 @@ internal static class FactSheet
         int width = lines.Max(line => line.Name.Length) + 2;
         string text = arguments.GetValue(JsonOption)
             ? facts.ToJsonString(Indented)
-            : string.Join('\n', lines.Select(line => Printable.Escape((line.Name.PadRight(width) + line.Value).TrimEnd())));
+            : string.Join(
+                '\n', lines.Select(line => Printable.Escape((line.Name.PadRight(width) + line.Value).TrimEnd())));
         Console.Out.WriteLine(text);
     }
 
     public static JsonObject ToJson<T>(IEnumerable<KeyValuePair<string, T>> pairs, Func<T, JsonNode?> convert) =>
         new(pairs.Select(pair => KeyValuePair.Create(pair.Key, convert(pair.Value))));
 
-    public static double? Round(double? figure) => figure is double known && double.IsFinite(known) ? Math.Round(known, 4) : null;
+    public static double? Round(double? figure) =>
+        figure is double known && double.IsFinite(known) ? Math.Round(known, 4) : null;
 
     private static IEnumerable<(string Name, string Value)> Flatten(JsonObject facts, string indent) =>
         facts.SelectMany(fact => fact.Value switch

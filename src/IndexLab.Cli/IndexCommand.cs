@@ -17,5 +17,6 @@ internal sealed class IndexCommand : ICliCommand
             StatsCommand.Build(),
             UpkeepCommands.Check(),
             UpkeepCommands.Compact(),
-        }.WithExamples("index load words.idx --engine btrie --from words --set value=upper", "index get words.idx silverware");
+        }.WithExamples(
+            "index load words.idx --engine btrie --from words --set value=upper", "index get words.idx silverware");
 }

@@ -10,14 +10,19 @@ internal static class ReadOptionSet
         "--format", "F", $"The file's format: {string.Join(", ", FileFormat.Readable)}. Guessed when absent.");
 
     private static readonly Option<string> Encoding = Text(
-        "--encoding", "NAME", "The file's encoding, such as windows-1252; raw takes bytes as they are. UTF-8 and UTF-16 need none.");
+        "--encoding",
+        "NAME",
+        "The file's encoding, such as windows-1252; raw takes bytes as they are. UTF-8 and UTF-16 need none.");
 
-    private static readonly Option<string> Column = Text("--column", "NAME|N", "A table's column of keys, by name or by number from 1.");
+    private static readonly Option<string> Column =
+        Text("--column", "NAME|N", "A table's column of keys, by name or by number from 1.");
     private static readonly Option<string> ValueColumn = Text("--value-column", "NAME|N", "A table's column of values.");
-    private static readonly Option<string> Delimiter = Text("--delimiter", "CHAR", "What separates a table's cells. Guessed when absent.");
+    private static readonly Option<string> Delimiter =
+        Text("--delimiter", "CHAR", "What separates a table's cells. Guessed when absent.");
     private static readonly Option<bool> Header = Flag("--header", "A table's first row names its columns.");
     private static readonly Option<bool> NoHeader = Flag("--no-header", "Every row of a table is data.");
-    private static readonly Option<bool> NoQuotes = Flag("--no-quotes", "Quotation marks in a table are ordinary characters.");
+    private static readonly Option<bool> NoQuotes =
+        Flag("--no-quotes", "Quotation marks in a table are ordinary characters.");
     private static readonly Option<bool> Trim = Flag("--trim", "Drop spaces and tabs around keys.");
 
     private static readonly Option<int?> GramLength = new("--gram-length")
@@ -28,7 +33,8 @@ internal static class ReadOptionSet
 
     public static void AddTo(Command command)
     {
-        Option[] options = [Format, Encoding, Column, ValueColumn, Delimiter, Header, NoHeader, NoQuotes, Trim, GramLength];
+        Option[] options =
+            [Format, Encoding, Column, ValueColumn, Delimiter, Header, NoHeader, NoQuotes, Trim, GramLength];
         Array.ForEach(options, command.Options.Add);
     }
 

@@ -5,7 +5,9 @@ using Microsoft.Win32.SafeHandles;
 
 namespace IndexLab.Cli;
 
-/// <summary>Users' bytes on standard output: exact into a pipe or file, and with controls escaped on a terminal.</summary>
+/// <summary>
+/// Users' bytes on standard output: exact into a pipe or file, and with controls escaped on a terminal.
+/// </summary>
 internal sealed class StandardOutput : IBufferWriter<byte>, IDisposable
 {
     private const int BrokenPipe = 32;
@@ -22,7 +24,9 @@ internal sealed class StandardOutput : IBufferWriter<byte>, IDisposable
 
     public static bool IsTerminal => !Console.IsOutputRedirected;
 
-    /// <summary>Runs <paramref name="write"/> until it returns or nobody reads any more, as after <c>| head</c>.</summary>
+    /// <summary>
+    /// Runs <paramref name="write"/> until it returns or nobody reads any more, as after <c>| head</c>.
+    /// </summary>
     public static void Print(Action<IBufferWriter<byte>> write)
     {
         using var output = new StandardOutput();

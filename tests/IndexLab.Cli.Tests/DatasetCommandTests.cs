@@ -25,7 +25,8 @@ public sealed class DatasetCommandTests
     [Fact]
     public void Describe_gives_its_figures_as_JSON()
     {
-        JsonNode facts = JsonNode.Parse(Tool.Run("dataset", "describe", "sequential", "--limit", "100", "--json").Output)!;
+        JsonNode facts =
+            JsonNode.Parse(Tool.Run("dataset", "describe", "sequential", "--limit", "100", "--json").Output)!;
         Assert.Equal((100, 1200, true), ((int)facts["keys"]!, (int)facts["key_bytes"]!, (bool)facts["synthetic"]!));
         Assert.Equal(10, (int)facts["shared_prefix"]!["common_to_all"]!);
     }
@@ -50,7 +51,8 @@ public sealed class DatasetCommandTests
         Assert.SkipUnless(OperatingSystem.IsLinux(), "This uses the script command of util-linux.");
         using var scratch = new ScratchFolder();
         File.WriteAllText(scratch.File("keys"), "\e]0;owned\aé\n");
-        var start = new ProcessStartInfo(Outside.Program("script"), ["-qec", "dotnet \"$TOOL\" dataset keys keys", "/dev/null"])
+        var start =
+            new ProcessStartInfo(Outside.Program("script"), ["-qec", "dotnet \"$TOOL\" dataset keys keys", "/dev/null"])
         {
             WorkingDirectory = scratch.Path,
             Environment = { ["TOOL"] = Tool.StartInfo().ArgumentList[0], ["LC_ALL"] = "C.UTF-8", ["SHELL"] = "/bin/sh" },

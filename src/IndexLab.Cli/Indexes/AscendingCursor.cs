@@ -38,8 +38,8 @@ internal sealed class AscendingCursor(RecordReader records) : ICursor
         while (hasNext && records.Key.SequenceEqual(Key));
 
         return !hasNext || records.Key.SequenceCompareTo(Key) > 0 ? true : throw new IndexLabException(
-            $"{records.Place}: {Printable.Quote(records.Key)} follows {Printable.Quote(Key)}, but --sorted needs byte order. "
-            + "Sort with LC_ALL=C sort, or add --set order=sorted.");
+            $"{records.Place}: {Printable.Quote(records.Key)} follows {Printable.Quote(Key)}, but --sorted needs "
+            + "byte order. Sort with LC_ALL=C sort, or add --set order=sorted.");
     }
 
     public void Dispose()

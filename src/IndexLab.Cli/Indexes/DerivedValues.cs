@@ -4,7 +4,9 @@ using IndexLab.Harness.Workloads;
 
 namespace IndexLab.Cli;
 
-/// <summary>Gives each key the value that an experiment would. A counter goes on from the one in <c>counters</c>.</summary>
+/// <summary>
+/// Gives each key the value that an experiment would. A counter goes on from the one in <c>counters</c>.
+/// </summary>
 internal sealed class DerivedValues(RecordReader source, ValueRule rule, IIndexReader? counters) : RecordFilter(source)
 {
     private byte[] value = [];
@@ -23,12 +25,14 @@ internal sealed class DerivedValues(RecordReader source, ValueRule rule, IIndexR
 
         length = rule.LengthFor(Key.Length);
         value = length <= value.Length ? value : new byte[length];
-        rule.Write(Key, rule.IsCount ? CountSoFar() + ((Source as ReorderedKeys)?.Occurrences ?? 1) : 1, value.AsSpan(0, length));
+        int version = rule.IsCount ? CountSoFar() + ((Source as ReorderedKeys)?.Occurrences ?? 1) : 1;
+        rule.Write(Key, version, value.AsSpan(0, length));
         return true;
     }
 
     private int CountSoFar() =>
         counters is null || !counters.TryGet(Key, out ReadOnlySpan<byte> stored) ? 0
         : stored.Length == sizeof(int) ? BinaryPrimitives.ReadInt32LittleEndian(stored)
-        : throw new IndexLabException($"{Place}: the index holds a value for {Printable.Quote(Key)} that is not a 4-byte counter.");
+        : throw new IndexLabException(
+            $"{Place}: the index holds a value for {Printable.Quote(Key)} that is not a 4-byte counter.");
 }

@@ -25,7 +25,8 @@ internal sealed class FittingPairs(RecordReader source, EngineTraits traits, boo
             if (!skip)
             {
                 throw new IndexLabException(
-                    $"{Place}: {traits.DescribeMisfit(Key.Length, Value.Length)} Nothing was loaded; --skip-unfit leaves such pairs out.");
+                    $"{Place}: {traits.DescribeMisfit(Key.Length, Value.Length)} Nothing was loaded; "
+                    + "--skip-unfit leaves such pairs out.");
             }
         }
 

@@ -3,7 +3,9 @@ using IndexLab.Storage;
 
 namespace IndexLab.Cli;
 
-/// <summary>A hidden folder beside an index in which its next version is built, to be renamed into place when whole.</summary>
+/// <summary>
+/// A hidden folder beside an index in which its next version is built, to be renamed into place when whole.
+/// </summary>
 /// <remarks>The folder's name is fixed and a lock guards it, so the next load clears what a killed one left.</remarks>
 internal sealed class IndexDraft : IDisposable
 {
@@ -35,7 +37,8 @@ internal sealed class IndexDraft : IDisposable
 
     private string Content => Path.Combine(folder, "index");
 
-    private IEnumerable<string> Entries => Directory.GetFileSystemEntries(Content).Select(entry => Path.GetFileName(entry));
+    private IEnumerable<string> Entries =>
+        Directory.GetFileSystemEntries(Content).Select(entry => Path.GetFileName(entry));
 
     /// <summary>Learns which files the engine keeps while the draft is open.</summary>
     public void NoteParts() => parts.UnionWith(Entries);

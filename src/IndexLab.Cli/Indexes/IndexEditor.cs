@@ -1,3 +1,6 @@
+using IndexLab.Harness;
+using IndexLab.Storage;
+
 namespace IndexLab.Cli;
 
 /// <summary>Changes an index wholly or not at all, whatever its engine can do.</summary>
@@ -10,11 +13,18 @@ internal static class IndexEditor
 
     public static void Apply(IndexFile file, Change change)
     {
-        if (!file.IsNew && (file.Traits.Has(EngineCapabilities.Update | EngineCapabilities.Rollback) || Directory.Exists(file.Path)))
+        // An index that is a folder cannot be replaced by one rename.
+        bool transacts = file.Traits.Has(EngineCapabilities.Update | EngineCapabilities.Rollback);
+        if (!file.IsNew && (transacts || Directory.Exists(file.Path)))
         {
             using IDiskIndex index = file.Open(OpenMode.Write);
             change(index, index);
             index.Commit();
+            if (file.Engine.Parameters.Any(file.Settings.IsGiven))
+            {
+                IndexFile.Survey(index); // The file may have overruled a setting.
+            }
+
             return;
         }
 
@@ -65,11 +75,21 @@ internal static class IndexEditor
         using ICursor cursor = from.OpenCursor();
         for (bool more = cursor.MoveFirst(); more; more = cursor.MoveNext())
         {
-            to.Put(cursor.Key, cursor.Value);
+            (byte[] key, byte[] value) = (cursor.Key.ToArray(), cursor.Value.ToArray());
+
+            // Another program's cdb file may hold several values for a key.
+            if (!from.TryGet(key, out ReadOnlySpan<byte> first) || !first.SequenceEqual(value))
+            {
+                throw new IndexLabException(
+                    $"The index holds more than one value for {Printable.Quote(key)}, and a rewrite would keep only "
+                    + "one. It was left as it is.");
+            }
+
+            to.Put(key, value);
         }
     }
 
     // A rename would replace a file that its owner has protected.
     private static void RequireWritable(string path) =>
-        Storage.PhysicalFileSystem.Instance.Open(path, OpenMode.Write, readersBesideWriter: true).Dispose();
+        PhysicalFileSystem.Instance.Open(path, OpenMode.Write, readersBesideWriter: true).Dispose();
 }

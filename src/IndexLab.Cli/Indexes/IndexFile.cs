@@ -1,5 +1,6 @@
 using IndexLab.Harness;
 using IndexLab.Reporting;
+using IndexLab.Storage;
 
 namespace IndexLab.Cli;
 
@@ -8,7 +9,7 @@ internal sealed record IndexFile(string Path, EngineDescriptor Engine, EngineSet
 {
     private const int HeadBytes = 4096;
 
-    // It has no signature, so it is whatever no other engine claims and it can open.
+    // It has no signature and is recognised by its shape, so every other engine is asked first.
     private const string LastResort = "cdb";
 
     // What engines keep beside an index. A bare "starts with the path" would take words.txt for a part of words.
@@ -21,7 +22,8 @@ internal sealed record IndexFile(string Path, EngineDescriptor Engine, EngineSet
     /// <summary>The size of the index with its side files.</summary>
     public long Bytes => Directory.Exists(Path)
         ? new DirectoryInfo(Path).EnumerateFiles("*", SearchOption.AllDirectories).Sum(file => file.Length)
-        : SideFileSuffixes.Prepend("").Select(suffix => new FileInfo(Path + suffix)).Where(file => file.Exists).Sum(file => file.Length);
+        : SideFileSuffixes.Prepend("").Select(suffix => new FileInfo(Path + suffix)).Where(file => file.Exists)
+            .Sum(file => file.Length);
 
     /// <param name="path">The index.</param>
     /// <param name="chosen">The engine that the user named, if any.</param>
@@ -29,16 +31,35 @@ internal sealed record IndexFile(string Path, EngineDescriptor Engine, EngineSet
     /// <param name="catalog">The engines that may recognise the file.</param>
     /// <param name="mayCreate">Whether a missing or empty file starts a new index.</param>
     public static IndexFile Identify(
-        string path, EngineChoice? chosen, IEnumerable<KeyValuePair<string, string>> settings, EngineCatalog catalog, bool mayCreate)
+        string path,
+        EngineChoice? chosen,
+        IEnumerable<KeyValuePair<string, string>> settings,
+        EngineCatalog catalog,
+        bool mayCreate)
     {
         path = FollowLinks(path);
-        EngineDescriptor engine = !HoldsNothing(path) ? Recognize(path, chosen?.Engine, catalog)
-            : !mayCreate ? throw new IndexLabException(File.Exists(path) ? $"'{path}' is empty, so it holds no index." : $"'{path}' does not exist.")
-            : chosen?.Engine ?? throw new IndexLabException($"There is no index at '{path}' yet. Name its engine to create it, as in --engine btrie.");
+        if (HoldsNothing(path) && !(mayCreate && chosen is not null))
+        {
+            throw new IndexLabException(
+                mayCreate ? $"There is no index at '{path}' yet. Name its engine to create it, as in --engine btrie."
+                : File.Exists(path) ? $"'{path}' is empty, so it holds no index."
+                : $"'{path}' does not exist.");
+        }
+
+        EngineDescriptor engine = HoldsNothing(path) ? chosen!.Engine : Recognize(path, chosen?.Engine, catalog);
         var file = new IndexFile(path, engine, engine.Configure([.. chosen?.Settings ?? [], .. settings]));
         return engine.UnavailableReason is string reason ? throw new IndexLabException(reason)
-            : file.Traits.Discards ? throw new IndexLabException($"{engine.Name} stores nothing, so it has no index files.")
+            : file.Traits.Discards ? throw new IndexLabException(
+                $"{engine.Name} stores nothing, so it has no index files.")
             : file;
+    }
+
+    /// <summary>Walks an open index, and passes on the warnings that opening it did not.</summary>
+    public static IndexStatistics Survey(IDiskIndex index)
+    {
+        IndexStatistics statistics = index.GetStatistics();
+        Terminal.Warn(statistics.Warnings.Where(warning => warning != (index as IReportsRecovery)?.RecoveryNote));
+        return statistics;
     }
 
     /// <summary>Opens the index, and tells the user if that meant going back to an older commit.</summary>
@@ -63,7 +84,8 @@ internal sealed record IndexFile(string Path, EngineDescriptor Engine, EngineSet
         }
     }
 
-    private static bool HoldsNothing(string path) => !Directory.Exists(path) && new FileInfo(path) is { Exists: false } or { Length: 0 };
+    private static bool HoldsNothing(string path) =>
+        !Directory.Exists(path) && new FileInfo(path) is { Exists: false } or { Length: 0 };
 
     // A rewrite must replace the file that a link leads to, and not the link.
     private static string FollowLinks(string path) =>
@@ -75,19 +97,17 @@ internal sealed record IndexFile(string Path, EngineDescriptor Engine, EngineSet
     {
         if (Directory.Exists(path))
         {
-            return chosen ?? throw new IndexLabException($"'{path}' is a folder. If it is an index, name its engine with --engine.");
+            return chosen ?? throw new IndexLabException(
+                $"'{path}' is a folder. If it is an index, name its engine with --engine.");
         }
 
         byte[] head = ReadHead(path);
-        if (chosen is not null && chosen.Name != LastResort && chosen.Recognizes(head))
-        {
-            return chosen;
-        }
-
-        EngineDescriptor? found = catalog.All.FirstOrDefault(engine => engine.Name != LastResort && engine.Recognizes(head))
-            ?? catalog.All.FirstOrDefault(engine => engine.Name == LastResort && Opens(engine, path));
+        EngineDescriptor? found = catalog.All
+            .OrderBy(engine => (engine != chosen, engine.Name == LastResort))
+            .FirstOrDefault(engine => engine.Recognizes(head));
         return found is not null && chosen is not null && found != chosen
-            ? throw new IndexLabException($"'{path}' is an index of {found.Name}, not of {chosen.Name}. It was left as it is.")
+            ? throw new IndexLabException(
+                $"'{path}' is an index of {found.Name}, not of {chosen.Name}. It was left as it is.")
             : found ?? chosen ?? throw new IndexLabException(
                 $"'{path}' is not an index that any engine recognises. If it is one, name its engine with --engine.");
     }
@@ -95,21 +115,8 @@ internal sealed record IndexFile(string Path, EngineDescriptor Engine, EngineSet
     private static byte[] ReadHead(string path)
     {
         // This takes no lock, since some engines can be read while another process writes.
-        using IDevice device = Storage.PhysicalFileSystem.Instance.Open(path, OpenMode.Read, readersBesideWriter: true);
+        using IDevice device = PhysicalFileSystem.Instance.Open(path, OpenMode.Read, readersBesideWriter: true);
         byte[] head = new byte[HeadBytes];
         return head[..device.Read(0, head)];
-    }
-
-    private static bool Opens(EngineDescriptor engine, string path)
-    {
-        try
-        {
-            engine.Open(path, OpenMode.Read, engine.Configure()).Dispose();
-            return true;
-        }
-        catch (IndexLabException)
-        {
-            return false;
-        }
     }
 }

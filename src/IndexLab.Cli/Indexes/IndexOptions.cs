@@ -24,9 +24,11 @@ internal static class IndexOptions
 
     public static Option<bool> HexOption { get; } = Flag("--hex", "Keys and values, given and printed, are in hex.");
 
-    public static Argument<string> Key { get; } = new("KEY") { Description = "The key. Put -- before one that starts with a hyphen." };
+    public static Argument<string> Key { get; } =
+        new("KEY") { Description = "The key. Put -- before one that starts with a hyphen." };
 
-    public static Option<bool> Flag(string name, string description) => new(name) { Description = description, Arity = ArgumentArity.Zero };
+    public static Option<bool> Flag(string name, string description) =>
+        new(name) { Description = description, Arity = ArgumentArity.Zero };
 
     /// <summary>A command that takes the path of an index first.</summary>
     public static Command Command(string name, string description, params Symbol[] more)
@@ -49,8 +51,10 @@ internal static class IndexOptions
         EngineCatalog catalog = EngineRegistry.Load(arguments);
         EngineChoice? chosen = arguments.GetValue(Engine) is string label ? EngineChoice.Parse(label, catalog) : null;
         string[] ownNames = [.. own.Select(parameter => parameter.Name)];
-        List<KeyValuePair<string, string>> settings = Settings(arguments).FindAll(setting => !ownNames.Contains(setting.Key));
-        string[] known = [.. ownNames, .. catalog.All.SelectMany(engine => engine.Parameters).Select(parameter => parameter.Name)];
+        List<KeyValuePair<string, string>> settings =
+            Settings(arguments).FindAll(setting => !ownNames.Contains(setting.Key));
+        string[] known =
+            [.. ownNames, .. catalog.All.SelectMany(engine => engine.Parameters).Select(parameter => parameter.Name)];
         return settings.Find(setting => !known.Contains(setting.Key)).Key is string unknown
             ? throw new IndexLabException(Spelling.Unknown("parameter", unknown, known))
             : IndexFile.Identify(arguments.GetRequiredValue(Path), chosen, settings, catalog, mayCreate);
@@ -61,7 +65,8 @@ internal static class IndexOptions
         arguments.GetValue(HexOption) ? Hex.Parse(argument)
 
         // The runtime puts this character in place of any bytes that are not UTF-8.
-        : argument.Contains('\uFFFD') ? throw new IndexLabException($"{Printable.Quote(argument)} is not UTF-8. Give it with --hex.")
+        : argument.Contains('\uFFFD') ? throw new IndexLabException(
+            $"{Printable.Quote(argument)} is not UTF-8. Give it with --hex.")
         : Encoding.UTF8.GetBytes(argument);
 
     public static void Write(this IBufferWriter<byte> output, ReadOnlySpan<byte> bytes, bool inHex)

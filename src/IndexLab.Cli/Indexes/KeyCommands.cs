@@ -11,21 +11,24 @@ internal static class KeyCommands
 
     public static Command Get()
     {
-        Command command = IndexOptions.Command("get", "Print a key's value. Exit 1 if the key is absent.", IndexOptions.Key, IndexOptions.HexOption);
+        Command command = IndexOptions.Command(
+            "get", "Print a key's value. Exit 1 if the key is absent.", IndexOptions.Key, IndexOptions.HexOption);
         command.SetAction(Get);
         return command.WithExamples("index get words.idx silverware", "index get words.idx --hex 00ff");
     }
 
     public static Command Put()
     {
-        Command command = IndexOptions.Command("put", "Add a key or replace its value.", IndexOptions.Key, Value, IndexOptions.HexOption);
+        Command command = IndexOptions.Command(
+            "put", "Add a key or replace its value.", IndexOptions.Key, Value, IndexOptions.HexOption);
         command.SetAction(Put);
         return command.WithExamples("index put words.idx spork SPORK", "index put new.idx --engine btrie colour blue");
     }
 
     public static Command Delete()
     {
-        Command command = IndexOptions.Command("delete", "Remove a key. Exit 1 if it is absent.", IndexOptions.Key, IndexOptions.HexOption);
+        Command command = IndexOptions.Command(
+            "delete", "Remove a key. Exit 1 if it is absent.", IndexOptions.Key, IndexOptions.HexOption);
         command.SetAction(Delete);
         return command.WithExamples("index delete words.idx spork");
     }
@@ -60,13 +63,15 @@ internal static class KeyCommands
     {
         byte[] key = KeyOf(arguments);
         IndexFile file = IndexOptions.Identify(arguments);
-        file.Require(EngineCapabilities.Delete, "cannot delete. Dump it, and load the pairs that you keep into a new index.");
+        file.Require(
+            EngineCapabilities.Delete, "cannot delete. Dump it, and load the pairs that you keep into a new index.");
         bool found = false;
         IndexEditor.Apply(file, (index, _) => found = index.Delete(key));
         return found ? ExitStatus.Done : NotFound(key);
     }
 
-    private static byte[] KeyOf(ParseResult arguments) => IndexOptions.Bytes(arguments.GetRequiredValue(IndexOptions.Key), arguments);
+    private static byte[] KeyOf(ParseResult arguments) =>
+        IndexOptions.Bytes(arguments.GetRequiredValue(IndexOptions.Key), arguments);
 
     private static int NotFound(byte[] key)
     {

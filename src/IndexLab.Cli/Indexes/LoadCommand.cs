@@ -9,7 +9,8 @@ namespace IndexLab.Cli;
 internal static class LoadCommand
 {
     // An experiment shuffles by default. A load keeps the file's order, as only that can be streamed.
-    private static readonly Parameter Order = Parameter.Choice("order", "The order of the puts", "file", "sorted", "shuffled");
+    private static readonly Parameter Order =
+        Parameter.Choice("order", "The order of the puts", "file", "sorted", "shuffled");
 
     private static readonly Option<string> From = new("--from")
     {
@@ -47,14 +48,15 @@ internal static class LoadCommand
 
         // A counter is read back and raised at each occurrence; where it cannot be, the keys are counted first.
         bool countsFirst = rule.IsCount && (bulk || !file.Traits.Has(EngineCapabilities.Update));
-        using RecordReader keys = order == "file" && !countsFirst ? dataset.OpenLimited() : new ReorderedKeys(dataset, order);
+        using RecordReader keys =
+            order == "file" && !countsFirst ? dataset.OpenLimited() : new ReorderedKeys(dataset, order);
         bool derives = value is not null || !keys.HasValues;
         FittingPairs? pairs = null;
         IndexEditor.Apply(file, (index, before) =>
         {
             bool bulkLoads = bulk && index is IBulkLoadable;
-            pairs = new FittingPairs(
-                derives ? new DerivedValues(keys, rule, bulkLoads ? null : before) : keys, file.Traits, arguments.GetValue(SkipUnfit));
+            RecordReader valued = derives ? new DerivedValues(keys, rule, bulkLoads ? null : before) : keys;
+            pairs = new FittingPairs(valued, file.Traits, arguments.GetValue(SkipUnfit));
             Fill(index, pairs, bulkLoads);
             if (bulk && !bulkLoads)
             {
@@ -64,7 +66,8 @@ internal static class LoadCommand
 
         Terminal.Warn(pairs!.Warnings);
         string values = derives ? $", with value={value ?? WorkloadParameters.Value.Default}" : "";
-        Console.Error.WriteLine(Printable.Escape($"Loaded {pairs.Count} records into {file.Path} ({file.Engine.Name}){values}."));
+        Console.Error.WriteLine(
+            Printable.Escape($"Loaded {pairs.Count} records into {file.Path} ({file.Engine.Name}){values}."));
     }
 
     private static string? Setting(Parameter parameter, ParseResult arguments) =>

@@ -7,10 +7,13 @@ namespace IndexLab.Cli;
 /// <summary><c>index scan</c>.</summary>
 internal static class ScanCommand
 {
-    private static readonly Option<string> Prefix = new("--prefix") { HelpName = "P", Description = "Only keys that start with this." };
-    private static readonly Option<string> From = new("--from") { HelpName = "K", Description = "Only keys at or after this." };
+    private static readonly Option<string> Prefix =
+        new("--prefix") { HelpName = "P", Description = "Only keys that start with this." };
+    private static readonly Option<string> From =
+        new("--from") { HelpName = "K", Description = "Only keys at or after this." };
     private static readonly Option<string> To = new("--to") { HelpName = "K", Description = "Only keys before this." };
-    private static readonly Option<long?> Limit = new("--limit") { HelpName = "N", Description = "Print at most this many." };
+    private static readonly Option<long?> Limit =
+        new("--limit") { HelpName = "N", Description = "Print at most this many." };
     private static readonly Option<bool> Reverse = IndexOptions.Flag("--reverse", "Go from the last key to the first.");
     private static readonly Option<bool> KeysOnly = IndexOptions.Flag("--keys-only", "Leave the values out.");
 
@@ -20,26 +23,34 @@ internal static class ScanCommand
             "scan", "Print pairs in key order: a key, a tab and its value on each line.",
             Prefix, From, To, Limit, Reverse, KeysOnly, IndexOptions.HexOption);
         command.SetAction(Run);
-        return command.WithExamples("index scan words.idx --prefix silverw", "index scan words.idx --from cat --to dog --reverse --limit 5");
+        return command.WithExamples(
+            "index scan words.idx --prefix silverw", "index scan words.idx --from cat --to dog --reverse --limit 5");
     }
 
     private static void Run(ParseResult arguments)
     {
-        byte[]? Bound(Option<string> option) => arguments.GetValue(option) is string text ? IndexOptions.Bytes(text, arguments) : null;
+        byte[]? Bound(Option<string> option) =>
+            arguments.GetValue(option) is string text ? IndexOptions.Bytes(text, arguments) : null;
         (byte[] prefix, byte[] from, byte[]? to) = (Bound(Prefix) ?? [], Bound(From) ?? [], Bound(To));
-        long left = arguments.GetValue(Limit) is not < 0 and var limit ? limit ?? long.MaxValue : throw new IndexLabException("--limit must be 0 or more.");
-        bool reverse = arguments.GetValue(Reverse), keysOnly = arguments.GetValue(KeysOnly), inHex = arguments.GetValue(IndexOptions.HexOption);
+        long left = arguments.GetValue(Limit) ?? long.MaxValue;
+        left = left >= 0 ? left : throw new IndexLabException("--limit must be 0 or more.");
+        bool reverse = arguments.GetValue(Reverse), keysOnly = arguments.GetValue(KeysOnly);
+        bool inHex = arguments.GetValue(IndexOptions.HexOption);
 
         IndexFile file = IndexOptions.Identify(arguments);
         file.Require(EngineCapabilities.Ordered, "keeps no key order, so it cannot scan. 'index dump' lists its pairs.");
         using IDiskIndex index = file.Open(OpenMode.Read);
         using ICursor cursor = index.OpenPrefix(prefix);
-        bool Start() => !reverse ? cursor.Seek(from) : to is not null && cursor.Seek(to) ? cursor.MovePrevious() : cursor.MoveLast();
-        bool InRange() => cursor.Key.SequenceCompareTo(from) >= 0 && (to is null || cursor.Key.SequenceCompareTo(to) < 0);
+        bool Start() => !reverse ? cursor.Seek(from)
+            : to is not null && cursor.Seek(to) ? cursor.MovePrevious()
+            : cursor.MoveLast();
+        bool Step() => reverse ? cursor.MovePrevious() : cursor.MoveNext();
+        bool InRange() =>
+            cursor.Key.SequenceCompareTo(from) >= 0 && (to is null || cursor.Key.SequenceCompareTo(to) < 0);
         bool ambiguous = false;
         StandardOutput.Print(output =>
         {
-            for (bool more = Start(); more && InRange() && left-- > 0; more = reverse ? cursor.MovePrevious() : cursor.MoveNext())
+            for (bool more = Start(); more && InRange() && left-- > 0; more = Step())
             {
                 ReadOnlySpan<byte> value = keysOnly ? default : cursor.Value;
                 ambiguous |= !inHex && (cursor.Key.ContainsAny("\t\n"u8) || value.Contains((byte)'\n'));

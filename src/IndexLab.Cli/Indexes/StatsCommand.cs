@@ -7,7 +7,8 @@ namespace IndexLab.Cli;
 /// <summary><c>index stats</c>.</summary>
 internal static class StatsCommand
 {
-    private static readonly Option<bool> Draw = IndexOptions.Flag("--draw", "Draw a B-trie as text: bucket fill, depth, and the top of the trie.");
+    private static readonly Option<bool> Draw =
+        IndexOptions.Flag("--draw", "Draw a B-trie as text: bucket fill, depth, and the top of the trie.");
 
     private static readonly Option<string> Figure = new("--figure")
     {
@@ -17,7 +18,8 @@ internal static class StatsCommand
 
     public static Command Build()
     {
-        Command command = IndexOptions.Command("stats", "Print an index's size and shape.", FactSheet.JsonOption, Draw, Figure);
+        Command command =
+            IndexOptions.Command("stats", "Print an index's size and shape.", FactSheet.JsonOption, Draw, Figure);
         command.SetAction(Run);
         return command.WithExamples("index stats words.idx --json", "index stats words.idx --draw --figure words.png");
     }
@@ -41,7 +43,8 @@ internal static class StatsCommand
         using IDiskIndex index = file.Open(OpenMode.Read);
         TrieOutline? outline = !draw && figure is null ? null
             : (index as IHasTrieOutline)?.GetOutline(TrieDrawing.Levels)
-            ?? throw new IndexLabException($"'{file.Path}' is an index of {file.Engine.Name}, which has no trie to draw.");
+            ?? throw new IndexLabException(
+                $"'{file.Path}' is an index of {file.Engine.Name}, which has no trie to draw.");
         FactSheet.Print(Describe(file, fileBytes, index), arguments);
         if (draw)
         {
@@ -56,8 +59,7 @@ internal static class StatsCommand
 
     private static JsonObject Describe(IndexFile file, long fileBytes, IDiskIndex index)
     {
-        IndexStatistics statistics = index.GetStatistics();
-        Terminal.Warn(statistics.Warnings.Where(warning => warning != (index as IReportsRecovery)?.RecoveryNote));
+        IndexStatistics statistics = IndexFile.Survey(index);
         (long keys, long payload) = (0, 0);
         using ICursor cursor = index.OpenCursor();
         for (bool more = cursor.MoveFirst(); more; more = cursor.MoveNext())

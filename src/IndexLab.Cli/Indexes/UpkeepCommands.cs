@@ -27,6 +27,7 @@ internal static class UpkeepCommands
         {
             using IDiskIndex index = file.Open(OpenMode.Read);
             index.Check();
+            IndexFile.Survey(index);
             Console.Out.WriteLine("ok");
             return ExitStatus.Done;
         }

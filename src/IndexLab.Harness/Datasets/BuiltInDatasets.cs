@@ -11,7 +11,8 @@ internal static class BuiltInDatasets
     public static IReadOnlyList<DatasetManifest> All { get; } =
     [
         .. typeof(BuiltInDatasets).Assembly.GetManifestResourceNames()
-            .Where(name => name.StartsWith(Folder, StringComparison.Ordinal) && name.EndsWith(".json", StringComparison.Ordinal))
+            .Where(name =>
+                name.StartsWith(Folder, StringComparison.Ordinal) && name.EndsWith(".json", StringComparison.Ordinal))
             .Select(name => ReadManifest(name[Folder.Length..]))
             .OrderBy(manifest => manifest.Synthetic)
             .ThenBy(manifest => manifest.Name, StringComparer.Ordinal),

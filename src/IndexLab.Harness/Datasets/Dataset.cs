@@ -2,7 +2,9 @@ using System.Text.Json.Serialization;
 
 namespace IndexLab.Harness;
 
-/// <summary>A built-in dataset or a user's file, with all that it takes to read the same keys in another process.</summary>
+/// <summary>
+/// A built-in dataset or a user's file, with all that it takes to read the same keys in another process.
+/// </summary>
 internal sealed record Dataset
 {
     public const long DefaultGeneratedCount = 250_000;
@@ -92,7 +94,8 @@ internal sealed record Dataset
 
     /// <summary>Streams the keys within <see cref="Limit"/>. Only a limit, or dropping repeats, costs memory.</summary>
     public RecordReader OpenLimited(bool dropRepeats = false) =>
-        IsSynthetic || (Limit is null && !dropRepeats) ? Open() : new DistinctKeyFilter(Open(), Limit ?? long.MaxValue, dropRepeats);
+        IsSynthetic || (Limit is null && !dropRepeats) ? Open()
+            : new DistinctKeyFilter(Open(), Limit ?? long.MaxValue, dropRepeats);
 
     /// <exception cref="IndexLabException">The input is bad, too large for memory, or holds no key.</exception>
     public LoadedDataset Load()
@@ -142,7 +145,8 @@ internal sealed record Dataset
         : nameOrFile.AsSpan().ContainsAny(@"./\") ? $"'{path}' does not exist."
         : Spelling.Unknown("dataset or file", nameOrFile, BuiltInDatasets.All.Select(dataset => dataset.Name)));
 
-    private DatasetSummary Summarize(Lengths lengths, long occurrences, string checksum, IReadOnlyList<string> warnings) =>
+    private DatasetSummary Summarize(
+        Lengths lengths, long occurrences, string checksum, IReadOnlyList<string> warnings) =>
         new(Name, Manifest?.Origin ?? "a user's file", Manifest?.Licence, IsSynthetic, lengths.Count, occurrences,
             lengths.Total, lengths.Shortest, lengths.Longest, checksum, warnings);
 
@@ -157,6 +161,7 @@ internal sealed record Dataset
         public int Longest { get; private set; }
 
         public void Add(int length) =>
-            (Count, Total, Shortest, Longest) = (Count + 1, Total + length, Math.Min(Shortest, length), Math.Max(Longest, length));
+            (Count, Total, Shortest, Longest) =
+                (Count + 1, Total + length, Math.Min(Shortest, length), Math.Max(Longest, length));
     }
 }

@@ -1,6 +1,8 @@
 namespace IndexLab.Harness;
 
-/// <summary>What datasets/NAME.json says of a built-in dataset. Counts and checksum are for the default size and seed.</summary>
+/// <summary>
+/// What datasets/NAME.json says of a built-in dataset. Counts and checksum are for the default size and seed.
+/// </summary>
 internal sealed record DatasetManifest(
     string Name,
     string Summary,

@@ -1,6 +1,8 @@
 namespace IndexLab.Harness;
 
-/// <summary>What a run records of the keys that it used. <c>Occurrences</c> counts repeats, and the rest do not.</summary>
+/// <summary>
+/// What a run records of the keys that it used. <c>Occurrences</c> counts repeats, and the rest do not.
+/// </summary>
 internal sealed record DatasetSummary(
     string Name,
     string Origin,

@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace IndexLab.Harness;
 
-/// <summary>Replays counted words in a seeded order: each a whole multiple of its count, so frequencies stay exact.</summary>
+/// <summary>
+/// Replays counted words in a seeded order: each a whole multiple of its count, so frequencies stay exact.
+/// </summary>
 internal sealed class FrequencyReplay : RecordReader
 {
     private const int ShortestStream = 2_000_000;

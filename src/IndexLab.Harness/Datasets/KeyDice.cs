@@ -20,7 +20,9 @@ internal struct KeyDice(long seed, long item)
 
     public int Below(int bound) => (int)Math.BigMul(Next(), (ulong)bound, out _);
 
-    /// <summary>A number below 2 to the power <paramref name="bits"/>, with a chance that falls about as 1 ÷ number.</summary>
+    /// <summary>
+    /// A number below 2 to the power <paramref name="bits"/>, with a chance that falls about as 1 ÷ number.
+    /// </summary>
     public int Skewed(int bits)
     {
         int octave = 1 << Below(bits);

@@ -1,6 +1,8 @@
 namespace IndexLab.Harness;
 
-/// <summary>Byte strings laid end to end in one array, so that a timed loop reads them without chasing pointers.</summary>
+/// <summary>
+/// Byte strings laid end to end in one array, so that a timed loop reads them without chasing pointers.
+/// </summary>
 internal sealed class KeyList(int capacity = 0, long byteCapacity = 0)
 {
     private byte[] bytes = new byte[Math.Min(byteCapacity, Array.MaxLength)];

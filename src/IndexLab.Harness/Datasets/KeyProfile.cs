@@ -34,8 +34,10 @@ internal sealed class KeyProfile
         int[] counts = dataset.CountOccurrences();
         int[] ranked = [.. Enumerable.Range(0, keys.Count).OrderByDescending(i => counts[i])];
         TopPercentShare = ranked.Take((keys.Count + 99) / 100).Sum(i => (double)counts[i]) / dataset.Occurrences;
-        MostFrequent = [.. ranked.Take(MostFrequentShown).Where(i => counts[i] > 1).Select(i => (keys[i].ToArray(), counts[i]))];
-        ZipfExponent = dataset.Stream is null || keys.Count < 2 ? 0 : FitZipf([.. ranked.Take(RanksFitted).Select(i => counts[i])]);
+        MostFrequent =
+            [.. ranked.Take(MostFrequentShown).Where(i => counts[i] > 1).Select(i => (keys[i].ToArray(), counts[i]))];
+        ZipfExponent = dataset.Stream is null || keys.Count < 2 ? 0
+            : FitZipf([.. ranked.Take(RanksFitted).Select(i => counts[i])]);
     }
 
     public int MedianLength { get; }
@@ -65,5 +67,6 @@ internal sealed class KeyProfile
     public IReadOnlyList<(byte[] Key, int Count)> MostFrequent { get; }
 
     private static double FitZipf(int[] counts) =>
-        Math.Abs(Fit.Line([.. counts.Select((_, rank) => Math.Log(rank + 1))], [.. counts.Select(count => Math.Log(count))]).B);
+        Math.Abs(Fit.Line(
+            [.. counts.Select((_, rank) => Math.Log(rank + 1))], [.. counts.Select(count => Math.Log(count))]).B);
 }

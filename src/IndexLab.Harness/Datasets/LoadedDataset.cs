@@ -31,8 +31,13 @@ internal sealed record LoadedDataset(KeyList Keys, KeyList? Values, int[]? Strea
                 continue;
             }
 
-            stream.Add(stream.Count < MaxOccurrences ? seen.Add(reader.Key) : throw new IndexLabException(
-                $"{reader.Place}: over the limit of {MaxOccurrences} keys that can be held in memory. Take fewer with --limit."));
+            if (stream.Count == MaxOccurrences)
+            {
+                throw new IndexLabException(
+                    $"{reader.Place}: over the limit of {MaxOccurrences} keys in memory. Take fewer with --limit.");
+            }
+
+            stream.Add(seen.Add(reader.Key));
             values?.Add(reader.Value);
         }
 
@@ -42,7 +47,10 @@ internal sealed record LoadedDataset(KeyList Keys, KeyList? Values, int[]? Strea
             values = values.Select(LastOccurrences(CollectionsMarshal.AsSpan(stream), keys.Count));
         }
 
-        return new LoadedDataset(keys, values, repeats ? [.. stream] : null, [.. reader.Warnings]) { Format = reader.Format };
+        return new LoadedDataset(keys, values, repeats ? [.. stream] : null, [.. reader.Warnings])
+        {
+            Format = reader.Format,
+        };
     }
 
     /// <summary>The same for the same keys, values and repeats, whatever file they came from.</summary>

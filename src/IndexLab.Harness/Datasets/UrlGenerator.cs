@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace IndexLab.Harness;
 
-/// <summary>URLs shaped like a crawl's: a few hosts hold most pages, in trees of folders of which a few are busy.</summary>
+/// <summary>
+/// URLs shaped like a crawl's: a few hosts hold most pages, in trees of folders of which a few are busy.
+/// </summary>
 /// <remarks>
 /// A page is a seeded walk from a host down its folders. Each step's name depends only on the steps before it, so
 /// walks that agree share a prefix. The page's number, in its last segment, makes the URL unique.

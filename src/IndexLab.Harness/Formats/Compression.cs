@@ -9,7 +9,8 @@ internal static class Compression
 
     public static InputBuffer Unpack(InputBuffer input) => input.Peek(LongestSignature) switch
     {
-        [0x1F, 0x8B, ..] => new InputBuffer(new Gunzip(input, new(input.AsStream(), CompressionMode.Decompress)), input.Name),
+        [0x1F, 0x8B, ..] =>
+            new InputBuffer(new Gunzip(input, new(input.AsStream(), CompressionMode.Decompress)), input.Name),
         [0x50, 0x4B, 3, 4, ..] => throw Packed(input, "a zip archive or a workbook. Unpack it, or save it as CSV."),
         [0xD0, 0xCF, 0x11, 0xE0, ..] => throw Packed(input, "an Office document. Save it as CSV or text."),
         [0xFD, 0x37, 0x7A, 0x58, 0x5A, 0, ..] => throw Packed(input, "packed with xz. Pipe it through xzcat."),
@@ -36,7 +37,7 @@ internal static class Compression
                     ? count
                     : throw new IndexLabException(
                         $"{packed.Name}: it unpacks to over {ByteSize.Format(InputLimits.GzipAllowance)} and over "
-                        + $"{InputLimits.GzipRatio} times its size, which is the limit. If that is right, unpack it first.");
+                        + $"{InputLimits.GzipRatio} times its size, which is the limit. Unpack it first.");
             }
             catch (InvalidDataException error)
             {

@@ -12,7 +12,8 @@ internal static class Delimiters
         "tab" or @"\t" => '\t',
         "space" => ' ',
         [char one] when char.IsAscii(one) && one is not ('"' or '\r' or '\n' or '\0') => one,
-        _ => throw new IndexLabException($"--delimiter: {Printable.Quote(text)} is not one ASCII character, 'tab' or 'space'."),
+        _ => throw new IndexLabException(
+            $"--delimiter: {Printable.Quote(text)} is not one ASCII character, 'tab' or 'space'."),
     };
 
     /// <summary>Passes the <c>sep=;</c> line that Excel honours, if there is one.</summary>
@@ -35,7 +36,8 @@ internal static class Delimiters
     {
         List<int[]> lines = Count(head);
         int[] scores = [.. Candidates.Select((_, i) => Agreement(lines, i))];
-        return [.. Candidates.Where((_, i) => scores[i] == scores.Max() && 2 * scores[i] >= lines.Count && scores[i] > 0)];
+        return [.. Candidates.Where(
+            (_, i) => scores[i] == scores.Max() && 2 * scores[i] >= lines.Count && scores[i] > 0)];
     }
 
     /// <summary>Whether every line holds the same number of this delimiter, and at least one.</summary>

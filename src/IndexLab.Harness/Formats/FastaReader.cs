@@ -51,7 +51,8 @@ internal sealed class FastaReader(InputBuffer input, ReadOptions options) : File
             }
             else if (letter is not (' ' or '\t'))
             {
-                throw Error($"{Printable.Quote([(byte)letter])} cannot be in a FASTA sequence. Is another --format meant?");
+                throw Error(
+                    $"{Printable.Quote([(byte)letter])} cannot be in a FASTA sequence. Is another --format meant?");
             }
         }
     }

@@ -29,7 +29,8 @@ internal static partial class FileFormat
         InputBuffer input = InputFile.Decode(bytes, name, options.Encoding);
         try
         {
-            (string format, string? doubt) = options.Format is null ? Guess(input, options) : (Parse(options.Format, Readable), null);
+            (string format, string? doubt) =
+                options.Format is null ? Guess(input, options) : (Parse(options.Format, Readable), null);
             RefuseIdleOptions(input.Name, format, options);
             FileRecordReader reader = format switch
             {
@@ -80,7 +81,8 @@ internal static partial class FileFormat
     private static string? DoubtAboutLines(ReadOnlySpan<byte> head, string text)
     {
         const int WordsInALineOfProse = 7;
-        string[] lines = text.Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+        string[] lines =
+            text.Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
         string? other = lines.Sum(line => line.Count(' ') + 1) > WordsInALineOfProse * lines.Length ? Text
             : lines.Length > 1 && (Delimiters.SplitsEveryLine(head, ',') || Delimiters.SplitsEveryLine(head, ';')) ? Csv
             : null;

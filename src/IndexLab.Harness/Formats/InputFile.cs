@@ -14,13 +14,15 @@ internal static class InputFile
 
         if (!File.Exists(path))
         {
-            throw new IndexLabException(Directory.Exists(path) ? $"'{path}' is a folder, not a file." : $"'{path}' does not exist.");
+            throw new IndexLabException(
+                Directory.Exists(path) ? $"'{path}' is a folder, not a file." : $"'{path}' does not exist.");
         }
 
         try
         {
             // A spreadsheet on Windows keeps its file open for writing.
-            return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+            return new FileStream(
+                path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

@@ -58,7 +58,8 @@ internal sealed class MdbDumpReader(InputBuffer input) : FileRecordReader(input,
                     printable = format == "print";
                     break;
                 case ["format", _] or ["VERSION", not ("1" or "2" or "3")]:
-                    throw Error($"{Printable.Quote(lines.Current)} is a kind of mdb_dump text that this version cannot read.");
+                    throw Error(
+                        $"{Printable.Quote(lines.Current)} is a kind of mdb_dump text that this version cannot read.");
                 case ["duplicates" or "dupsort", "1"]:
                     Warn("this database may hold several values for a key; the last one counts.");
                     break;
@@ -130,7 +131,8 @@ internal sealed class MdbDumpReader(InputBuffer input) : FileRecordReader(input,
             }
             else if (printable || letter is not (' ' or '\t'))
             {
-                string hint = printable ? " Some versions of mdb_dump -p do not double a backslash; dump without -p." : "";
+                string hint =
+                    printable ? " Some versions of mdb_dump -p do not double a backslash; dump without -p." : "";
                 throw Error($"{Printable.Quote([(byte)letter])} is not a hex digit.{hint}");
             }
         }

@@ -42,8 +42,8 @@ internal abstract class RecordWriter(IBufferWriter<byte> output)
 
         public override void Write(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
         {
-            Utf8.TryWrite(
-                Output.GetSpan(LongestLengths), CultureInfo.InvariantCulture, $"+{key.Length},{value.Length}:", out int length);
+            Span<byte> room = Output.GetSpan(LongestLengths);
+            Utf8.TryWrite(room, CultureInfo.InvariantCulture, $"+{key.Length},{value.Length}:", out int length);
             Output.Advance(length);
             Output.Write(key);
             Output.Write("->"u8);
@@ -68,7 +68,7 @@ internal abstract class RecordWriter(IBufferWriter<byte> output)
         {
             if (key.Length is 0 or > LongestClassicKey)
             {
-                warnings.Add($"mdb_load refuses an empty key, and before LMDB 1.0 one over {LongestClassicKey} bytes. This dump has one.");
+                warnings.Add($"mdb_load 0.9 takes keys of 1 to {LongestClassicKey} bytes, and this dump has others.");
             }
 
             WriteLine(key);
@@ -102,7 +102,8 @@ internal abstract class RecordWriter(IBufferWriter<byte> output)
                 && !decimal.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out _);
             if (formula && !forSpreadsheet)
             {
-                warnings.Add("a spreadsheet would run some of these cells as formulas. --spreadsheet marks them as text.");
+                warnings.Add(
+                    "a spreadsheet would run some of these cells as formulas. --spreadsheet marks them as text.");
             }
 
             if (cell.Contains((byte)0) || !Utf8.IsValid(cell))
@@ -110,7 +111,8 @@ internal abstract class RecordWriter(IBufferWriter<byte> output)
                 warnings.Add("some cells are not UTF-8 text. Load them with --encoding raw, or dump as cdbmake.");
             }
 
-            bool quoted = cell.StartsWith("\""u8) || cell.ContainsAny("\t\r\n"u8) || (forSpreadsheet && cell.ContainsAny(",;"u8));
+            bool quoted =
+                cell.StartsWith("\""u8) || cell.ContainsAny("\t\r\n"u8) || (forSpreadsheet && cell.ContainsAny(",;"u8));
             Output.Write(quoted ? "\""u8 : default);
             Output.Write(formula && forSpreadsheet ? "'"u8 : default);
             for (int quote; quoted && (quote = cell.IndexOf((byte)'"')) >= 0; cell = cell[(quote + 1)..])

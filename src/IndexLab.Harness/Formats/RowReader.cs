@@ -75,7 +75,8 @@ internal sealed class RowReader : IDisposable
         }
         catch (CsvFormatException error)
         {
-            throw Error(error.LineNumber, InputLimits.Over("a row", InputLimits.LineBytes) + " Is a quotation mark left open?");
+            throw Error(
+                error.LineNumber, InputLimits.Over("a row", InputLimits.LineBytes) + " Is a quotation mark left open?");
         }
 
         if (brokenQuotes)

@@ -23,7 +23,8 @@ internal sealed class TableLayout
     public TableLayout(IReadOnlyList<TableRow> rows, ReadOptions options, string source)
     {
         (this.rows, this.source) = (rows, source);
-        string[] names = [.. new[] { options.Column, options.ValueColumn }.OfType<string>().Where(name => !IsNumber(name))];
+        string[] names =
+            [.. new[] { options.Column, options.ValueColumn }.OfType<string>().Where(name => !IsNumber(name))];
         if (names.Length > 0 && options.Header == false)
         {
             throw new IndexLabException("With --no-header, columns have no names. Choose them by number.");
@@ -66,13 +67,15 @@ internal sealed class TableLayout
     private static bool IsNumeric(string cell) =>
         cell.Any(char.IsAsciiDigit) && double.TryParse(cell, NumberStyles.Any, CultureInfo.InvariantCulture, out _);
 
-    private static string Fold(string name) => string.Concat(name.Where(c => !char.IsWhiteSpace(c) && c is not ('_' or '-')));
+    private static string Fold(string name) =>
+        string.Concat(name.Where(c => !char.IsWhiteSpace(c) && c is not ('_' or '-')));
 
     private static int[] Matches(TableRow row, string name)
     {
         int[] all = [.. Enumerable.Range(0, row.Width)];
         int[] exact = [.. all.Where(i => row.Text(i) == name.Trim())];
-        return exact.Length > 0 ? exact : [.. all.Where(i => Fold(row.Text(i)).Equals(Fold(name), StringComparison.OrdinalIgnoreCase))];
+        return exact.Length > 0 ? exact
+            : [.. all.Where(i => Fold(row.Text(i)).Equals(Fold(name), StringComparison.OrdinalIgnoreCase))];
     }
 
     private static int? IndexOf(TableRow row, string name) => Matches(row, name) is [int only] ? only : null;
@@ -143,14 +146,16 @@ internal sealed class TableLayout
             [int only] => only,
             [] => throw Error(Printable.Escape(Spelling.Unknown("column", column, Names.Take(100).Select(Clip)))),
             int[] several => throw Error(
-                $"columns {several[0] + 1} and {several[1] + 1} are both named {Printable.Quote(column)}. Choose one by number."),
+                $"columns {several[0] + 1} and {several[1] + 1} are both named {Printable.Quote(column)}. "
+                + "Choose one by number."),
         };
 
         static string Clip(string name) => name.Length > 40 ? name[..40] + "…" : name;
     }
 
     private string Shown() =>
-        string.Join(", ", Names.Take(MostColumnsShown).Select(Printable.Quote)) + (Top.Width > MostColumnsShown ? ", …" : "");
+        string.Join(", ", Names.Take(MostColumnsShown).Select(Printable.Quote))
+            + (Top.Width > MostColumnsShown ? ", …" : "");
 
     private IndexLabException Error(string message) => new($"{source}:{Top.Line}: {message}");
 }

@@ -90,7 +90,7 @@ internal static class TextDecoding
             catch (DecoderFallbackException error)
             {
                 throw new IndexLabException(
-                    $"{input.Name}: the text is not valid {encoding.WebName}. It is cut short, or needs another --encoding.",
+                    $"{input.Name}: not valid {encoding.WebName}. It is cut short, or needs another --encoding.",
                     error);
             }
         }

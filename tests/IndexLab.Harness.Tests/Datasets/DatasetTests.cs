@@ -19,14 +19,16 @@ public sealed class DatasetTests : IDisposable
         using RecordReader reader = dataset.Open();
         DatasetSummary found = dataset.Summarize(LoadedDataset.Read(reader, long.MaxValue));
         DatasetManifest manifest = dataset.Manifest!;
-        Assert.Equal((manifest.Keys, manifest.Occurrences, manifest.Checksum), (found.Keys, found.Occurrences, found.Checksum));
+        Assert.Equal(
+            (manifest.Keys, manifest.Occurrences, manifest.Checksum), (found.Keys, found.Occurrences, found.Checksum));
         Assert.Equal(name is "urls" or "random" or "sequential", found.Synthetic);
         Assert.Empty(found.Warnings);
     }
 
     [Fact]
     public void The_datasets_take_under_8_MB() => Assert.InRange(
-        new DirectoryInfo(Path.Combine(Outside.RepositoryRoot, "datasets")).EnumerateFiles("*", SearchOption.AllDirectories).Sum(file => file.Length),
+        new DirectoryInfo(Path.Combine(Outside.RepositoryRoot, "datasets"))
+            .EnumerateFiles("*", SearchOption.AllDirectories).Sum(file => file.Length),
         1,
         8_000_000);
 
@@ -67,7 +69,8 @@ public sealed class DatasetTests : IDisposable
         static (double Length, double Shared) Shape(Dataset dataset)
         {
             LoadedDataset loaded = dataset.Load();
-            return ((double)loaded.Keys.TotalBytes / loaded.Keys.Count, (double)new KeyProfile(loaded).SharedBytes / loaded.Keys.TotalBytes);
+            return ((double)loaded.Keys.TotalBytes / loaded.Keys.Count, (double)new KeyProfile(loaded)
+                .SharedBytes / loaded.Keys.TotalBytes);
         }
 
         (double length, double shared) = Shape(Dataset.Resolve(Outside.ReferenceFile("urls.txt.gz")));
@@ -117,8 +120,10 @@ public sealed class DatasetTests : IDisposable
     [Fact]
     public void A_wrong_name_a_missing_file_and_an_empty_one_are_refused()
     {
-        Assert.Contains("Did you mean 'genome'?", Assert.Throws<IndexLabException>(() => Dataset.Resolve("genom")).Message);
-        Assert.Contains("'no.txt' does not exist", Assert.Throws<IndexLabException>(() => Dataset.Resolve("no.txt")).Message);
+        Assert.Contains(
+            "Did you mean 'genome'?", Assert.Throws<IndexLabException>(() => Dataset.Resolve("genom")).Message);
+        Assert.Contains(
+            "'no.txt' does not exist", Assert.Throws<IndexLabException>(() => Dataset.Resolve("no.txt")).Message);
         Assert.Contains("no keys", Assert.Throws<IndexLabException>(Write("blank", "\n\n").Load).Message);
     }
 

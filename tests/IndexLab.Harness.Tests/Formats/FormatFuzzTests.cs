@@ -10,7 +10,8 @@ public sealed class FormatFuzzTests
 
     private static readonly byte[][] Tokens =
     [
-        .. new[] { "\n", "\r", "\t", "\"", ",", ";", " ", "\\", ">", "+", "->", "0", "2147483648", "\uFEFF", "\0", "\e", "é", "DATA=END", "sep=;\n" }
+        .. new[] { "\n", "\r", "\t", "\"", ",", ";", " ", "\\", ">", "+", "->", "0", "2147483648", "\uFEFF", "\0", "\e",
+            "é", "DATA=END", "sep=;\n" }
             .Select(Encoding.UTF8.GetBytes),
         [0xFF, 0xFE],
         [0x1F, 0x8B],
@@ -25,7 +26,8 @@ public sealed class FormatFuzzTests
     [InlineData("cdbmake", "+3,2:one->ab\n+0,11:->hello\nworld\n\n")]
     [InlineData("mdb-dump", "VERSION=3\nformat=bytevalue\nHEADER=END\n 6162\n 00ff\n 63\n \nDATA=END\n")]
     [InlineData("mdb-dump", "VERSION=3\nformat=print\nHEADER=END\n a\\\\b\n \\0a\\ff\nDATA=END\n")]
-    public void Mutated_input_is_read_or_refused_in_one_printable_line_and_alike_from_a_pipe(string format, string sample)
+    public void Mutated_input_is_read_or_refused_in_one_printable_line_and_alike_from_a_pipe(
+        string format, string sample)
     {
         var random = new Random(1);
         byte[] clean = Encoding.UTF8.GetBytes(sample);

@@ -54,7 +54,8 @@ public sealed class FormatTests
     [Fact]
     public void Words_and_grams_run_on_through_a_line_longer_than_the_buffer()
     {
-        Assert.Equal(Enumerable.Repeat("añejo", 40_000), Sample.Read("f", string.Concat(Enumerable.Repeat("AÑEJO ", 40_000)), new() { Format = "text" }).Records);
+        Assert.Equal(Enumerable.Repeat("añejo", 40_000), Sample.Read(
+            "f", string.Concat(Enumerable.Repeat("AÑEJO ", 40_000)), new() { Format = "text" }).Records);
         string bases = new(new Random(1).GetItems<char>("ACGT", 150_000));
         Assert.Equal(
             Enumerable.Range(0, bases.Length - 8).Select(start => bases.Substring(start, 9)),
@@ -67,7 +68,8 @@ public sealed class FormatTests
     [InlineData("tsv")]
     public void What_is_written_reads_back_the_same(string format)
     {
-        Gen<byte[]> bytes = Gen.OneOf(Gen.Byte.Array[0, 20], Gen.Int[0, 6].Select(i => "\"\t\r\n\\ a"u8[i]).Array[0, 6], Gen.Byte.Array[40_000]);
+        Gen<byte[]> bytes = Gen.OneOf(
+            Gen.Byte.Array[0, 20], Gen.Int[0, 6].Select(i => "\"\t\r\n\\ a"u8[i]).Array[0, 6], Gen.Byte.Array[40_000]);
 
         // TSV has no way to tell a blank key from none.
         Gen<byte[]> keys = bytes.Where(key => format != "tsv" || key.AsSpan().ContainsAnyExcept(" \t"u8));
@@ -81,7 +83,8 @@ public sealed class FormatTests
             writer.Finish();
             Assert.Equal(
                 pairs.Select(pair => Printable.Escape(pair.Key) + "=" + Printable.Escape(pair.Value)),
-                Sample.Read("f", text.WrittenSpan.ToArray(), new() { Format = format, Encoding = "raw", Header = false }).Records);
+                Sample.Read("f", text.WrittenSpan.ToArray(),
+                    new() { Format = format, Encoding = "raw", Header = false }).Records);
         }
     }
 

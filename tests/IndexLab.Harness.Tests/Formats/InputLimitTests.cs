@@ -13,10 +13,12 @@ public sealed class InputLimitTests
     [InlineData("cdbmake", "+1,268435457:", "a", "a value is over the limit of 256MiB")]
     [InlineData("cdbmake", "+1,99999999999999:", "a", "a value is over the limit of 256MiB")]
     [InlineData("mdb-dump", "HEADER=END\n ", "61", "a key is over the limit of 1MiB")]
-    public void Endless_input_is_refused_soon_after_the_limit(string format, string start, string forever, string message)
+    public void Endless_input_is_refused_soon_after_the_limit(
+        string format, string start, string forever, string message)
     {
         using var endless = new Trickle(Encoding.ASCII.GetBytes(start), Encoding.ASCII.GetBytes(forever));
-        Assert.Contains(message, Assert.Throws<IndexLabException>(() => Sample.Read("f", endless, new() { Format = format })).Message);
+        Assert.Contains(message, Assert.Throws<IndexLabException>(
+            () => Sample.Read("f", endless, new() { Format = format })).Message);
         Assert.InRange(endless.Given, 0, 2L * InputLimits.LineBytes + (1 << 20));
     }
 
@@ -52,6 +54,7 @@ public sealed class InputLimitTests
     public void A_file_that_is_read_whole_has_a_limit()
     {
         using var endless = new Trickle([], "# a comment\n"u8.ToArray());
-        Assert.Contains("over the limit of 4MiB", Assert.Throws<IndexLabException>(() => TextFile.ReadAllText(endless, "f")).Message);
+        Assert.Contains("over the limit of 4MiB", Assert.Throws<IndexLabException>(
+            () => TextFile.ReadAllText(endless, "f")).Message);
     }
 }

@@ -42,10 +42,14 @@ internal sealed record Sample(string[] Records, string Warnings, string? Format)
     }
 }
 
-/// <summary>A pipe that gives its start and then one pattern for ever, or only its start, a few bytes at a time.</summary>
-internal sealed class Trickle(byte[] start, byte[]? forever = null, int step = int.MaxValue) : ReadOnlyStream(Stream.Null)
+/// <summary>
+/// A pipe that gives its start and then one pattern for ever, or only its start, a few bytes at a time.
+/// </summary>
+internal sealed class Trickle(byte[] start, byte[]? forever = null, int step = int.MaxValue)
+    : ReadOnlyStream(Stream.Null)
 {
-    private readonly byte[] block = forever is null ? [] : [.. Enumerable.Repeat(forever, 4096).SelectMany(bytes => bytes)];
+    private readonly byte[] block =
+        forever is null ? [] : [.. Enumerable.Repeat(forever, 4096).SelectMany(bytes => bytes)];
 
     public long Given { get; private set; }
 

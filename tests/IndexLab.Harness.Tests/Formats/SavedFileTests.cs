@@ -7,12 +7,14 @@ public sealed class SavedFileTests
     private static readonly Dictionary<string, (string Text, ReadOptions Options, string[] Records)> Files = new()
     {
         ["list.txt"] = ("apple\ncafé\nice cream\n漢字\n", new(), ["apple", "café", "ice cream", "漢字"]),
-        ["table.csv"] = ("id,Word\n1,café\n2,\"a,\"\"b\"\"\"\n", new() { Column = "word", ValueColumn = "id" }, ["café=1", "a,\"b\"=2"]),
+        ["table.csv"] = ("id,Word\n1,café\n2,\"a,\"\"b\"\"\"\n", new() { Column = "word", ValueColumn = "id" },
+            ["café=1", "a,\"b\"=2"]),
         ["table.tsv"] = ("key\tvalue\ncafé\tx y\nb\t\n", new(), ["café=x y", "b="]),
         ["prose.txt"] = ("The Café,\nthe END.\n", new() { Format = "text" }, ["the", "café", "the", "end"]),
         ["genes"] = (">one\nAC\ngt\n>two\nTTT\n", new() { GramLength = 3 }, ["ACG", "CGT", "TTT"]),
         ["made"] = ("+5,1:café->x\n+0,0:->\n\n", new(), ["café=x", "="]),
-        ["dumped"] = ("VERSION=3\nformat=bytevalue\nHEADER=END\n 61\n 00Ff\n 62\n \nDATA=END\n", new(), [@"a=\x00\xff", "b="]),
+        ["dumped"] =
+            ("VERSION=3\nformat=bytevalue\nHEADER=END\n 61\n 00Ff\n 62\n \nDATA=END\n", new(), [@"a=\x00\xff", "b="]),
         ["printed"] = ("VERSION=3\nformat=print\nHEADER=END\n a\\\\b\n \\0a c\nDATA=END\n", new(), [@"a\b=\x0a c"]),
     };
 
@@ -29,7 +31,8 @@ public sealed class SavedFileTests
         ["no last newline"] = text => Encoding.UTF8.GetBytes(text.TrimEnd('\n')),
         ["blank lines"] = text => Encoding.UTF8.GetBytes("\n" + text.ReplaceLineEndings("\n\n")),
         ["gzip"] = text => Sample.Gzip(Encoding.UTF8.GetBytes(text)),
-        ["gzip in two members"] = text => [.. Sample.Gzip(Encoding.UTF8.GetBytes(text[..3])), .. Sample.Gzip(Encoding.UTF8.GetBytes(text[3..]))],
+        ["gzip in two members"] = text =>
+            [.. Sample.Gzip(Encoding.UTF8.GetBytes(text[..3])), .. Sample.Gzip(Encoding.UTF8.GetBytes(text[3..]))],
     };
 
     public static MatrixTheoryData<string, string> Cases { get; } = new(Files.Keys, Ways.Keys);
@@ -59,7 +62,8 @@ public sealed class SavedFileTests
     [InlineData("latin-1")]
     [InlineData("ISO-8859-1")]
     public void A_named_encoding_gives_the_keys_in_UTF8(string encoding) =>
-        Assert.Equal(["café"], Sample.Read("list", Encoding.Latin1.GetBytes("café"), new() { Encoding = encoding }).Records);
+        Assert.Equal(
+            ["café"], Sample.Read("list", Encoding.Latin1.GetBytes("café"), new() { Encoding = encoding }).Records);
 
     [Theory]
     [InlineData("list")]
@@ -80,7 +84,8 @@ public sealed class SavedFileTests
     public void Gzip_that_is_cut_anywhere_is_refused()
     {
         byte[] packed = Sample.Gzip(Encoding.UTF8.GetBytes(string.Join('\n', Enumerable.Range(0, 50))));
-        Assert.All(Enumerable.Range(2, packed.Length - 2), length => Assert.Contains("cut short", Sample.Refusal("list.gz", packed[..length])));
+        Assert.All(Enumerable.Range(2, packed.Length - 2), length =>
+            Assert.Contains("cut short", Sample.Refusal("list.gz", packed[..length])));
     }
 
     [Fact]

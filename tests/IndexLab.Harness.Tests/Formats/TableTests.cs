@@ -41,7 +41,8 @@ public sealed class TableTests
     }
 
     [Theory]
-    [InlineData("id,name,city\n1,a,b\n", null, "t.csv:1: the table has 3 columns ('id', 'name', 'city'). Choose the keys with --column")]
+    [InlineData("id,name,city\n1,a,b\n", null,
+        "t.csv:1: the table has 3 columns ('id', 'name', 'city'). Choose the keys with --column")]
     [InlineData("id,name\n1,a\n", "nmae", "unknown column 'nmae'. Did you mean 'name'?")]
     [InlineData("id,name\n1,a\n", "3", "there is no column 3")]
     [InlineData("id,name\n1,a\n", "0", "numbered from 1")]
