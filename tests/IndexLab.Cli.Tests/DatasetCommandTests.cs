@@ -51,8 +51,8 @@ public sealed class DatasetCommandTests
         Assert.SkipUnless(OperatingSystem.IsLinux(), "This uses the script command of util-linux.");
         using var scratch = new ScratchFolder();
         File.WriteAllText(scratch.File("keys"), "\e]0;owned\aé\n");
-        var start =
-            new ProcessStartInfo(Outside.Program("script"), ["-qec", "dotnet \"$TOOL\" dataset keys keys", "/dev/null"])
+        string[] arguments = ["-qec", "dotnet \"$TOOL\" dataset keys keys", "/dev/null"];
+        var start = new ProcessStartInfo(Outside.Program("script"), arguments)
         {
             WorkingDirectory = scratch.Path,
             Environment = { ["TOOL"] = Tool.StartInfo().ArgumentList[0], ["LC_ALL"] = "C.UTF-8", ["SHELL"] = "/bin/sh" },

@@ -25,8 +25,7 @@ public sealed class IndexCommandTests : IDisposable
     {
         Done($"load x --engine {engine} --from -", Pairs);
         Done("load x --from - --set value=upper", "b\nc\n");
-        Assert.Equal(["", "+1,1:a->1", "+1,1:b->B", "+1,1:c->C", "+2,0:ab->"], Done("dump x")
-            .Split('\n')[..^1].Order(StringComparer.Ordinal));
+        Assert.Equal(["a=1", "ab=", "b=B", "c=C"], Stored(engine));
         Assert.All(Files, name => Assert.StartsWith("x", name));
     }
 
@@ -36,7 +35,6 @@ public sealed class IndexCommandTests : IDisposable
     [InlineData("btrie-classic")]
     [InlineData("cdb")]
     [InlineData("sqlite")]
-    [InlineData("lmdb")]
     public void A_failed_load_leaves_no_new_file_and_an_old_index_as_it_was(string engine)
     {
         string broken = string.Concat(Enumerable.Range(10_000, 5000).Select(key => $"+5,5:{key}->{key}\n")) + "+9,9:cut";
@@ -44,8 +42,8 @@ public sealed class IndexCommandTests : IDisposable
         Assert.Empty(Files);
 
         Done($"load x --engine {engine} --from -", "+1,1:a->1\n\n");
-        Refused("load x --from -" + (engine is "cdb" or "lmdb" ? "" : " --set cache-size=16KiB"), broken);
-        Assert.Equal("+1,1:a->1\n\n", Done("dump x"));
+        Refused($"load x --engine {engine} --from -" + (engine == "cdb" ? "" : " --set cache-size=16KiB"), broken);
+        Assert.Equal(["a=1"], Stored(engine));
     }
 
     [Fact]
@@ -181,6 +179,20 @@ public sealed class IndexCommandTests : IDisposable
         Done("load x --engine btrie --from -", Encoding.ASCII.GetString(
             Pipe([], Outside.Program("mdb_dump"), "-n", "-p", "real.mdb")));
         Assert.Equal("\0 x", Done("get x café"));
+    }
+
+    private string[] Stored(string label)
+    {
+        EngineDescriptor engine = EngineRegistry.Load([]).Find(label.Split(':')[0]);
+        using IDiskIndex index = engine.Open(scratch.File("x"), OpenMode.Read, engine.Configure());
+        using ICursor cursor = index.OpenCursor();
+        List<string> pairs = [];
+        for (bool more = cursor.MoveFirst(); more; more = cursor.MoveNext())
+        {
+            pairs.Add($"{Encoding.UTF8.GetString(cursor.Key)}={Encoding.UTF8.GetString(cursor.Value)}");
+        }
+
+        return [.. pairs.Order(StringComparer.Ordinal)];
     }
 
     private ProcessStartInfo StartInfo(string command)

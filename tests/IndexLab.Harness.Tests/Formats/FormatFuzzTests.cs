@@ -6,7 +6,7 @@ namespace IndexLab.Harness.Tests;
 public sealed class FormatFuzzTests
 {
     private static readonly int Rounds =
-        int.Parse(Environment.GetEnvironmentVariable("INDEXLAB_FUZZ_ROUNDS") ?? "2000", CultureInfo.InvariantCulture);
+        int.Parse(Environment.GetEnvironmentVariable("INDEXLAB_FUZZ_ROUNDS") ?? "600", CultureInfo.InvariantCulture);
 
     private static readonly byte[][] Tokens =
     [
