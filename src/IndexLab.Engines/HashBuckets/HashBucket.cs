@@ -39,13 +39,13 @@ internal readonly struct HashBucket(byte[] bytes)
     /// <summary>The bucket's next block, or 0.</summary>
     public int Next
     {
-        get => BinaryPrimitives.ReadInt32LittleEndian(new ReadOnlySpan<byte>(Bytes, NextOffset, sizeof(int)));
+        get => (int)Raw.UInt32(Bytes, NextOffset);
         set => BinaryPrimitives.WriteInt32LittleEndian(Bytes.AsSpan(NextOffset), value);
     }
 
     public int Count
     {
-        get => BinaryPrimitives.ReadUInt16LittleEndian(new ReadOnlySpan<byte>(Bytes, CountOffset, sizeof(ushort)));
+        get => Raw.UInt16(Bytes, CountOffset);
         private set => BinaryPrimitives.WriteUInt16LittleEndian(Bytes.AsSpan(CountOffset), (ushort)value);
     }
 
@@ -86,8 +86,7 @@ internal readonly struct HashBucket(byte[] bytes)
         int end = MovePairs(count, count + 1);
         Move(SlotStart(index), SlotStart(count), SlotSize);
         SetSlot(index, ((uint)tag << 16) | (uint)offset);
-        EntryCoding.Write(Bytes, ref end, key, value, EntryCoding.CodedWidths);
-        (Used, Count) = (end, count + 1);
+        (Used, Count) = (HashPair.Write(Bytes, end, key, value), count + 1);
     }
 
     public void RemoveAt(int index)
@@ -106,7 +105,7 @@ internal readonly struct HashBucket(byte[] bytes)
     private static int PairsStart(int count) => SlotStart((count + SlotGroup - 1) & -SlotGroup);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private uint Slot(int index) => BinaryPrimitives.ReadUInt32LittleEndian(new ReadOnlySpan<byte>(Bytes, SlotStart(index), SlotSize));
+    private uint Slot(int index) => Raw.UInt32(Bytes, SlotStart(index));
 
     private void SetSlot(int index, uint slot) => BinaryPrimitives.WriteUInt32LittleEndian(Bytes.AsSpan(SlotStart(index)), slot);
 

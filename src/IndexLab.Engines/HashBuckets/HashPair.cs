@@ -34,5 +34,16 @@ internal readonly ref struct HashPair
     public int Size => End - start;
 
     public static int SizeOf(ReadOnlySpan<byte> key, StoredValue value) =>
-        EntryCoding.SizeOf(key.Length, value, EntryCoding.CodedWidths);
+        EntryCoding.SizeOfLengths(key.Length, CodeOf(value), EntryCoding.CodedWidths) + key.Length + value.Bytes.Length;
+
+    /// <returns>Where the pair ends.</returns>
+    public static int Write(byte[] block, int at, ReadOnlySpan<byte> key, StoredValue value)
+    {
+        EntryCoding.WriteLengths(block, ref at, key.Length, CodeOf(value), EntryCoding.CodedWidths);
+        key.CopyTo(block.AsSpan(at));
+        value.Bytes.CopyTo(block.AsSpan(at + key.Length));
+        return at + key.Length + value.Bytes.Length;
+    }
+
+    private static int CodeOf(StoredValue value) => EntryCoding.CodeOf(value.Bytes.Length, value.IsOverflow);
 }
