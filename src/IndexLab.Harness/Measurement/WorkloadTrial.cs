@@ -47,6 +47,12 @@ internal sealed class WorkloadTrial(TrialContext context, Conditions conditions,
                 Math.Min(cache, Math.Max(SmallestRehearsalCache, scaled)).ToString(CultureInfo.InvariantCulture);
         }
 
+        // The hash behind scan digests and block checksums has a method for each range of lengths.
+        for (int length = 1; length <= 1 << 12; length *= 2)
+        {
+            ScanAnswer.Hash(new byte[length], []);
+        }
+
         using var scratch = new ScratchSpace(context.Scratch);
         new WorkloadTrial(
             new TrialContext(context.Engine, context.Engine.Configure(settings), scratch.Folder, input),

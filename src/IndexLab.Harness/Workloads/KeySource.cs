@@ -1,3 +1,5 @@
+using IndexLab.Harness.Experiments;
+
 namespace IndexLab.Harness.Workloads;
 
 /// <summary>Distinct keys by number: either held in memory, or made on demand so that millions take none.</summary>
@@ -39,7 +41,7 @@ internal sealed class KeySource
             return new KeySource(checked((int)dataset.GeneratedCount), generator.MaxLength, generator.Write);
         }
 
-        LoadedDataset loaded = dataset.Load();
+        LoadedDataset loaded = DatasetCache.Load(dataset);
         return new KeySource(loaded.Keys, loaded.Stream);
     }
 

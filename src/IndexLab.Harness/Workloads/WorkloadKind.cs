@@ -73,6 +73,7 @@ internal sealed class WorkloadKind : TrialKind
             ? recipe.Ycsb!.Keys((int)Math.Min(WorkloadParameters.MaxCount, (long)recipe.Limit + YcsbPhase.CountInserts(recipe)))
             : KeySource.Of(recipe.Dataset);
         keys = recipe.Dataset is not null && recipe.Limit > 0 ? keys.Spread(recipe.Limit) : keys;
+        RequireRoom(recipe, keys, input);
         PhaseScript load = Write(recipe, keys, input, stop).Phases[0];
 
         int few = (int)Math.Clamp((double)RehearsalBytes * load.Keys / Math.Max(1, load.PayloadBytes), 2, RehearsalKeys);
@@ -83,6 +84,18 @@ internal sealed class WorkloadKind : TrialKind
     public override TrialOutcome Run(TrialSpec spec, TrialContext context) => WorkloadTrial.Run(spec, context);
 
     private static bool RunsYcsb(IEnumerable<string> phases) => phases.Select(Phase.WithoutTag).Contains(Phase.Ycsb);
+
+    // Fail at once, instead of filling the disk first.
+    private static void RequireRoom(Recipe recipe, KeySource keys, string folder)
+    {
+        int valueLength = ValueRule.Parse(recipe.Value).LengthFor(0);
+        double least = (keys.Count * (double)valueLength) + (((double)keys.Count + recipe.Ops) * Operation.HeaderLength);
+        if (!folder.StartsWith(@"\\", StringComparison.Ordinal) && least > new DriveInfo(folder).AvailableFreeSpace)
+        {
+            throw new IndexLabException(FormattableString.Invariant(
+                $"they need over {least / (1 << 20):N0} MiB, which the scratch folder does not have. Use --limit or --scratch."));
+        }
+    }
 
     private static Script Write(Recipe recipe, KeySource keys, string folder, CancellationToken stop)
     {

@@ -111,6 +111,11 @@ public sealed class WorkloadTests : IDisposable
         Assert.Equal(ops, bench.Run(bench.Spec("null", "build search", $"limit=100 {settings}"))["search"].Metrics["ops"]);
 
     [Fact]
+    public void A_workload_too_large_for_the_disk_is_refused_before_it_is_written() => Assert.Contains(
+        "the scratch folder does not have",
+        Assert.Throws<IndexLabException>(() => bench.Prepare(bench.Spec("null", "build", "limit=2000000000 value=256MiB"))).Message);
+
+    [Fact]
     public void Cold_reads_are_confirmed_by_the_kernel_or_not_reported()
     {
         PhaseResult search = bench.Run(bench.Spec("lmdb", "build search", "limit=2000 os-cache=cold"))["search"];

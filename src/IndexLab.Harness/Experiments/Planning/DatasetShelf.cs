@@ -16,5 +16,6 @@ internal sealed class DatasetShelf(ReadOptions options, string spoolFolder)
 
     /// <exception cref="IndexLabException">The dataset cannot be read, or has no keys.</exception>
     public DatasetSummary Summarize(Dataset dataset) =>
-        summaries[dataset] = summaries.GetValueOrDefault(dataset) ?? dataset.Summarize();
+        summaries[dataset] = summaries.GetValueOrDefault(dataset)
+            ?? (dataset.IsSynthetic ? dataset.Summarize() : dataset.Summarize(DatasetCache.Load(dataset)));
 }

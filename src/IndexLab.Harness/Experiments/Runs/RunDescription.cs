@@ -156,12 +156,19 @@ internal static class RunDescription
             {
                 yield return warning;
             }
+        }
 
-            if (configuration.Given.Contains(WorkloadParameters.Limit.Name)
-                && datasets.FirstOrDefault(data => data.Name == configuration.Dataset) is DatasetSummary data
-                && configuration.Spec.GetInteger(WorkloadParameters.Limit) > data.Keys)
+        // A single limit is only a cap, but a sweep past the end of a dataset would draw growth that did not happen.
+        foreach (DatasetSummary data in datasets)
+        {
+            long[] limits =
+            [
+                .. plan.Configurations.Where(configuration => configuration.Dataset == data.Name)
+                    .Select(configuration => configuration.Spec.GetInteger(WorkloadParameters.Limit)).Distinct(),
+            ];
+            if (limits.Length > 1 && limits.Max() > data.Keys)
             {
-                yield return $"{data.Name} has {data.Keys} keys, which is below the limit, so all of them are used.";
+                yield return $"{data.Name} has only {data.Keys} keys, so the limits above that all use the same keys.";
             }
         }
     }
