@@ -20,14 +20,17 @@ internal sealed class ListCommand : ICliCommand
             Description = "What to list in full. Without it, the names of all.",
         };
         var json = new Option<bool>("--json") { Description = "Print JSON." };
-        var command = new Command("list", "List the engines, datasets, experiments and workload parameters.") { topic, json };
-        command.SetAction(arguments => Run(arguments.GetValue(topic), arguments.GetValue(json), EngineRegistry.Load(arguments)));
+        var command =
+            new Command("list", "List the engines, datasets, experiments and workload parameters.") { topic, json };
+        command.SetAction(
+            arguments => Run(arguments.GetValue(topic), arguments.GetValue(json), EngineRegistry.Load(arguments)));
         return command.WithExamples("list", "list engines", "list datasets --json");
     }
 
     private static void Run(string? topic, bool json, EngineCatalog catalog)
     {
-        Dictionary<string, Entry[]> lists = (topic is null ? Topics : [topic]).ToDictionary(name => name, name => Entries(name, catalog));
+        Dictionary<string, Entry[]> lists =
+            (topic is null ? Topics : [topic]).ToDictionary(name => name, name => Entries(name, catalog));
         if (json)
         {
             Console.WriteLine(JsonSerializer.Serialize<object>(topic is null ? lists : lists[topic], RunFile.Json));
@@ -49,7 +52,8 @@ internal sealed class ListCommand : ICliCommand
         {
             string facts =
                 entry.Unavailable is not null ? $" [unavailable: {entry.Unavailable}]"
-                : entry.Keys is long keys ? FormattableString.Invariant($" [{keys:N0} keys, {(entry.Synthetic == true ? "synthetic" : "real")}]")
+                : entry.Keys is long keys ? FormattableString.Invariant(
+                    $" [{keys:N0} keys, {(entry.Synthetic == true ? "synthetic" : "real")}]")
                 : entry.Accepts is not null && inFull ? $" [{entry.Accepts}; default {entry.Default}]"
                 : "";
             Console.WriteLine(Printable.Escape($"{indent}{entry.Name.PadRight(width)}  {entry.Summary}{facts}"));

@@ -41,8 +41,11 @@ public sealed class ExperimentCommandTests : IDisposable
         Assert.Equal(0, run.ExitCode);
         Assert.Contains("Is it small?", run.Output);
         Assert.Contains("[2/2", run.Error);
-        Assert.Equal([("build", 1), ("search", 1), ("build", 2), ("search", 2)], first.Select(row => (row.Phase, row.Repeat)));
-        Assert.All(first, row => Assert.Equal((500, first[0].Metrics["file_bytes"], Environment.MachineName), (row.Metrics["keys"], row.Metrics["file_bytes"], row.Host)));
+        Assert.Equal(
+            [("build", 1), ("search", 1), ("build", 2), ("search", 2)], first.Select(row => (row.Phase, row.Repeat)));
+        Assert.All(first, row => Assert.Equal(
+            (500, first[0].Metrics["file_bytes"], Environment.MachineName),
+            (row.Metrics["keys"], row.Metrics["file_bytes"], row.Host)));
         Assert.Empty(Directory.GetFileSystemEntries(Scratch));
         Assert.All(
             Directory.GetFiles(Out, "*", SearchOption.AllDirectories),
@@ -159,7 +162,8 @@ public sealed class ExperimentCommandTests : IDisposable
     public void List_names_the_experiments_and_each_engines_parameters()
     {
         JsonNode lists = JsonNode.Parse(Tool.Run("list", "--json").Output)!;
-        static JsonNode Named(JsonNode? list, string name) => list!.AsArray().Single(entry => (string?)entry!["name"] == name)!;
+        static JsonNode Named(JsonNode? list, string name) =>
+            list!.AsArray().Single(entry => (string?)entry!["name"] == name)!;
 
         Assert.Equal("256MiB", (string?)Named(Named(lists["engines"], "sqlite")["parameters"], "cache-size")["default"]);
         Assert.EndsWith("?", (string?)Named(lists["experiments"], "split-factor")["summary"]);

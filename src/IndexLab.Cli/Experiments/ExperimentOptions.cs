@@ -20,10 +20,12 @@ internal static class ExperimentOptions
     private static readonly Option<string[]> Workload = Many(
         "--workload", "a-f|FILE,...", "Run these YCSB workloads instead: letters, or YCSB property files.");
 
-    private static readonly Option<string> Limit = One("--limit", "KEYS", "Use at most this many keys, or generate this many.");
+    private static readonly Option<string> Limit =
+        One("--limit", "KEYS", "Use at most this many keys, or generate this many.");
     private static readonly Option<string> Repeat = One("--repeat", "N", "Trials of each configuration.");
     private static readonly Option<string> Seed = One("--seed", "N", "Seeds every random choice.");
-    private static readonly Option<string> Scale = One("--scale", "NAME", "Another size that the experiment defines, such as full.");
+    private static readonly Option<string> Scale =
+        One("--scale", "NAME", "Another size that the experiment defines, such as full.");
     private static readonly Option<string> TimeOut = One("--time-out", "SECONDS", "Fail a trial that takes longer.");
 
     public static void AddTo(Command command) =>
@@ -57,7 +59,8 @@ internal static class ExperimentOptions
         [
             .. (arguments.GetValue(Set) ?? []).Select(setting => setting.Split('=', 2) is [string name, string values]
                 ? Overrides.Values(Set.Name, name.Trim(), Split(values))
-                : throw new IndexLabException($"--set: '{setting}' is not a setting. Write it like split-factor=0.5,0.75.")),
+                : throw new IndexLabException(
+                    $"--set: '{setting}' is not a setting. Write it like split-factor=0.5,0.75.")),
             .. List(arguments, Workload) is TomlValue workloads ? [workloads] : Array.Empty<TomlValue>(),
         ];
         return axes.CountBy(axis => axis.Key).FirstOrDefault(name => name.Value > 1).Key is string repeated
@@ -72,7 +75,9 @@ internal static class ExperimentOptions
 
     // The name of a file may itself hold a comma.
     private static string[] Split(string list) =>
-        File.Exists(list) ? [list] : list.Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+        File.Exists(list)
+            ? [list]
+            : list.Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
 
     private static long? Number(ParseResult arguments, Option<string> option, long min, long max) =>
         arguments.GetValue(option) is string text

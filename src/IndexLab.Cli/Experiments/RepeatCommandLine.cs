@@ -3,7 +3,7 @@ using System.CommandLine.Parsing;
 
 namespace IndexLab.Cli;
 
-/// <summary>Words the command that repeats a run, for <c>run.json</c>. Results get published, so it names no local folder.</summary>
+/// <summary>Words the command that repeats a run. Results get published, so it names no local folder.</summary>
 internal static class RepeatCommandLine
 {
     private static readonly string[] LeftOutWithValue = ["--out", "--scratch"];
@@ -15,7 +15,8 @@ internal static class RepeatCommandLine
         string previous = "";
         foreach (Token token in arguments.Tokens)
         {
-            if (!LeftOut.Contains(token.Value) && !LeftOutWithValue.Contains(token.Value) && !LeftOutWithValue.Contains(previous))
+            if (!LeftOut.Contains(token.Value)
+                && !LeftOutWithValue.Contains(token.Value) && !LeftOutWithValue.Contains(previous))
             {
                 words.Add(Quote(File.Exists(token.Value) ? Shorten(token.Value) : ShortenEach(token.Value)));
             }
@@ -32,7 +33,9 @@ internal static class RepeatCommandLine
             : "'" + word.Replace("'", @"'\''") + "'";
 
     private static string ShortenEach(string list) => string.Join(',', list.Split(',').Select(item =>
-        !File.Exists(item) && item.Split('=', 2) is [string name, string value] ? $"{name}={Shorten(value)}" : Shorten(item)));
+        !File.Exists(item) && item.Split('=', 2) is [string name, string value]
+            ? $"{name}={Shorten(value)}"
+            : Shorten(item)));
 
     private static string Shorten(string path) =>
         Path.IsPathRooted(path) || path.StartsWith("..", StringComparison.Ordinal) ? Path.GetFileName(path) : path;

@@ -65,7 +65,8 @@ internal sealed class RunProgress : IRunProgress
     {
         done++;
         PhaseResult? worst = trial.ReadResult()?.Outcome.Phases.MaxBy(phase => phase.Status);
-        string outcome = worst is null or { Status: TrialStatus.Ok } ? "ok" : $"{TrialsFile.Word(worst.Status)}: {worst.Note}";
+        string outcome =
+            worst is null or { Status: TrialStatus.Ok } ? "ok" : $"{TrialsFile.Word(worst.Status)}: {worst.Note}";
         return (
             Printable.Escape($"[{done}/{total}{TimeLeft}] {configuration.Describe()} #{trial.Spec.Repeat}: {outcome}"),
             worst?.Status == TrialStatus.Failed);

@@ -25,7 +25,8 @@ internal sealed class IndexUnderTest(TrialContext context) : IDisposable
 
     public IDiskIndex Open()
     {
-        OpenMode mode = !exists ? OpenMode.Create : Traits.Has(EngineCapabilities.Update) ? OpenMode.Write : OpenMode.Read;
+        OpenMode mode =
+            !exists ? OpenMode.Create : Traits.Has(EngineCapabilities.Update) ? OpenMode.Write : OpenMode.Read;
         open ??= context.Engine.Open(Path.Combine(context.Scratch, "index"), mode, context.Settings);
         exists = true;
         return open;
@@ -48,7 +49,8 @@ internal sealed class IndexUnderTest(TrialContext context) : IDisposable
     /// <summary>Sizes the closed index, reopens it and reads it whole, which checks its files and warms it.</summary>
     public void Inspect(PhaseScript expected)
     {
-        long fileBytes = new DirectoryInfo(context.Scratch).EnumerateFiles("*", SearchOption.AllDirectories).Sum(file => file.Length);
+        long fileBytes = new DirectoryInfo(context.Scratch).EnumerateFiles("*", SearchOption.AllDirectories)
+            .Sum(file => file.Length);
         Statistics = Index.GetStatistics();
         RequireAll(Interpreter.ScanAll(Index, ScanAnswer.AnyOrder, expected.Keys + 1), expected.Keys, expected.Digest);
 

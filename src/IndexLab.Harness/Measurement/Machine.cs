@@ -60,7 +60,8 @@ internal static partial class Machine
 
         // Arm kernels give a part number in place of a name.
         return OperatingSystem.IsLinux()
-            ? ProcFile.Text("/proc/cpuinfo", "model name") ?? ProcFile.Text("/proc/cpuinfo", "CPU part")?.Insert(0, "Arm ")
+            ? ProcFile.Text("/proc/cpuinfo", "model name")
+                ?? ProcFile.Text("/proc/cpuinfo", "CPU part")?.Insert(0, "Arm ")
             : Environment.GetEnvironmentVariable("PROCESSOR_IDENTIFIER");
     }
 

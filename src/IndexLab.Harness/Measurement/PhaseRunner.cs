@@ -13,8 +13,9 @@ internal sealed record Conditions(long CommitEvery, int Threads, bool Cold, bool
 /// <param name="buffer">Holds one chunk of a script.</param>
 internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions, byte[] buffer)
 {
-    // With commits this close together, an operation takes microseconds on average.
+    // With commits this close together, or scans this long, an operation takes microseconds on average.
     private const int FrequentCommits = 100;
+    private const int LongScan = 40;
 
     private readonly long residentBefore = Settle(conditions);
 
@@ -121,7 +122,8 @@ internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions,
             case Phase.Scan:
                 bool ordered = subject.Traits.Has(EngineCapabilities.Ordered);
                 meter.Resume();
-                ScanAnswer found = Interpreter.ScanAll(index, ordered ? ScanAnswer.InOrder : ScanAnswer.AnyOrder, phase.Keys + 1);
+                ScanAnswer found =
+                    Interpreter.ScanAll(index, ordered ? ScanAnswer.InOrder : ScanAnswer.AnyOrder, phase.Keys + 1);
                 meter.Pause();
                 subject.RequireAll(found, phase.Keys, ordered ? phase.OrderedDigest : phase.Digest);
                 return 0;
@@ -171,8 +173,10 @@ internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions,
     private Interpreter Interpret(IIndexReader reader, PhaseScript phase)
     {
         long commitEvery = phase.Writes && Phase.WithoutTag(phase.Name) != Phase.Preload ? conditions.CommitEvery : 0;
-        bool slow = !subject.Traits.Discards
-            && (StartsCold(phase) || commitEvery is > 0 and <= FrequentCommits || phase.PairsScanned > 40 * phase.Operations);
-        return new Interpreter(reader, checks: !subject.Traits.Discards, commitEvery, samplesAll: slow);
+        bool slow = StartsCold(phase)
+            || commitEvery is > 0 and <= FrequentCommits
+            || phase.PairsScanned > LongScan * phase.Operations;
+        bool stores = !subject.Traits.Discards;
+        return new Interpreter(reader, checks: stores, commitEvery, samplesAll: slow && stores);
     }
 }

@@ -94,7 +94,11 @@ internal sealed class WorkloadTrial(TrialContext context, Conditions conditions,
             }
         }
 
-        return new TrialOutcome(results) { Warnings = [.. warnings.Distinct()], Settings = subject.Statistics.EffectiveSettings };
+        return new TrialOutcome(results)
+        {
+            Warnings = [.. warnings.Distinct()],
+            Settings = subject.Statistics.EffectiveSettings,
+        };
     }
 
     /// <summary>Why this engine, or this system, cannot run a phase; null if it can.</summary>
@@ -129,7 +133,8 @@ internal sealed class WorkloadTrial(TrialContext context, Conditions conditions,
 
         if (!metrics.ContainsKey(Columns.DeviceReadBytes))
         {
-            warnings.Add("This system has no per-process device counters, so device I/O and its amplification are empty.");
+            warnings.Add(
+                "This system has no per-process device counters, so device I/O and its amplification are empty.");
         }
 
         if (!metrics.ContainsKey(Columns.PeakRssBytes))
@@ -139,7 +144,8 @@ internal sealed class WorkloadTrial(TrialContext context, Conditions conditions,
 
         if (metrics[Metrics.JitSeconds] > Math.Max(0.001, NoticeableJit * metrics[Columns.Seconds]))
         {
-            warnings.Add($"{context.Engine.Name}: compiling took over 5% of {phase.Name} (see jit_seconds). Use more keys.");
+            warnings.Add(
+                $"{context.Engine.Name}: compiling took over 5% of {phase.Name} (see jit_seconds). Use more keys.");
         }
 
         bool alone = conditions.Threads > 1 && !PhaseRunner.SharesAmongThreads(phase);

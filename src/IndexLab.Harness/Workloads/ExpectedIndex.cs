@@ -201,5 +201,6 @@ internal sealed class ExpectedIndex(KeySource keys, ValueRule values, Script scr
         return ranks[key];
     }
 
-    private int[] Numbers(Func<int, bool> wanted) => [.. Enumerable.Range(0, keys.Count).Where(key => wanted(versions[key]))];
+    private int[] Numbers(Func<int, bool> wanted) =>
+        [.. Enumerable.Range(0, keys.Count).Where(key => wanted(versions[key]))];
 }

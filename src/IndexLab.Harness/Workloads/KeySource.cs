@@ -20,7 +20,8 @@ internal sealed class KeySource
     /// <param name="count">How many keys there are.</param>
     /// <param name="longest">The most bytes in a key.</param>
     /// <param name="make">Gives distinct keys for distinct numbers.</param>
-    public KeySource(int count, int longest, KeyWriter make) => (Count, made, this.make) = (count, new byte[longest], make);
+    public KeySource(int count, int longest, KeyWriter make) =>
+        (Count, made, this.make) = (count, new byte[longest], make);
 
     public delegate int KeyWriter(long number, Span<byte> key);
 

@@ -87,7 +87,8 @@ internal sealed class ScriptAuthor
                 ScanPrefixes(random);
                 break;
             case Phase.Update:
-                Each(Rounds(random), Math.Min(ops, recipe.MaxWrites), values.IsCount ? index.Modify : key => index.Put(key));
+                Action<int> update = values.IsCount ? index.Modify : key => index.Put(key);
+                Each(Rounds(random), Math.Min(ops, recipe.MaxWrites), update);
                 break;
             case Phase.Delete:
                 Each(Rounds(random), (long)Math.Round(index.Count * recipe.DeleteFraction), index.Delete);

@@ -41,7 +41,8 @@ internal sealed class WorkloadKind : TrialKind
         base.CheckPhases(names);
         if (!Phase.Loads.Contains(names[0]) || names.Count(Phase.Loads.Contains) > 1)
         {
-            throw new IndexLabException($"the first phase, and no other, must be one of {string.Join(", ", Phase.Loads)}.");
+            throw new IndexLabException(
+                $"the first phase, and no other, must be one of {string.Join(", ", Phase.Loads)}.");
         }
 
         if (names.TakeWhile(name => name != Phase.Delete).Contains(Phase.Reinsert))
@@ -59,7 +60,8 @@ internal sealed class WorkloadKind : TrialKind
     {
         spec = RunsYcsb(spec.Phases) ? WithYcsb(spec, given) : spec;
         long limit = spec.GetInteger(WorkloadParameters.Limit);
-        bool readsAll = limit == 0 || (spec.GetText(WorkloadParameters.Take) == "spread" && spec.Dataset?.Generator is null);
+        bool readsAll =
+            limit == 0 || (spec.GetText(WorkloadParameters.Take) == "spread" && spec.Dataset?.Generator is null);
         return spec.Dataset is null || readsAll ? spec : spec with { Dataset = spec.Dataset with { Limit = limit } };
     }
 
@@ -70,7 +72,8 @@ internal sealed class WorkloadKind : TrialKind
     {
         Recipe recipe = Recipe.Of(spec);
         KeySource keys = recipe.Dataset is null
-            ? recipe.Ycsb!.Keys((int)Math.Min(WorkloadParameters.MaxCount, (long)recipe.Limit + YcsbPhase.CountInserts(recipe)))
+            ? recipe.Ycsb!.Keys(
+                (int)Math.Min(WorkloadParameters.MaxCount, (long)recipe.Limit + YcsbPhase.CountInserts(recipe)))
             : KeySource.Of(recipe.Dataset);
         keys = recipe.Dataset is not null && recipe.Limit > 0 ? keys.Spread(recipe.Limit) : keys;
         RequireRoom(recipe, keys, input);
@@ -109,7 +112,8 @@ internal sealed class WorkloadKind : TrialKind
     {
         string source = spec.GetText(WorkloadParameters.Workload);
         YcsbWorkload workload = workloads[source] = workloads.GetValueOrDefault(source) ?? YcsbWorkload.Resolve(source);
-        Dictionary<string, string> parameters = new(spec.Parameters) { [WorkloadParameters.Workload.Name] = workload.Name };
+        Dictionary<string, string> parameters =
+            new(spec.Parameters) { [WorkloadParameters.Workload.Name] = workload.Name };
 
         void SupplyCount(Parameter parameter, int count, string property)
         {
@@ -117,7 +121,8 @@ internal sealed class WorkloadKind : TrialKind
             {
                 parameters[parameter.Name] = count > 0
                     ? count.ToString(CultureInfo.InvariantCulture)
-                    : throw new IndexLabException($"{source}: there is no {property}. Add it, or use --set {parameter.Name}=N.");
+                    : throw new IndexLabException(
+                        $"{source}: there is no {property}. Add it, or use --set {parameter.Name}=N.");
             }
         }
 

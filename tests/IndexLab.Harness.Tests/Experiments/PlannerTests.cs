@@ -89,7 +89,8 @@ public sealed class PlannerTests : IDisposable
     public void A_sweep_past_the_limit_is_refused_before_it_is_multiplied_out()
     {
         string values = $"[{string.Join(',', Enumerable.Range(1, 1000))}]";
-        string toml = Sample.Replace("[sweep]", $"[sweep]\nlimit = {values}\nops = {values}\nvalue = {values}\nthreads = {values}");
+        string toml = Sample.Replace(
+            "[sweep]", $"[sweep]\nlimit = {values}\nops = {values}\nvalue = {values}\nthreads = {values}");
 
         Assert.Contains("the limit is 100,000", Assert.Throws<IndexLabException>(() => bench.Plan(toml)).Message);
     }
@@ -113,7 +114,8 @@ public sealed class PlannerTests : IDisposable
     [InlineData("[100, 1000, 10000]", new long[] { 100, 500 })]
     public void A_limit_replaces_a_fixed_size_and_cuts_off_a_swept_one(string sizes, long[] expected)
     {
-        Plan plan = bench.Plan($"engines = 'null'\ndatasets = 'random'\n[sweep]\nlimit = {sizes}", new Overrides { Limit = 500 });
+        Plan plan = bench.Plan(
+            $"engines = 'null'\ndatasets = 'random'\n[sweep]\nlimit = {sizes}", new Overrides { Limit = 500 });
 
         Assert.Equal(expected, plan.Configurations.Select(configuration => configuration.Spec.Dataset!.Limit!.Value));
     }
@@ -121,7 +123,8 @@ public sealed class PlannerTests : IDisposable
     [Fact]
     public void An_experiments_own_limit_does_not_cut_a_file_named_on_the_command_line()
     {
-        var sweep = new Sweep { Datasets = Overrides.Values("--dataset", "dataset", ["words", bench.Write("mine.txt", "a\nb\n")]) };
+        string mine = bench.Write("mine.txt", "a\nb\n");
+        var sweep = new Sweep { Datasets = Overrides.Values("--dataset", "dataset", ["words", mine]) };
         Plan plan = bench.Plan("engines = 'null'\n[set]\nlimit = 1", new Overrides { Sweep = sweep });
 
         Assert.Equal([1, null], plan.Configurations.Select(configuration => configuration.Spec.Dataset!.Limit));
@@ -144,7 +147,8 @@ public sealed class PlannerTests : IDisposable
     [Fact]
     public void Rows_that_would_be_pooled_though_their_indexes_differ_are_refused()
     {
-        const string Toml = "engines = 'btrie'\ndatasets = 'random'\n[[sweep]]\n[[sweep]]\nphases = ['bulk-load', 'search']";
+        const string Toml =
+            "engines = 'btrie'\ndatasets = 'random'\n[[sweep]]\n[[sweep]]\nphases = ['bulk-load', 'search']";
 
         Assert.Contains("two different trials", Assert.Throws<IndexLabException>(() => bench.Plan(Toml)).Message);
         Assert.Equal(2, bench.Plan(Toml.Replace("'search'", "'search:bulk'")).Configurations.Count);
@@ -157,11 +161,14 @@ public sealed class PlannerTests : IDisposable
 
         Assert.Equal(
             ["one", "compare"],
-            bench.PlanFile(bench.Write("suite.toml", "parts = ['one.toml', 'compare']")).Select(plan => plan.Experiment.Name));
+            bench.PlanFile(bench.Write("suite.toml", "parts = ['one.toml', 'compare']"))
+                .Select(plan => plan.Experiment.Name));
         Assert.Contains(
             "parts of its own",
-            Assert.Throws<IndexLabException>(() => bench.PlanFile(bench.Write("loop.toml", "parts = ['loop.toml']"))).Message);
+            Assert.Throws<IndexLabException>(
+                () => bench.PlanFile(bench.Write("loop.toml", "parts = ['loop.toml']"))).Message);
     }
 
-    private static string[] Describe(Plan plan) => [.. plan.Configurations.Select(configuration => configuration.Describe())];
+    private static string[] Describe(Plan plan) =>
+        [.. plan.Configurations.Select(configuration => configuration.Describe())];
 }

@@ -7,7 +7,8 @@ namespace IndexLab.Harness.Tests.Experiments;
 /// <summary>Seeded mutations of good input must be read or refused, and never end in another exception.</summary>
 public sealed class SettingsFuzzTests
 {
-    private static readonly int Effort = int.TryParse(Environment.GetEnvironmentVariable("INDEXLAB_FUZZ_EFFORT"), out int times) ? times : 1;
+    private static readonly int Effort =
+        int.TryParse(Environment.GetEnvironmentVariable("INDEXLAB_FUZZ_EFFORT"), out int times) ? times : 1;
 
     private static readonly string[] Splices =
     [
@@ -26,9 +27,11 @@ public sealed class SettingsFuzzTests
             Assert.True(workload.MinScanLength <= workload.MaxScanLength && workload.RecordCount >= 0);
             if (read++ % 20 == 0)
             {
-                var recipe = new Recipe(null, workload, ["preload", "ycsb"], 1, 5, "file", "8", 20, 20, long.MaxValue, 0, 0, 1, 1, 0);
+                var recipe = new Recipe(
+                    null, workload, ["preload", "ycsb"], 1, 5, "file", "8", 20, 20, long.MaxValue, 0, 0, 1, 1, 0);
                 KeySource keys = workload.Keys(5 + YcsbPhase.CountInserts(recipe));
-                Assert.Equal(20, ScriptAuthor.Write(recipe, keys, scratch.Path, CancellationToken.None).Phases[1].Operations);
+                Assert.Equal(
+                    20, ScriptAuthor.Write(recipe, keys, scratch.Path, CancellationToken.None).Phases[1].Operations);
             }
         });
     }
@@ -43,7 +46,8 @@ public sealed class SettingsFuzzTests
         });
 
     [Fact]
-    public void A_mutated_ratio_is_refused_or_is_a_finite_number() => Fuzz(["0.75", "3/4", "1e-3", "10 / 3"], 5000, text =>
+    public void A_mutated_ratio_is_refused_or_is_a_finite_number() =>
+        Fuzz(["0.75", "3/4", "1e-3", "10 / 3"], 5000, text =>
         Assert.InRange(Ratio.Parse(text).Value, 0, 1e18));
 
     [Fact]
@@ -53,7 +57,8 @@ public sealed class SettingsFuzzTests
         Assert.All(parameters, parameter => Fuzz(["0.75", "1/3", "upper", "1KiB", "1"], 2000, text =>
         {
             string normal = parameter.Normalize(text);
-            Assert.Equal(normal, Record.Exception(() => parameter.Normalize(normal))?.Message ?? parameter.Normalize(normal));
+            Assert.Equal(
+                normal, Record.Exception(() => parameter.Normalize(normal))?.Message ?? parameter.Normalize(normal));
         }));
     }
 
@@ -69,7 +74,8 @@ public sealed class SettingsFuzzTests
     [InlineData("a = ", "{b=")]
     [InlineData("", "a.")]
     public void Deeply_nested_toml_is_refused_without_overflowing_the_stack(string start, string level) =>
-        Assert.Throws<IndexLabException>(() => TomlFile.Parse(start + string.Concat(Enumerable.Repeat(level, 30_000)) + "a=1", "deep"));
+        Assert.Throws<IndexLabException>(
+            () => TomlFile.Parse(start + string.Concat(Enumerable.Repeat(level, 30_000)) + "a=1", "deep"));
 
     private static void Fuzz(string[] samples, int rounds, Action<string> read)
     {
@@ -82,7 +88,8 @@ public sealed class SettingsFuzzTests
             {
                 int at = random.Below(text.Length + 1);
                 int cut = Math.Min(random.Below(3), text.Length - at);
-                text = text[..at] + (random.Below(4) == 0 ? "" : Splices[random.Below(Splices.Length)]) + text[(at + cut)..];
+                text = text[..at] + (random.Below(
+                    4) == 0 ? "" : Splices[random.Below(Splices.Length)]) + text[(at + cut)..];
             }
 
             Exception? error = Record.Exception(() => read(text));

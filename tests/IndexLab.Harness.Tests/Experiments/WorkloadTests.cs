@@ -21,7 +21,8 @@ public sealed class WorkloadTests : IDisposable
     [InlineData("sqlite", "value=0 order=file")]
     public void Every_phase_gets_the_right_answers_from_a_real_engine(string engine, string settings)
     {
-        var phases = bench.Run(bench.Spec(engine, EveryPhase, $"limit=1000 delete-fraction=0.9 prefix-length=14 {settings}"));
+        var phases =
+            bench.Run(bench.Spec(engine, EveryPhase, $"limit=1000 delete-fraction=0.9 prefix-length=14 {settings}"));
 
         Assert.All(phases.Values, phase => Assert.Equal(TrialStatus.Ok, phase.Status));
         Assert.Equal((1000, 1000), (phases["search"].Metrics["ops"], phases["search"].Metrics["keys"]));
@@ -43,7 +44,8 @@ public sealed class WorkloadTests : IDisposable
     [InlineData(Lie.WrongValueInSnapshots, "search", "did not give its value")]
     public void A_wrong_answer_fails_the_trial(Lie lie, string phase, string complaint)
     {
-        TrialSpec spec = bench.Spec("btrie", $"build {phase}", $"limit=300 threads={(lie == Lie.WrongValueInSnapshots ? 2 : 1)}");
+        TrialSpec spec =
+            bench.Spec("btrie", $"build {phase}", $"limit=300 threads={(lie == Lie.WrongValueInSnapshots ? 2 : 1)}");
 
         Assert.Contains(complaint, Assert.Throws<IndexLabException>(() => bench.Run(spec, new LyingEngine(lie))).Message);
     }
@@ -66,16 +68,19 @@ public sealed class WorkloadTests : IDisposable
     {
         string keys = bench.Write("keys.txt", "short\n" + new string('k', 40_000) + "\n");
 
-        Assert.Contains("40000 bytes", Assert.Throws<IndexLimitException>(() => bench.Run(bench.Spec("lmdb", "build", "", keys))).Message);
+        Assert.Contains("40000 bytes", Assert.Throws<IndexLimitException>(
+            () => bench.Run(bench.Spec("lmdb", "build", "", keys))).Message);
     }
 
     [Theory]
     [InlineData("build", "count", 6)]
     [InlineData("build", "4", 3)]
     [InlineData("bulk-load", "count", 3)]
-    public void A_counter_is_built_from_the_whole_stream_and_other_values_from_its_distinct_keys(string load, string value, int puts)
+    public void A_counter_is_built_from_the_whole_stream_and_other_values_from_its_distinct_keys(
+        string load, string value, int puts)
     {
-        var phases = bench.Run(bench.Spec("btrie", $"{load} self-search", $"value={value}", bench.Write("keys.txt", "b\naa\nb\nccc\nb\naa\n")));
+        var phases = bench.Run(bench.Spec(
+            "btrie", $"{load} self-search", $"value={value}", bench.Write("keys.txt", "b\naa\nb\nccc\nb\naa\n")));
 
         Assert.Equal((puts, 3, 18), (phases[load].Metrics["ops"], phases[load].Metrics["keys"], phases[load].Metrics["payload_bytes"]));
         Assert.Equal(6, phases["self-search"].Metrics["ops"]);
@@ -86,7 +91,8 @@ public sealed class WorkloadTests : IDisposable
     [InlineData("preload", 1)]
     public void Commits_follow_commit_every_and_stop_at_max_commits(string load, int commits)
     {
-        var phases = bench.Run(bench.Spec("btrie", $"{load} update", "limit=100 commit-every=7 max-commits=3 durability=none"));
+        var phases =
+            bench.Run(bench.Spec("btrie", $"{load} update", "limit=100 commit-every=7 max-commits=3 durability=none"));
 
         Assert.Equal(commits, phases[load].Metrics["commits"]);
         Assert.Equal((21, 3), (phases["update"].Metrics["ops"], phases["update"].Metrics["commits"]));
@@ -97,9 +103,11 @@ public sealed class WorkloadTests : IDisposable
     [InlineData("bulk-load")]
     public void A_workload_larger_than_the_buffer_is_played_in_chunks(string load)
     {
-        TrialSpec spec = bench.Spec("btrie", $"{load} search compact", "limit=100 value=100KiB threads=2 durability=none");
+        TrialSpec spec =
+            bench.Spec("btrie", $"{load} search compact", "limit=100 value=100KiB threads=2 durability=none");
 
-        Assert.InRange(Handover.Read<Script>(Path.Combine(bench.Prepare(spec), Script.FileName)).LongestChunk, 1, 4 << 20);
+        Assert.InRange(
+            Handover.Read<Script>(Path.Combine(bench.Prepare(spec), Script.FileName)).LongestChunk, 1, 4 << 20);
         Assert.InRange(bench.Run(spec)["search"].Metrics["logical_bytes"], 100 * 102_400, 101 * 102_400);
     }
 
@@ -108,12 +116,14 @@ public sealed class WorkloadTests : IDisposable
     [InlineData("max-ops=300", 100)]
     [InlineData("ops=300 max-ops=30", 300)]
     public void A_search_covers_each_key_once_unless_its_operations_are_set_or_capped(string settings, int ops) =>
-        Assert.Equal(ops, bench.Run(bench.Spec("null", "build search", $"limit=100 {settings}"))["search"].Metrics["ops"]);
+        Assert.Equal(
+            ops, bench.Run(bench.Spec("null", "build search", $"limit=100 {settings}"))["search"].Metrics["ops"]);
 
     [Fact]
     public void A_workload_too_large_for_the_disk_is_refused_before_it_is_written() => Assert.Contains(
         "the scratch folder does not have",
-        Assert.Throws<IndexLabException>(() => bench.Prepare(bench.Spec("null", "build", "limit=2000000000 value=256MiB"))).Message);
+        Assert.Throws<IndexLabException>(
+            () => bench.Prepare(bench.Spec("null", "build", "limit=2000000000 value=256MiB"))).Message);
 
     [Fact]
     public void Cold_reads_are_confirmed_by_the_kernel_or_not_reported()
@@ -144,7 +154,8 @@ public sealed class WorkloadTests : IDisposable
     public void The_seed_alone_decides_the_operations()
     {
         TrialSpec spec = bench.Spec("null", "build search search:again", "limit=500");
-        byte[] Operations(TrialSpec trial, int phase) => File.ReadAllBytes(Script.PathOfPhase(bench.Prepare(trial), phase));
+        byte[] Operations(TrialSpec trial, int phase) =>
+            File.ReadAllBytes(Script.PathOfPhase(bench.Prepare(trial), phase));
 
         Assert.Equal(Operations(spec, 1), Operations(spec with { Repeat = 2 }, 1));
         Assert.NotEqual(Operations(spec, 1), Operations(spec with { Seed = 2 }, 1));
@@ -175,7 +186,8 @@ public sealed class WorkloadTests : IDisposable
     {
         string keys = bench.Write("keys.txt", "a\nb\naa\nab\nba\nbb\n");
 
-        Assert.Equal(TrialStatus.Ok, bench.Run(bench.Spec("btrie", "build search-miss", "ops=200", keys))["search-miss"].Status);
+        Assert.Equal(
+            TrialStatus.Ok, bench.Run(bench.Spec("btrie", "build search-miss", "ops=200", keys))["search-miss"].Status);
     }
 
     [Theory]
@@ -185,15 +197,18 @@ public sealed class WorkloadTests : IDisposable
     {
         string keys = bench.Write("keys.txt", "a\nbb\nccc\ndddd\n");
 
-        Assert.Equal(payload, bench.Run(bench.Spec("null", "build", $"limit=2 value=0 take={take}", keys))["build"].Metrics["payload_bytes"]);
+        Assert.Equal(payload, bench.Run(
+            bench.Spec("null", "build", $"limit=2 value=0 take={take}", keys))["build"].Metrics["payload_bytes"]);
     }
 
     [Fact]
     public void Phases_on_an_emptied_index_have_no_operations_and_no_time_for_each()
     {
-        var phases = bench.Run(bench.Spec("btrie", "build delete search search-skewed scan scan-range update", "limit=50 delete-fraction=1"));
+        var phases = bench.Run(bench.Spec(
+            "btrie", "build delete search search-skewed scan scan-range update", "limit=50 delete-fraction=1"));
 
-        Assert.All(phases.Values.Skip(2), phase => Assert.Equal((0, false), (phase.Metrics["ops"], phase.Metrics.ContainsKey("ns_per_op"))));
+        Assert.All(phases.Values.Skip(
+            2), phase => Assert.Equal((0, false), (phase.Metrics["ops"], phase.Metrics.ContainsKey("ns_per_op"))));
     }
 
     [Theory]
@@ -239,7 +254,8 @@ public sealed class WorkloadTests : IDisposable
             Assert.Equal(Json(sent), Json(Handover.Read<T>(scratch.File("passed"))));
         }
 
-        TrialSpec spec = bench.Spec("btrie:commit=wal", "preload ycsb", "limit=90 ops=70 workload=e") with { Seed = long.MinValue };
+        TrialSpec spec =
+            bench.Spec("btrie:commit=wal", "preload ycsb", "limit=90 ops=70 workload=e") with { Seed = long.MinValue };
         AssertRoundTrip(spec);
         AssertRoundTrip(new TrialOutcome([.. bench.Run(spec).Values]) { Warnings = ["naïve", ""] });
     }

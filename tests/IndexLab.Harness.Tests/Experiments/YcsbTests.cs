@@ -41,7 +41,8 @@ public sealed class YcsbTests : IDisposable
     public void The_hottest_key_gets_ycsbs_share_and_not_a_true_zipfs()
     {
         var (scrambled, exact, random) = (YcsbZipfian.Vast(), new Zipf(1_000_000, 0.99), new SeededRandom(3));
-        static double Hottest(Func<int, long> draw) => Enumerable.Range(0, 100_000).CountBy(draw).Max(key => key.Value) / 100_000.0;
+        static double Hottest(Func<int, long> draw) =>
+            Enumerable.Range(0, 100_000).CountBy(draw).Max(key => key.Value) / 100_000.0;
 
         Assert.Equal(0.038, Hottest(_ => YcsbWorkload.Scramble(scrambled.Draw(random)) % 1_000_000), 0.003);
         Assert.Equal(0.065, Hottest(_ => exact.Draw(random)), 0.003);
@@ -70,7 +71,8 @@ public sealed class YcsbTests : IDisposable
     [InlineData("f", 0, 0.5)]
     public void A_core_workload_runs_with_its_share_of_inserts_and_writes(string letter, double inserts, double writes)
     {
-        var phases = bench.Run(bench.Spec("null", "preload ycsb", $"workload={letter} limit=200 ops=4000 commit-every=1", null));
+        var phases =
+            bench.Run(bench.Spec("null", "preload ycsb", $"workload={letter} limit=200 ops=4000 commit-every=1", null));
 
         Assert.Equal(200, phases["preload"].Metrics["keys"]);
         Assert.Equal(inserts, (phases["ycsb"].Metrics["keys"] - 200) / 4000, inserts / 4);
@@ -87,7 +89,8 @@ public sealed class YcsbTests : IDisposable
     [InlineData("zipfian", "urls")]
     public void A_property_file_runs_against_a_real_engine(string distribution, string? dataset)
     {
-        string file = bench.Write("mixed", $"{Sample}\nrequestdistribution={distribution}\nscanlengthdistribution=zipfian");
+        string file =
+            bench.Write("mixed", $"{Sample}\nrequestdistribution={distribution}\nscanlengthdistribution=zipfian");
         var phases = bench.Run(bench.Spec("btrie", "preload ycsb", $"workload={file}", dataset));
 
         Assert.Equal((TrialStatus.Ok, 500), (phases["ycsb"].Status, phases["ycsb"].Metrics["ops"]));

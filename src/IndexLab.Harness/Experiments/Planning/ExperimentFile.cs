@@ -30,7 +30,8 @@ internal static class ExperimentFile
         if (BuiltInNames.Contains(nameOrFile))
         {
             string file = nameOrFile + Extension;
-            using var text = new StreamReader(typeof(ExperimentFile).Assembly.GetManifestResourceStream(ResourceFolder + file)!);
+            using var text =
+                new StreamReader(typeof(ExperimentFile).Assembly.GetManifestResourceStream(ResourceFolder + file)!);
             return Read(nameOrFile, TomlFile.Parse(text.ReadToEnd(), file), folder: null, isPart);
         }
 
@@ -64,7 +65,8 @@ internal static class ExperimentFile
             Sweeps = parts is not null ? []
                 : sweeps.Count == 0 ? [shared]
                 : [.. sweeps.Select(sweep => ReadSweep(sweep).Over(shared))],
-            Scales = (root.Section("scale")?.Entries ?? []).ToDictionary(scale => scale.Key, scale => ReadSweep(scale.AsSection())),
+            Scales = (root.Section("scale")?.Entries ?? [])
+                .ToDictionary(scale => scale.Key, scale => ReadSweep(scale.AsSection())),
             Parts = parts is null ? [] : ReadParts(parts, folder, isPart),
         };
     }
@@ -77,7 +79,8 @@ internal static class ExperimentFile
         }
 
         Experiment[] parts = [.. list.AsList().Select(part => part.Check(name => Load(name, folder, isPart: true)))];
-        return parts.Select(part => part.Name).Concat(RunFolder.Contents).CountBy(name => name, StringComparer.OrdinalIgnoreCase)
+        return parts.Select(part => part.Name).Concat(RunFolder.Contents)
+            .CountBy(name => name, StringComparer.OrdinalIgnoreCase)
             .FirstOrDefault(name => name.Value > 1).Key is string taken
             ? throw list.Error($"each part needs a folder of its own, and the name '{taken}' is taken.")
             : parts;

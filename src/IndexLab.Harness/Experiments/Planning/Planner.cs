@@ -46,7 +46,8 @@ internal sealed class Planner(EngineCatalog catalog, DatasetShelf datasets, Over
             // A mistake in a larger scale should not wait to be found until somebody has the hours for it.
             foreach (string scale in experiment.Scales.Keys)
             {
-                _ = new SweepGrid((overrides with { Scale = scale }).ApplyTo(sweep, experiment), experiment, catalog, datasets);
+                _ = new SweepGrid(
+                    (overrides with { Scale = scale }).ApplyTo(sweep, experiment), experiment, catalog, datasets);
             }
 
             grids.Add(new SweepGrid(overrides.ApplyTo(sweep, experiment), experiment, catalog, datasets));
@@ -77,7 +78,8 @@ internal sealed class Planner(EngineCatalog catalog, DatasetShelf datasets, Over
             experiment.Root,
             [.. parts.SelectMany(part => SweepGrid.ParameterNames(part.Kind, catalog)).Distinct()],
             [
-                .. sweeps.SelectMany(sweep => sweep.Phases?.AsList().Select(phase => phase.AsText()) ?? experiment.Kind.DefaultPhases)
+                .. sweeps.SelectMany(
+                    sweep => sweep.Phases?.AsList().Select(phase => phase.AsText()) ?? experiment.Kind.DefaultPhases)
                     .SelectMany(phase => new[] { phase, Phase.WithoutTag(phase) })
                     .Distinct(),
             ]);
@@ -100,8 +102,10 @@ internal sealed class Planner(EngineCatalog catalog, DatasetShelf datasets, Over
             {
                 string history = Work(
                     configuration,
-                    configuration.Spec.Phases.Take(position).Where(earlier => Phase.Writes.Contains(Phase.WithoutTag(earlier))));
-                if (!histories.TryAdd((Identity(configuration), phase), history) && histories[(Identity(configuration), phase)] != history)
+                    configuration.Spec.Phases.Take(position)
+                        .Where(earlier => Phase.Writes.Contains(Phase.WithoutTag(earlier))));
+                if (!histories.TryAdd((Identity(configuration), phase), history)
+                    && histories[(Identity(configuration), phase)] != history)
                 {
                     throw new IndexLabException(
                         $"{experiment.Name}: two different trials would both be '{configuration.Describe()}' in phase '{phase}'. "

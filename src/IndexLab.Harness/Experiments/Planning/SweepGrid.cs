@@ -22,7 +22,8 @@ internal sealed class SweepGrid
         (this.sweep, this.experiment) = (sweep, experiment);
         phases = ReadPhases();
         ownParameters = [.. Kind.Parameters.Where(parameter => Kind.Applies(parameter, phases))];
-        engines = [.. Items(sweep.Engines ?? throw Missing("engine")).Select(item => item.Check(text => EngineChoice.Parse(text, catalog)))];
+        engines = [.. Items(sweep.Engines ?? throw Missing("engine"))
+            .Select(item => item.Check(text => EngineChoice.Parse(text, catalog)))];
         foreach (TomlValue axis in sweep.Axes)
         {
             axes[axis.Key] = ReadAxis(axis, catalog);
@@ -73,24 +74,29 @@ internal sealed class SweepGrid
             throw list.Error(error.Message);
         }
 
-        return names.Length > MaxPhases ? throw list.Error($"there are {names.Length} phases, and the limit is {MaxPhases}.")
+        return names.Length > MaxPhases
+            ? throw list.Error($"there are {names.Length} phases, and the limit is {MaxPhases}.")
             : names.CountBy(name => name).FirstOrDefault(name => name.Value > 1).Key is string repeated
-                ? throw list.Error($"'{repeated}' is listed twice. Tag the second, like \"{Phase.WithoutTag(repeated)}:again\".")
+                ? throw list.Error(
+                    $"'{repeated}' is listed twice. Tag the second, like \"{Phase.WithoutTag(repeated)}:again\".")
             : names;
     }
 
     // A value is refused if no engine of the run takes it. If only some do, the others' rows are unsupported.
     private string[] ReadAxis(TomlValue axis, EngineCatalog catalog)
     {
-        Parameter[] Named(IEnumerable<Parameter> parameters) => [.. parameters.Where(parameter => parameter.Name == axis.Key)];
+        Parameter[] Named(IEnumerable<Parameter> parameters) =>
+            [.. parameters.Where(parameter => parameter.Name == axis.Key)];
         Parameter[] judges =
             Named(Kind.Parameters) is [_, ..] own ? own
             : Named(engines.SelectMany(choice => choice.Engine.Parameters)) is [_, ..] chosen ? chosen
             : Named(catalog.All.SelectMany(engine => engine.Parameters)) is [_, ..] any ? any
             : throw axis.Error(Spelling.Unknown("parameter", axis.Key, ParameterNames(Kind, catalog)));
-        string Normalize(string text) => (judges.FirstOrDefault(judge => Refusal(judge, text) is null) ?? judges[0]).Normalize(text);
+        string Normalize(string text) =>
+            (judges.FirstOrDefault(judge => Refusal(judge, text) is null) ?? judges[0]).Normalize(text);
         return judges[0] == WorkloadParameters.Workload
-            ? [.. Items(axis).Select(item => item.Check(text => LocateWorkload(Normalize(text), FolderOf(item)))).Distinct()]
+            ? [.. Items(axis)
+                .Select(item => item.Check(text => LocateWorkload(Normalize(text), FolderOf(item)))).Distinct()]
             : [.. Items(axis).Select(item => item.Check(Normalize)).Distinct()];
     }
 
@@ -110,11 +116,13 @@ internal sealed class SweepGrid
         }
     }
 
-    private bool Varies(EngineChoice engine, string name) => ownParameters.Any(own => own.Name == name) || Takes(engine, name);
+    private bool Varies(EngineChoice engine, string name) =>
+        ownParameters.Any(own => own.Name == name) || Takes(engine, name);
 
     // A setting in the engine's label stays as it is.
     private static bool Takes(EngineChoice engine, string name) =>
-        engine.Engine.Parameters.Any(parameter => parameter.Name == name) && engine.Settings.All(setting => setting.Key != name);
+        engine.Engine.Parameters.Any(parameter => parameter.Name == name)
+            && engine.Settings.All(setting => setting.Key != name);
 
     /// <summary>Each point is a position on every axis.</summary>
     private IEnumerable<int[]> Points(EngineChoice engine) => axes.Aggregate(
@@ -126,7 +134,8 @@ internal sealed class SweepGrid
 
     private Configuration Configure(TrialSpec template, Dataset? dataset, EngineChoice engine, int[] point)
     {
-        Dictionary<string, string> chosen = axes.Index().ToDictionary(axis => axis.Item.Key, axis => axis.Item.Value[point[axis.Index]]);
+        Dictionary<string, string> chosen =
+            axes.Index().ToDictionary(axis => axis.Item.Key, axis => axis.Item.Value[point[axis.Index]]);
         if (dataset?.Path is not null && Overrides.IsTyped(sweep.Datasets!))
         {
             UseWholeFile(chosen);
@@ -143,7 +152,8 @@ internal sealed class SweepGrid
             .Select(parameter => (parameter, refusal: Refusal(parameter, settings[parameter.Name])))
             .Where(verdict => verdict.refusal is not null)
             .ToDictionary(verdict => verdict.parameter, verdict => verdict.refusal!);
-        EngineSettings effective = engine.Engine.Configure(settings.ExceptBy(refusals.Keys.Select(p => p.Name), s => s.Key));
+        EngineSettings effective =
+            engine.Engine.Configure(settings.ExceptBy(refusals.Keys.Select(p => p.Name), s => s.Key));
         HashSet<string> given = [.. chosen.Keys];
         TrialSpec spec = Kind.Complete(
             template with
@@ -151,7 +161,8 @@ internal sealed class SweepGrid
                 Engine = engine.Label,
                 EngineName = engine.Engine.Name,
                 Settings = settings,
-                Parameters = ownParameters.ToDictionary(own => own.Name, own => chosen.GetValueOrDefault(own.Name, own.Default)),
+                Parameters =
+                    ownParameters.ToDictionary(own => own.Name, own => chosen.GetValueOrDefault(own.Name, own.Default)),
                 Dataset = dataset is null ? null : dataset with { Seed = template.Seed },
                 Phases = phases,
                 TimeoutSeconds = sweep.TimeoutSeconds ?? template.TimeoutSeconds,

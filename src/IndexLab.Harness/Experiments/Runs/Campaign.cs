@@ -12,7 +12,12 @@ internal sealed class Campaign
 
     /// <summary>Reads the datasets, and writes nothing.</summary>
     public Campaign(
-        string folder, Experiment experiment, IReadOnlyList<Plan> plans, string command, DatasetShelf shelf, EngineCatalog catalog)
+        string folder,
+        Experiment experiment,
+        IReadOnlyList<Plan> plans,
+        string command,
+        DatasetShelf shelf,
+        EngineCatalog catalog)
     {
         (this.folder, this.experiment) = (folder, experiment);
         parts = [.. plans.Select(plan => (plan, RunDescription.OfPlan(plan, command, shelf)))];
@@ -53,7 +58,10 @@ internal sealed class Campaign
     private Run[] Runs(EarlierRun earlier) =>
     [
         .. parts.Select(part => new Run(
-            suite is null ? folder : Path.Combine(folder, part.Plan.Experiment.Name), part.Plan, part.Record, earlier == EarlierRun.Resume)),
+            suite is null ? folder : Path.Combine(folder, part.Plan.Experiment.Name),
+            part.Plan,
+            part.Record,
+            resume: earlier == EarlierRun.Resume)),
     ];
 }
 

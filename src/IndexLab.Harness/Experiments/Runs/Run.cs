@@ -23,7 +23,8 @@ internal sealed class Run
         trials =
         [
             .. plan.Trials.Select((trial, number) => (trial.Configuration, new TrialFile(
-                trial.Spec, Path.Combine(TrialFolder, (number + 1).ToString("D6", CultureInfo.InvariantCulture) + ".json")))),
+                trial.Spec,
+                Path.Combine(TrialFolder, (number + 1).ToString("D6", CultureInfo.InvariantCulture) + ".json")))),
         ];
         if (resume && Earlier(folder, record) is RunRecord earlier)
         {
@@ -46,7 +47,8 @@ internal sealed class Run
     {
         RunRecord? earlier = RunFolder.HoldsRun(folder) ? RunFile.Read(folder) : null;
         return earlier is not null && RunDescription.Difference(earlier, now) is string difference
-            ? throw new IndexLabException($"Cannot resume '{folder}': {difference}. It was started with: {earlier.Command}")
+            ? throw new IndexLabException(
+                $"Cannot resume '{folder}': {difference}. It was started with: {earlier.Command}")
             : earlier;
     }
 
@@ -68,7 +70,8 @@ internal sealed class Run
             return;
         }
 
-        Dictionary<string, Configuration> configurations = Missing.ToDictionary(trial => trial.File.SpecPath, trial => trial.Configuration);
+        Dictionary<string, Configuration> configurations =
+            Missing.ToDictionary(trial => trial.File.SpecPath, trial => trial.Configuration);
         try
         {
             Directory.CreateDirectory(TrialFolder);
@@ -93,8 +96,10 @@ internal sealed class Run
 
     private void Gather()
     {
-        var results = trials.Select(trial => (trial.Configuration, trial.File.Spec.Repeat, Result: trial.File.ReadResult())).ToList();
-        RunRecord described = RunDescription.WithResults(record, [.. results.Select(trial => (trial.Configuration, trial.Result))]);
+        var results = trials.Select(
+            trial => (trial.Configuration, trial.File.Spec.Repeat, Result: trial.File.ReadResult())).ToList();
+        RunRecord described =
+            RunDescription.WithResults(record, [.. results.Select(trial => (trial.Configuration, trial.Result))]);
         TrialsFile.Write(folder, [.. results.SelectMany(trial => Rows(trial.Configuration, trial.Repeat, trial.Result))]);
         RunFile.Write(folder, described);
     }

@@ -39,19 +39,22 @@ internal static class RunDescription
         [
             .. plan.Configurations.Select(configuration => configuration.Spec.Dataset).OfType<Dataset>()
                 .GroupBy(dataset => dataset.Name)
-                .Select(sizes => sizes.MaxBy(size => size.Limit ?? (size.IsSynthetic ? size.GeneratedCount : long.MaxValue))!)
+                .Select(sizes => sizes.MaxBy(
+                    size => size.Limit ?? (size.IsSynthetic ? size.GeneratedCount : long.MaxValue))!)
                 .Select(shelf.Summarize),
         ];
         return Start(plan.Experiment.Name, plan.Seed, command, plan.Presentation) with
         {
-            Datasets = [.. datasets.Select(data => new DatasetRecord(data.Name, data.Keys, data.Checksum, data.Synthetic))],
+            Datasets =
+                [.. datasets.Select(data => new DatasetRecord(data.Name, data.Keys, data.Checksum, data.Synthetic))],
             Engines = Engines(plan.Configurations.Select(configuration => (configuration, (TrialResult?)null))),
             Resolved = Resolved(plan),
             Warnings = [.. datasets.SelectMany(data => data.Warnings).Concat(Warnings(plan, datasets)).Distinct()],
         };
     }
 
-    public static RunRecord WithResults(RunRecord run, IReadOnlyList<(Configuration Configuration, TrialResult? Result)> trials)
+    public static RunRecord WithResults(
+        RunRecord run, IReadOnlyList<(Configuration Configuration, TrialResult? Result)> trials)
     {
         TrialResult[] results = [.. trials.Select(trial => trial.Result).OfType<TrialResult>()];
         MachineRecord[] machines = [.. results.Select(result => result.Machine).OfType<MachineRecord>().Distinct()];
@@ -63,20 +66,23 @@ internal static class RunDescription
             Finished = results.Length == trials.Count ? DateTimeOffset.UtcNow : null,
             Machines = machines,
             Engines = Engines(trials),
-            Warnings = [.. run.Warnings.Concat(inMemory).Concat(results.SelectMany(result => result.Outcome.Warnings)).Distinct()],
+            Warnings = [.. run.Warnings.Concat(inMemory)
+                .Concat(results.SelectMany(result => result.Outcome.Warnings)).Distinct()],
         };
     }
 
     /// <summary>What makes two runs unfit to be halves of one; null if nothing does.</summary>
     public static string? Difference(RunRecord earlier, RunRecord now)
     {
-        static IEnumerable<(string, string)> Versions(RunRecord run) => run.Engines.Select(engine => (engine.Label, engine.Version));
+        static IEnumerable<(string, string)> Versions(RunRecord run) =>
+            run.Engines.Select(engine => (engine.Label, engine.Version));
         static string? FingerprintOf(RunRecord run) => (run.Resolved as JsonObject)?[Fingerprint]?.ToString();
 
         return earlier.Experiment != now.Experiment ? $"it is a run of '{earlier.Experiment}'"
             : !earlier.Parts.SequenceEqual(now.Parts) ? "the parts have changed"
             : earlier.Seed != now.Seed ? "the seed has changed"
-            : FingerprintOf(earlier) != FingerprintOf(now) ? "the experiment's engines, datasets, phases, parameters or repeats have changed"
+            : FingerprintOf(earlier) != FingerprintOf(now)
+                ? "the experiment's engines, datasets, phases, parameters or repeats have changed"
             : !earlier.Datasets.SequenceEqual(now.Datasets) ? "the keys of a dataset have changed"
             : earlier.ToolVersion != now.ToolVersion || !Versions(earlier).SequenceEqual(Versions(now))
                 ? "the version of indexlab or of an engine has changed"
@@ -106,11 +112,13 @@ internal static class RunDescription
             ["phases"] = List(all.SelectMany(configuration => configuration.Spec.Phases)),
             ["parameters"] = new JsonObject(all
                 .SelectMany(configuration => configuration.Values.Where(value =>
-                    configuration.Given.Contains(value.Parameter.Name) || configuration.Spec.Parameters.ContainsKey(value.Parameter.Name)))
+                    configuration.Given.Contains(value.Parameter.Name)
+                        || configuration.Spec.Parameters.ContainsKey(value.Parameter.Name)))
                 .GroupBy(value => value.Parameter.Name, value => value.Value)
                 .Select(values => KeyValuePair.Create(values.Key, (JsonNode?)List(values)))),
             ["ycsb"] = JsonSerializer.SerializeToNode(
-                all.Select(configuration => configuration.Spec.Ycsb).Where(ycsb => ycsb is not null).Distinct(), RunFile.Json),
+                all.Select(configuration => configuration.Spec.Ycsb).Where(ycsb => ycsb is not null).Distinct(),
+                RunFile.Json),
             ["repeat"] = all.Max(configuration => configuration.Repeats),
             ["trials"] = all.Sum(configuration => configuration.Repeats),
             [Fingerprint] = Convert.ToHexStringLower(fingerprint.GetCurrentHash()),

@@ -26,7 +26,8 @@ internal sealed class RunFolder : IDisposable
         string lockFile = Path.Combine(path, ".indexlab-lock");
         try
         {
-            hold = new FileStream(lockFile, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None, 0, FileOptions.DeleteOnClose);
+            hold = new FileStream(
+                lockFile, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None, 0, FileOptions.DeleteOnClose);
         }
         catch (IOException error) when (File.Exists(lockFile))
         {

@@ -106,5 +106,6 @@ internal static class Handover
     }
 
     private static FieldInfo[] FieldsOf(Type type) =>
-        [.. type.GetFields(BindingFlags.Instance | BindingFlags.NonPublic).OrderBy(field => field.Name, StringComparer.Ordinal)];
+        [.. type.GetFields(BindingFlags.Instance | BindingFlags.NonPublic)
+            .OrderBy(field => field.Name, StringComparer.Ordinal)];
 }

@@ -13,7 +13,8 @@ internal sealed class LocalExecutor(string? scratchParent) : ITrialExecutor
         MachineRecord machine = Machine.Describe(scratch.Folder);
         string[] inputs =
         [
-            .. trials.Select(trial => Path.Combine(scratch.Folder, TrialKind.Find(trial.Spec.Kind).InputName(trial.Spec))),
+            .. trials.Select(
+                trial => Path.Combine(scratch.Folder, TrialKind.Find(trial.Spec.Kind).InputName(trial.Spec))),
         ];
         Dictionary<string, int> usesLeft = inputs.CountBy(input => input).ToDictionary();
         foreach ((TrialFile trial, string input) in trials.Zip(inputs))

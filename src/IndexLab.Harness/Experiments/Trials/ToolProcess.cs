@@ -22,7 +22,8 @@ internal static class ToolProcess
         start.Environment["DOTNET_gcConcurrent"] = "0";
 
         // A process that is killed would leave its debugger pipes in the temporary folder.
-        start.Environment["DOTNET_EnableDiagnostics"] = Environment.GetEnvironmentVariable("DOTNET_EnableDiagnostics") ?? "0";
+        start.Environment["DOTNET_EnableDiagnostics"] =
+            Environment.GetEnvironmentVariable("DOTNET_EnableDiagnostics") ?? "0";
         return start;
     }
 }

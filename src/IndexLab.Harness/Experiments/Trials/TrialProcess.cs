@@ -68,7 +68,8 @@ internal static class TrialProcess
         }
         catch (Exception error)
         {
-            outcome = Failure(spec, error is IndexLabException ? error.Message : $"{error.GetType().Name}: {error.Message}");
+            outcome =
+                Failure(spec, error is IndexLabException ? error.Message : $"{error.GetType().Name}: {error.Message}");
         }
 
         Handover.Write(Path.Combine(scratch, OutcomeFile), outcome);

@@ -116,7 +116,8 @@ internal sealed class YcsbPhase
                     ? random.Below(hot)
                     : hot + random.Below(loaded - hot);
             case "exponential":
-                double rate = -Math.Log(1 - (workload.ExponentialPercentile / 100)) / (loaded * workload.ExponentialFraction);
+                double rate =
+                    -Math.Log(1 - (workload.ExponentialPercentile / 100)) / (loaded * workload.ExponentialFraction);
                 return stored - 1 - (long)(-Math.Log(1 - random.Fraction()) / rate);
             default:
                 return random.Below(loaded);

@@ -97,7 +97,8 @@ internal sealed record YcsbWorkload
     private int WriteKey(long record, Span<byte> key)
     {
         Span<byte> digits = stackalloc byte[LongestNumber];
-        Utf8Formatter.TryFormat(HashedKeys ? Scramble(InsertStart + record) : InsertStart + record, digits, out int length);
+        Utf8Formatter.TryFormat(
+            HashedKeys ? Scramble(InsertStart + record) : InsertStart + record, digits, out int length);
         int end = "user".Length + Math.Max(length, ZeroPadding);
         key[..end].Fill((byte)'0');
         "user"u8.CopyTo(key);
