@@ -10,6 +10,7 @@ namespace IndexLab.Cli;
 internal sealed class ExperimentCommand : ICliCommand
 {
     private const string Local = "local";
+    private const string Slurm = "slurm";
 
     private readonly Argument<string> name = new("NAME|FILE.toml")
     {
@@ -32,6 +33,7 @@ internal sealed class ExperimentCommand : ICliCommand
         var command = new Command("experiment", "Run an experiment, print its answer, and write its results and figures.") { name };
         ExperimentOptions.AddTo(command);
         Array.ForEach<Option>([output, scratch, dryRun, resume, overwrite, executor], command.Options.Add);
+        SlurmOptions.AddTo(command);
         ReadOptionSet.AddTo(command);
         command.SetAction(Run);
         return command.WithExamples(
@@ -77,7 +79,7 @@ internal sealed class ExperimentCommand : ICliCommand
         Experiment experiment = ExperimentFile.Load(arguments.GetRequiredValue(name));
         string folder = FolderFrom(arguments, output) ?? RunFolder.DefaultPath(experiment.Name, earlier);
         EngineCatalog catalog = EngineRegistry.Load(arguments);
-        var where = ChooseExecutor(arguments);
+        ITrialExecutor where = ChooseExecutor(arguments);
         if (!arguments.GetValue(dryRun))
         {
             RunFolder.Check(folder, experiment, earlier);
@@ -87,8 +89,8 @@ internal sealed class ExperimentCommand : ICliCommand
 
         // A cluster's nodes can read beside the results, but not in this machine's temporary folder.
         using var spool = new ScratchSpace(
-            where is LocalExecutor ? FolderFrom(arguments, scratch)
-            : arguments.GetValue(dryRun) ? null
+            arguments.GetValue(dryRun) ? null
+            : where is LocalExecutor ? FolderFrom(arguments, scratch)
             : Path.GetDirectoryName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder))));
         var shelf = new DatasetShelf(ReadOptionSet.From(arguments), spool.Folder);
         IReadOnlyList<Plan> plans = new Planner(catalog, shelf, overrides).Plan(experiment);
@@ -125,9 +127,12 @@ internal sealed class ExperimentCommand : ICliCommand
     private static string? FolderFrom(ParseResult arguments, Option<string> option) =>
         arguments.GetValue(option) is "" ? throw new IndexLabException($"{option.Name} needs a folder.") : arguments.GetValue(option);
 
-    private LocalExecutor ChooseExecutor(ParseResult arguments) => (arguments.GetValue(executor) ?? Local) switch
+    private ITrialExecutor ChooseExecutor(ParseResult arguments) => (arguments.GetValue(executor) ?? Local) switch
     {
+        Local when SlurmOptions.AreGiven(arguments) => throw new IndexLabException("--sbatch and --max-running need --executor slurm."),
         Local => new LocalExecutor(FolderFrom(arguments, scratch)),
-        string other => throw new IndexLabException("--executor: " + Spelling.Unknown("executor", other, [Local])),
+        Slurm when arguments.GetValue(dryRun) => new LocalExecutor(null), // A dry run needs no cluster.
+        Slurm => SlurmOptions.Create(arguments, FolderFrom(arguments, scratch)),
+        string other => throw new IndexLabException("--executor: " + Spelling.Unknown("executor", other, [Local, Slurm])),
     };
 }

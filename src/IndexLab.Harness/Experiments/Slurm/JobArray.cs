@@ -1,0 +1,68 @@
+namespace IndexLab.Harness.Experiments;
+
+/// <summary>Some trials as one job array, with its script, its list of specs and its logs beside those specs.</summary>
+internal sealed class JobArray
+{
+    private const string ScriptName = "slurm-task.sh";
+    private const int LongestLogLine = 200;
+
+    // The script is the same for every run. Paths reach it as arguments, so none is ever read as shell code.
+    private const string Script = """
+        #!/bin/sh
+        # Runs one trial. Arguments: a file that lists a spec a line, the scratch folder or "", and the tool.
+        set -eu
+        exec >> "slurm-${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID.log" 2>&1
+        spec=$(sed -n "$((SLURM_ARRAY_TASK_ID + 1))p" "$1")
+        scratch=${2:-${SLURM_TMPDIR:-${TMPDIR:-/tmp}}}
+        shift 2
+
+        # TMPDIR comes along from the submitting node, and may name a folder that only that one has.
+        mkdir -p "$scratch" 2>/dev/null || [ "$scratch" != "${TMPDIR:-}" ] || scratch=/tmp
+        exec "$@" trial "$spec" "$scratch"
+
+        """;
+
+    private readonly string folder;
+    private readonly IReadOnlyList<TrialFile> trials;
+
+    /// <summary>Submits the trials, whose specs all lie in one folder that every node can reach.</summary>
+    public JobArray(IReadOnlyList<TrialFile> trials, SlurmSettings settings)
+    {
+        this.trials = trials;
+        folder = Path.GetDirectoryName(Path.GetFullPath(trials[0].SpecPath))!;
+        string list = $"slurm-{Guid.NewGuid():N}.txt";
+        File.WriteAllLines(Path.Combine(folder, list), trials.Select(trial => Path.GetFileName(trial.SpecPath)));
+        File.WriteAllText(Path.Combine(folder, ScriptName), Script);
+
+        // Slurm adds its own reasons for ending a task to the log, but takes '%' and '\' in its path for patterns.
+        string log = folder.AsSpan().ContainsAny('%', '\\') ? "/dev/null" : "slurm-%A_%a.log";
+        string[] sharing = settings.SharesNodes ? [] : ["--exclusive"];
+
+        // Of two values for an option sbatch takes the later, so the user's replace the first few.
+        Job = SlurmClient.Submit(
+        [
+            "--job-name=indexlab", "--nodes=1", "--ntasks=1", .. sharing,
+            .. settings.SbatchOptions,
+            $"--array=0-{trials.Count - 1}{(settings.MaxRunning is int most ? $"%{most}" : "")}",
+            $"--chdir={folder}", $"--output={log}", $"--error={log}", "--open-mode=append",
+            Path.Combine(folder, ScriptName), list, settings.Scratch ?? "", .. ToolProcess.Command,
+        ]);
+    }
+
+    public SlurmJob Job { get; }
+
+    public IReadOnlyList<TrialFile> Trials => trials;
+
+    /// <summary>What a task, or Slurm on its behalf, said last.</summary>
+    public string LastWords(int task)
+    {
+        string log = Path.Combine(folder, $"slurm-{Job.Id}_{task}.log");
+        if (!File.Exists(log))
+        {
+            return "It left no log: it never started, or its node cannot reach the result folder.";
+        }
+
+        string? line = File.ReadLines(log).LastOrDefault(line => !string.IsNullOrWhiteSpace(line));
+        return line is null ? "Its log is empty." : $"Its log ends: {line[..Math.Min(line.Length, LongestLogLine)]}";
+    }
+}
