@@ -10,6 +10,7 @@ internal static class Program
         // A run starts hundreds of these, so they skip the cost of setting up the parser.
         args is [Harness.Experiments.TrialProcess.CommandName, string input, string scratch]
             ? TrialCommand.Measure(input, scratch)
+            : args is [Harness.Faults.VictimProcess.CommandName, _, _, _, _, _, ..] ? CrashWriterCommand.Run(args)
             : Run(args);
 
     private static int Run(string[] args)

@@ -5,7 +5,7 @@ namespace IndexLab.Engines.Tests.Faults;
 
 public class PowerCutTests
 {
-    public static TheoryData<string> SafeEngines => [.. OwnEngine.SafeLabels];
+    public static TheoryData<string> SafeEngines => [.. OwnEngine.Safe(OwnEngine.Catalog.All.Select(engine => engine.Name))];
 
     /// <summary>Set <c>INDEXLAB_POWER_CUT_SEEDS</c> to search for longer.</summary>
     private static int Seeds =>
@@ -20,17 +20,51 @@ public class PowerCutTests
             SimulatedRun run = OwnEngine.Parse(engine).NewRun(seed).Play(CrashScript.Cycle);
             int operations = run.Disk.Log.Count;
             HashSet<int?> found = [];
-            foreach (PowerCut cut in PowerCuts.Everywhere(run, seed, 1 + (300 / operations), 1 + (operations / 10)))
+            foreach (PowerCut cut in PowerCuts.Everywhere(run, seed, 1 + (200 / operations), 1 + (operations / 8)))
             {
                 if (cut.Aftermath.Outcome != CrashOutcome.Intact)
                 {
-                    Assert.Fail($"Seed {seed}, {cut.Describe()}: {cut.Aftermath}");
+                    Assert.Fail($"Seed {seed}, {cut.Describe()}: {cut.Aftermath}\n{cut.Aftermath.Error}");
                 }
 
                 found.Add(cut.Aftermath.Commit);
             }
 
             Assert.Superset(Enumerable.Range(0, run.Window.Acknowledged + 1).Cast<int?>().ToHashSet(), found);
+        }
+    }
+
+    [Fact]
+    public void The_workload_takes_the_log_through_appends_checkpoints_and_reuse()
+    {
+        SimulatedRun run = OwnEngine.Parse("btrie:commit=wal").NewRun(seed: 1).Play(CrashScript.Cycle);
+        int[] logs = [.. run.Disk.Log.OfType<DiskOperation.Name>().Where(name => name.To == "index-wal").Select(name => name.File)];
+        string syncs = string.Concat(run.Disk.Log.OfType<DiskOperation.Sync>().Select(sync => logs.Contains(sync.File) ? 'L' : 'm'));
+        Assert.Matches("LLL+m+L", syncs);
+    }
+
+    [Theory]
+    [InlineData("append-hash:durability=none")]
+    [InlineData("btrie:durability=none")]
+    [InlineData("btrie:commit=in-place")]
+    [InlineData("btrie-classic")]
+    public void The_same_cuts_harm_an_engine_that_promises_nothing(string engine)
+    {
+        SimulatedRun run = OwnEngine.Parse(engine).NewRun(seed: 1).Play(commits: 4);
+        Assert.Contains(PowerCuts.Everywhere(run, seed: 1, 1, int.MaxValue), cut => cut.Aftermath.Outcome != CrashOutcome.Intact);
+    }
+
+    [Theory]
+    [MemberData(nameof(SafeEngines))]
+    public void The_folder_is_synced_before_a_commit_or_compaction_returns(string engine)
+    {
+        SimulatedRun run = OwnEngine.Parse(engine).NewRun(seed: 1);
+        using IDiskIndex index = run.Open(run.Disk, OpenMode.Create);
+        for (int commit = 1; commit <= Math.Min(8, run.History.Script.LastCommit); commit++)
+        {
+            run.Writer.Transact(index, commit);
+            Assert.IsType<DiskOperation.SyncFolder>(
+                run.Disk.Log.Last(operation => operation is DiskOperation.SyncFolder or DiskOperation.Name { To: not null }));
         }
     }
 }

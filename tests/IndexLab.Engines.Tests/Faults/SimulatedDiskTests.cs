@@ -1,4 +1,5 @@
 using IndexLab.Harness.Faults;
+using IndexLab.Harness.Workloads;
 
 namespace IndexLab.Engines.Tests.Faults;
 
@@ -85,7 +86,7 @@ public sealed class SimulatedDiskTests : IDisposable
     private string[] Outcomes()
     {
         DiskReplay replay = new DiskReplay(disk).AdvanceTo(disk.Log.Count);
-        var random = new Random(1);
+        var random = new SeededRandom(1);
         IEnumerable<string> outcomes = Enumerable.Range(0, 300).Select(_ => string.Join(
             ' ', replay.CutPower(random).Files.Select(left => $"{left.Name}={Letters(left.Bytes)}")));
         return [.. outcomes.Distinct().Order(StringComparer.Ordinal)];

@@ -31,20 +31,29 @@ internal sealed record Aftermath(CrashOutcome Outcome, CommitWindow Window)
 
     public Exception? Error { get; init; }
 
-    /// <summary>The engine's own word that it gave up its newest state.</summary>
-    public string? RecoveryNote { get; init; }
-
-    public int CommitsLost => Math.Max(0, Window.Acknowledged - Commit ?? 0);
+    public int CommitsLost => Commit is int commit ? Math.Max(0, Window.Acknowledged - commit) : 0;
 
     /// <summary>Opens the index, reads all of it by scan and by look-up, checks it, and closes it.</summary>
-    public static Aftermath Inspect(Func<IDiskIndex> open, CommitHistory history, CommitWindow window)
+    /// <param name="open">Opens it.</param>
+    /// <param name="exists">Whether its file is there. No file is as good as an empty index.</param>
+    /// <param name="history">What each commit holds.</param>
+    /// <param name="window">The commits that it may hold.</param>
+    /// <param name="mode">How to open it. Before its first commit, an index need only open for creation.</param>
+    public static Aftermath Inspect(
+        Func<OpenMode, IDiskIndex> open, bool exists, CommitHistory history, CommitWindow window, OpenMode mode)
     {
+        mode = history.Script.LastCommit == 1 ? OpenMode.Read : window.Acknowledged == 0 ? OpenMode.Create : mode;
         var found = new Aftermath(CrashOutcome.Unopenable, window);
+        if (!exists && mode != OpenMode.Create)
+        {
+            return found.At(0);
+        }
+
         try
         {
             long start = Stopwatch.GetTimestamp();
-            using IDiskIndex index = open();
-            found = found with { Outcome = CrashOutcome.Corrupt, RecoveryNote = (index as IReportsRecovery)?.RecoveryNote };
+            using IDiskIndex index = open(mode);
+            found = found with { Outcome = CrashOutcome.Corrupt };
 
             // Some engines put recovery off until the first read.
             index.TryGet(CrashScript.Keys[0], out _);
@@ -65,12 +74,9 @@ internal sealed record Aftermath(CrashOutcome Outcome, CommitWindow Window)
         }
     }
 
-    /// <summary>There is no file, which is as good as an empty index.</summary>
-    public static Aftermath OfMissingFile(CommitWindow window) => new Aftermath(default, window).At(0);
-
     public override string ToString() =>
         $"{Outcome} with commit {Window.Acknowledged} acknowledged and {Window.Begun} begun"
-        + (Commit is null ? "" : $", found {Commit}") + (Error is null ? "" : $": {Error}");
+        + (Commit is null ? "" : $", found {Commit}") + (Error is null ? "" : $": {Error.Message}");
 
     private static ulong LookUpAll(IDiskIndex index)
     {

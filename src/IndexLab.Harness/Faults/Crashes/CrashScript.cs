@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.Text;
+using IndexLab.Harness.Workloads;
 
 namespace IndexLab.Harness.Faults;
 
@@ -13,9 +14,11 @@ internal sealed class CrashScript(int seed, EngineTraits traits)
     /// <summary>Any run of this many transactions holds every kind of step.</summary>
     public const int Cycle = 12;
 
+    public const int StampSize = 2 * sizeof(int);
+
     private const int KeyCount = 400;
 
-    /// <summary>Short, long and nested keys. Each commit stamps the first, so no two commits leave the same pairs.</summary>
+    /// <summary>Short, long and nested keys, in order. Each commit stamps the first, so no two commits leave the same pairs.</summary>
     public static IReadOnlyList<byte[]> Keys { get; } = MakeKeys();
 
     public EngineTraits Traits => traits;
@@ -23,34 +26,42 @@ internal sealed class CrashScript(int seed, EngineTraits traits)
     /// <summary>An engine that is built once has one transaction.</summary>
     public int LastCommit => traits.Has(EngineCapabilities.Update) ? int.MaxValue : 1;
 
-    public bool RollsBackBefore(int commit) => commit % 6 == 3 && traits.Has(EngineCapabilities.Rollback);
+    public bool RollsBackBefore(int commit) => commit % Cycle == 4 && traits.Has(EngineCapabilities.Rollback);
 
     public bool CompactsAfter(int commit) => commit % Cycle == 7 && traits.Has(EngineCapabilities.Compact);
 
     public bool ReopensAfter(int commit) => commit % Cycle == 10 && commit < LastCommit;
 
     /// <summary>Changes that are made and then rolled back.</summary>
-    public List<KeyChange> AbandonedBefore(int commit) => Draw(RandomFor(-commit), KeyCount / 3, deletePercent: 20);
+    public List<KeyChange> AbandonedBefore(int commit) => Sweep(RandomFor(-commit), deletePercent: 20);
 
     public List<KeyChange> ChangesOf(int commit)
     {
-        Random random = RandomFor(commit);
+        SeededRandom random = RandomFor(commit);
         List<KeyChange> changes = (commit % Cycle) switch
         {
-            1 or 9 => Draw(random, KeyCount, deletePercent: 5), // Larger than a tiny cache, and splits blocks.
-            6 => Draw(random, KeyCount, deletePercent: 90), // Empties blocks, which later commits reuse.
-            _ => Draw(random, random.Next(1, 12), deletePercent: 25),
+            1 or 9 => Sweep(random, deletePercent: 5), // Larger than a tiny cache, and splits blocks.
+            6 => Sweep(random, deletePercent: 95), // Empties blocks, which later commits reuse.
+            _ => [],
         };
-        if (commit % 3 == 2)
+
+        // After a sweep, these come back to blocks that were already evicted. An engine that is built once may
+        // keep both records of a repeated key, so it gets none.
+        for (int scattered = LastCommit == 1 ? 0 : 1 + random.Below(5); scattered > 0; scattered--)
         {
-            // A few keys take turns at the values that span blocks, so those are also overwritten and freed.
-            changes.Add(Put(random, random.Next(1, 3), random.Next(5_000, 20_000)));
+            changes.Add(Change(random, 1 + random.Below(KeyCount - 1), deletePercent: 25));
         }
 
-        byte[] stamp = new byte[2 * sizeof(int)];
+        if (commit % 6 == 2)
+        {
+            // A value that spans blocks, which the next sweep is likely to overwrite or delete.
+            changes.Add(Put(random, 1 + random.Below(2), 5_000 + random.Below(15_000)));
+        }
+
+        byte[] stamp = new byte[StampSize];
         BinaryPrimitives.WriteInt32LittleEndian(stamp, commit);
         BinaryPrimitives.WriteInt32LittleEndian(stamp.AsSpan(sizeof(int)), seed);
-        changes.Insert(random.Next(changes.Count + 1), new KeyChange(0, stamp));
+        changes.Insert(random.Below(changes.Count + 1), new KeyChange(0, stamp));
         return changes;
     }
 
@@ -63,33 +74,34 @@ internal sealed class CrashScript(int seed, EngineTraits traits)
             keys[i] = Encoding.UTF8.GetBytes(prefixes[i % prefixes.Length] + (i / prefixes.Length * 37));
         }
 
+        Array.Sort(keys, (left, right) => left.AsSpan().SequenceCompareTo(right));
         return keys;
     }
 
-    private Random RandomFor(int commit) => new(unchecked((seed * 1_000_003) + (commit * 7_919)) & int.MaxValue);
+    private SeededRandom RandomFor(int commit) => new(new SeededRandom(((ulong)seed << 32) | (uint)commit).Next());
 
-    private List<KeyChange> Draw(Random random, int count, int deletePercent)
+    /// <summary>A change to most keys, in order, which keeps down the evictions that would all look alike.</summary>
+    private List<KeyChange> Sweep(SeededRandom random, int deletePercent)
     {
         List<KeyChange> changes = [];
-        for (int i = 0; i < count; i++)
+        for (int key = 1; key < KeyCount; key += 1 + random.Below(2))
         {
-            // An engine that is built once may keep both records of a repeated key, so it gets each key once.
-            int key = LastCommit == 1 ? i + 1 : random.Next(1, KeyCount);
-            if (key < KeyCount)
-            {
-                bool deletes = random.Next(100) < deletePercent && traits.Has(EngineCapabilities.Delete);
-                changes.Add(deletes ? new KeyChange(key, null) : Put(random, key, random.Next(300)));
-            }
+            changes.Add(Change(random, key, deletePercent));
         }
 
         return changes;
     }
 
-    private KeyChange Put(Random random, int key, int length)
+    private KeyChange Change(SeededRandom random, int key, int deletePercent) =>
+        random.Below(100) < deletePercent && traits.Has(EngineCapabilities.Delete)
+            ? new KeyChange(key, null)
+            : Put(random, key, random.Below(400));
+
+    private KeyChange Put(SeededRandom random, int key, int length)
     {
         int longest = Math.Min(traits.MaxValueLength, traits.MaxPairLength - Keys[key].Length);
         byte[] value = new byte[Math.Min(length, longest)];
-        random.NextBytes(value);
+        random.Fill(value);
         return new KeyChange(key, value);
     }
 }

@@ -1,3 +1,5 @@
+using IndexLab.Harness.Workloads;
+
 namespace IndexLab.Harness.Faults;
 
 /// <summary>One simulated power cut, where it fell, and what it left.</summary>
@@ -14,7 +16,7 @@ internal static class PowerCuts
     /// <param name="recoverEvery">One moment in this many is followed by recovery, more commits and more cuts.</param>
     public static IEnumerable<PowerCut> Everywhere(SimulatedRun run, int seed, int cutsPerOperation, int recoverEvery)
     {
-        var random = new Random(seed);
+        var random = SeededRandom.For(seed, "power cuts");
         var replay = new DiskReplay(run.Disk);
         for (int position = 1; position <= run.Disk.Log.Count; position++)
         {
@@ -23,9 +25,9 @@ internal static class PowerCuts
             {
                 PowerCut cut = Cut(run, replay, random, () => "");
                 yield return cut;
-                if (i == 0 && cut.Aftermath.Outcome == CrashOutcome.Intact && random.Next(recoverEvery) == 0)
+                if (i == 0 && cut.Aftermath.Outcome == CrashOutcome.Intact && random.Below(recoverEvery) == 0)
                 {
-                    IEnumerable<PowerCut> later = random.Next(2) == 0
+                    IEnumerable<PowerCut> later = random.Below(2) == 0
                         ? AfterPowerCut(run, cut, random)
                         : AfterKill(run, position, random);
                     foreach (PowerCut second in later)
@@ -37,11 +39,11 @@ internal static class PowerCuts
         }
     }
 
-    private static IEnumerable<PowerCut> AfterPowerCut(SimulatedRun run, PowerCut first, Random random) =>
+    private static IEnumerable<PowerCut> AfterPowerCut(SimulatedRun run, PowerCut first, SeededRandom random) =>
         Continue(run, new SimulatedFileSystem(first.Image), first.Aftermath, random, () => first.Describe() + ", then ");
 
     // The next writer sees changes that are not yet durable, and must not build on them as if they were.
-    private static IEnumerable<PowerCut> AfterKill(SimulatedRun run, int position, Random random)
+    private static IEnumerable<PowerCut> AfterKill(SimulatedRun run, int position, SeededRandom random)
     {
         SimulatedFileSystem disk = run.Disk.KilledAfter(position);
         DiskImage image = disk.Snapshot();
@@ -53,7 +55,7 @@ internal static class PowerCuts
     }
 
     private static IEnumerable<PowerCut> Continue(
-        SimulatedRun run, SimulatedFileSystem disk, Aftermath found, Random random, Func<string> earlier)
+        SimulatedRun run, SimulatedFileSystem disk, Aftermath found, SeededRandom random, Func<string> earlier)
     {
         if (found.Commit == run.History.Script.LastCommit)
         {
@@ -61,7 +63,7 @@ internal static class PowerCuts
         }
 
         int inherited = disk.Log.Count;
-        SimulatedRun next = run.Resume(disk, found.Window with { Begun = found.Commit!.Value }, random.Next());
+        SimulatedRun next = run.Resume(disk, found.Window with { Begun = found.Commit!.Value }, random.Below(int.MaxValue));
         if (TryPlay(next) is Exception error)
         {
             var refused = new Aftermath(CrashOutcome.Corrupt, next.Window) { Error = error };
@@ -89,11 +91,11 @@ internal static class PowerCuts
         }
     }
 
-    private static PowerCut Cut(SimulatedRun run, DiskReplay replay, Random random, Func<string> earlier)
+    private static PowerCut Cut(SimulatedRun run, DiskReplay replay, SeededRandom random, Func<string> earlier)
     {
         int position = replay.Position;
         DiskImage image = replay.CutPower(random);
-        OpenMode mode = random.Next(2) == 0 && run.History.Script.Traits.Has(EngineCapabilities.CrashSafe)
+        OpenMode mode = random.Below(2) == 0 && run.History.Script.Traits.Has(EngineCapabilities.CrashSafe)
             ? OpenMode.Read
             : OpenMode.Write;
         return new PowerCut(

@@ -1,16 +1,17 @@
 namespace IndexLab.Harness.Faults;
 
 /// <summary>The moments in a writer's life that decide what a crash may leave.</summary>
+/// <remarks>The values are bytes that no UTF-8 text holds.</remarks>
 internal enum WriterStep : byte
 {
     /// <summary>It is about to open, change, compact or close the index.</summary>
-    Working = (byte)'w',
+    Working = 0xFA,
 
     /// <summary>It is about to commit.</summary>
-    Committing = (byte)'c',
+    Committing = 0xFB,
 
     /// <summary>The commit has returned.</summary>
-    Acknowledged = (byte)'a',
+    Acknowledged = 0xFC,
 }
 
 /// <summary>Plays a <see cref="CrashScript"/> on an index, and says how far it has come.</summary>

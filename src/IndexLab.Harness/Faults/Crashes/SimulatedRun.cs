@@ -46,16 +46,11 @@ internal sealed class SimulatedRun
         .TakeWhile(step => step.Position < position || (step.Position == position && step.Step != WriterStep.Committing))
         .Aggregate(start, (window, step) => window.After(step.Step));
 
-    /// <param name="image">The files that a fault left.</param>
-    /// <param name="window">The commits that they may hold.</param>
-    /// <param name="mode">How to open them. Before its first commit, an index need only open for creation.</param>
+    /// <summary>Reopens the files that a fault left.</summary>
     public Aftermath Inspect(DiskImage image, CommitWindow window, OpenMode mode = OpenMode.Write)
     {
         var disk = new SimulatedFileSystem(image);
-        OpenMode allowed = History.Script.LastCommit == 1 ? OpenMode.Read : window.Acknowledged == 0 ? OpenMode.Create : mode;
-        return disk.Exists(IndexPath) || allowed == OpenMode.Create
-            ? Aftermath.Inspect(() => Open(disk, allowed), History, window)
-            : Aftermath.OfMissingFile(window);
+        return Aftermath.Inspect(allowed => Open(disk, allowed), disk.Exists(IndexPath), History, window, mode);
     }
 
     /// <summary>A new writer, with transactions of its own, on files that were found to hold a whole commit.</summary>

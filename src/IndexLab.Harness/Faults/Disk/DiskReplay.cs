@@ -1,3 +1,5 @@
+using IndexLab.Harness.Workloads;
+
 namespace IndexLab.Harness.Faults;
 
 /// <summary>Walks the log of a simulated disk, and at any point gives what a power cut there could leave.</summary>
@@ -46,10 +48,10 @@ internal sealed class DiskReplay
     }
 
     /// <summary>Everything synced, and a random part of everything else.</summary>
-    public DiskImage CutPower(Random random)
+    public DiskImage CutPower(SeededRandom random)
     {
         Dictionary<string, int> names = new(syncedNames);
-        foreach (DiskOperation.Name change in unsyncedNames.Where(_ => random.Next(2) == 0))
+        foreach (DiskOperation.Name change in unsyncedNames.Where(_ => random.Below(2) == 0))
         {
             Rename(names, change);
         }

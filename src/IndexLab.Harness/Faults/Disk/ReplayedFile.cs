@@ -1,3 +1,5 @@
+using IndexLab.Harness.Workloads;
+
 namespace IndexLab.Harness.Faults;
 
 /// <summary>A file part-way through a log: what is surely on disk, and the changes that may or may not be.</summary>
@@ -47,7 +49,7 @@ internal sealed class ReplayedFile(byte[] start)
     {
         if (failed)
         {
-            var random = new Random(lengths[^1] + unsynced.Count);
+            var random = SeededRandom.For(lengths[^1] + unsynced.Count, "failed sync");
             unsynced.ForEach(change => Tear(synced, change, random));
         }
         else
@@ -60,7 +62,7 @@ internal sealed class ReplayedFile(byte[] start)
         unsynced.Clear();
     }
 
-    public byte[] AfterPowerCut(Random random)
+    public byte[] AfterPowerCut(SeededRandom random)
     {
         if (unsynced.Count == 0)
         {
@@ -68,14 +70,14 @@ internal sealed class ReplayedFile(byte[] start)
         }
 
         var content = new FileContent(synced.Bytes.ToArray());
-        var pattern = (Pattern)random.Next((int)Pattern.AnySectorsInAnyOrder + 1);
+        var pattern = (Pattern)random.Below((int)Pattern.AnySectorsInAnyOrder + 1);
         DiskOperation[] changes = [.. unsynced];
         if (pattern is Pattern.AnyWritesInAnyOrder or Pattern.AnySectorsInAnyOrder)
         {
-            random.Shuffle(changes);
+            changes = [.. random.Shuffle([.. Enumerable.Range(0, changes.Length)]).Select(i => unsynced[i])];
         }
 
-        int chosen = random.Next(2) == 0 ? changes.Length - 1 : random.Next(changes.Length);
+        int chosen = random.Below(2) == 0 ? changes.Length - 1 : random.Below(changes.Length);
         for (int i = 0; i < changes.Length; i++)
         {
             if (pattern == Pattern.AnySectorsInAnyOrder
@@ -89,7 +91,7 @@ internal sealed class ReplayedFile(byte[] start)
                 Pattern.InOrderUpToATornOne => i < chosen,
                 Pattern.AllButOne => i != chosen,
                 Pattern.OnlyTheLast => i == changes.Length - 1,
-                Pattern.AnyWritesInAnyOrder => random.Next(2) == 0,
+                Pattern.AnyWritesInAnyOrder => random.Below(2) == 0,
                 _ => true,
             })
             {
@@ -97,9 +99,9 @@ internal sealed class ReplayedFile(byte[] start)
             }
         }
 
-        if (random.Next(3) == 0)
+        if (random.Below(3) == 0)
         {
-            content.Resize(random.Next(2) == 0 ? lengths[^1] : lengths[random.Next(lengths.Count)]);
+            content.Resize(random.Below(2) == 0 ? lengths[^1] : lengths[random.Below(lengths.Count)]);
         }
 
         return content.Bytes.ToArray();
@@ -118,11 +120,11 @@ internal sealed class ReplayedFile(byte[] start)
     }
 
     /// <summary>Applies the first sectors of a write, all but one, or any half of them.</summary>
-    private static void Tear(FileContent content, DiskOperation change, Random random)
+    private static void Tear(FileContent content, DiskOperation change, SeededRandom random)
     {
         if (change is not DiskOperation.Write write)
         {
-            if (random.Next(2) == 0)
+            if (random.Below(2) == 0)
             {
                 Apply(content, change);
             }
@@ -132,10 +134,10 @@ internal sealed class ReplayedFile(byte[] start)
 
         int end = write.Offset + write.Bytes.Length;
         (int first, int last) = (write.Offset / SectorSize, (end - 1) / SectorSize);
-        (int style, int chosen) = (random.Next(3), random.Next(first, last + 1));
+        (int style, int chosen) = (random.Below(3), first + random.Below(last + 1 - first));
         for (int sector = first; sector <= last; sector++)
         {
-            if (style switch { 0 => sector < chosen, 1 => sector != chosen, _ => random.Next(2) == 0 })
+            if (style switch { 0 => sector < chosen, 1 => sector != chosen, _ => random.Below(2) == 0 })
             {
                 int from = Math.Max(write.Offset, sector * SectorSize);
                 int to = Math.Min(end, (sector + 1) * SectorSize);

@@ -1,0 +1,103 @@
+using IndexLab.Harness.Experiments;
+using IndexLab.Harness.Measurement;
+using IndexLab.Harness.Results;
+using IndexLab.Harness.Workloads;
+
+namespace IndexLab.Harness.Faults;
+
+/// <summary>The trials of <c>kind = "crash"</c>. Each sort of fault is a phase, so their figures never mix.</summary>
+internal sealed class CrashKind : TrialKind
+{
+    private const string KillPhase = "kill";
+    private const string PowerCutPhase = "power-cut";
+
+    /// <summary>Faults are shared among this many independent series, whatever the machine, so a seed means one thing.</summary>
+    private const int Series = 4;
+
+    private const int RecoverEvery = 25;
+
+    private static readonly Parameter KillCount =
+        Parameter.Count("kills", "Writing processes to kill", 200, 1, 1_000_000);
+
+    private static readonly Parameter PowerCutCount =
+        Parameter.Count("power-cuts", "Power cuts to simulate", 10_000, 1, 10_000_000);
+
+    public override string Name => "crash";
+
+    public override IReadOnlyList<Parameter> Parameters => [KillCount, PowerCutCount];
+
+    public override IReadOnlyList<string> PhaseNames => [KillPhase, PowerCutPhase];
+
+    public override bool Applies(Parameter parameter, IReadOnlyList<string> phases) =>
+        phases.Contains(parameter == KillCount ? KillPhase : PowerCutPhase);
+
+    public override TrialOutcome Run(TrialSpec spec, TrialContext context)
+    {
+        EngineTraits traits = context.Engine.GetTraits(context.Settings);
+        return new TrialOutcome([.. spec.Phases.Select(phase => WhyUnsupported(phase, traits) is string reason
+            ? PhaseResult.Unmeasured(phase, TrialStatus.Unsupported, reason)
+            : Tally(phase, Inflict(phase, spec, context), traits.Has(EngineCapabilities.CrashSafe)))]);
+    }
+
+    /// <summary>The row for a set of faults. It fails if the engine promises to survive them and did not.</summary>
+    public static PhaseResult Tally(string phase, IReadOnlyList<Aftermath> faults, bool promisesSafety)
+    {
+        Aftermath[] harmed = [.. faults.Where(fault => fault.Outcome != CrashOutcome.Intact)];
+        double[] recoveries = [.. faults.Select(fault => fault.RecoveryTime?.TotalNanoseconds).OfType<double>().Order()];
+        var metrics = new Metrics();
+        metrics.Add("faults", faults.Count);
+        metrics.Add("faults_in_commit", faults.Count(fault => fault.Window.Begun > fault.Window.Acknowledged));
+        metrics.Add("faults_harmful", harmed.Length);
+        metrics.Add("commits_lost", harmed.Sum(fault => fault.CommitsLost));
+        metrics.Add("partial_commits", harmed.Count(fault => fault.Outcome == CrashOutcome.PartialCommit));
+        metrics.Add("corrupt_files", harmed.Count(fault => fault.Outcome == CrashOutcome.Corrupt));
+        metrics.Add("unopenable_files", harmed.Count(fault => fault.Outcome == CrashOutcome.Unopenable));
+        metrics.Add("recovery_ns", recoveries.Length == 0 ? null : recoveries[recoveries.Length / 2]);
+        return promisesSafety && harmed.Length > 0
+            ? new(phase, TrialStatus.Failed, $"It promises safety, but {harmed.Length} of {faults.Count} faults did harm. The first: {harmed[0]}", metrics.Values)
+            : new(phase, TrialStatus.Ok, promisesSafety ? "" : "It does not promise to survive a crash.", metrics.Values);
+    }
+
+    private static string? WhyUnsupported(string phase, EngineTraits traits) =>
+        traits.Discards ? "It stores nothing."
+        : CrashScript.Keys.FirstOrDefault(key => !traits.Fits(key.Length, CrashScript.StampSize)) is byte[] key
+            ? traits.DescribeMisfit(key.Length, CrashScript.StampSize)
+        : phase == PowerCutPhase && !traits.UsesFileSystem ? "It does its own file access, so it cannot run on the simulated disk."
+        : null;
+
+    private static Aftermath[] Inflict(string phase, TrialSpec spec, TrialContext context)
+    {
+        int count = (int)spec.GetInteger(phase == KillPhase ? KillCount : PowerCutCount);
+        var found = new Aftermath[Series][];
+        try
+        {
+            Parallel.For(0, Series, new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount }, series =>
+            {
+                SeededRandom random = SeededRandom.For(spec.Seed, $"{phase} {spec.Repeat} {series}");
+                IEnumerable<Aftermath> endless = phase == KillPhase
+                    ? Kills.In(Path.Combine(context.Scratch, $"{series}"), spec, context, random)
+                    : CutPower(context, random);
+                found[series] = [.. endless.Take((count + series) / Series)];
+            });
+        }
+        catch (AggregateException errors)
+        {
+            throw errors.InnerExceptions[0];
+        }
+
+        return [.. found.SelectMany(series => series)];
+    }
+
+    private static IEnumerable<Aftermath> CutPower(TrialContext context, SeededRandom random)
+    {
+        while (true)
+        {
+            int seed = random.Below(int.MaxValue);
+            SimulatedRun run = new SimulatedRun(context.Engine, context.Settings, seed).Play(CrashScript.Cycle);
+            foreach (PowerCut cut in PowerCuts.Everywhere(run, seed, cutsPerOperation: 1, RecoverEvery))
+            {
+                yield return cut.Aftermath;
+            }
+        }
+    }
+}

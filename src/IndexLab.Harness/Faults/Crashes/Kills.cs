@@ -1,0 +1,78 @@
+using IndexLab.Harness.Experiments;
+using IndexLab.Harness.Workloads;
+
+namespace IndexLab.Harness.Faults;
+
+/// <summary>Kills one real writer after another. Each goes on from the files that the one before it left.</summary>
+internal static class Kills
+{
+    /// <summary>Starting afresh this often lets kills fall on the making of a file, and on young files.</summary>
+    private const int WritersPerIndex = 20;
+
+    /// <summary>About four commits' worth.</summary>
+    private const int MostSteps = 12;
+
+    /// <summary>To open, to put, to commit, and to say so.</summary>
+    private const int StepsOfOneCommit = 4;
+
+    private const double ShortestDelayMicroseconds = 10;
+    private const double LongestDelayMicroseconds = 10_000;
+
+    // A new process briefly shares this one's open files, and with them their locks. One recovery at a time also
+    // keeps their times apart.
+    private static readonly Lock OpenFiles = new();
+
+    /// <summary>An endless series of kills, in a folder that it may fill and empty.</summary>
+    public static IEnumerable<Aftermath> In(string folder, TrialSpec spec, TrialContext context, SeededRandom random)
+    {
+        string path = Path.Combine(folder, "index");
+        EngineTraits traits = context.Engine.GetTraits(context.Settings);
+        while (true)
+        {
+            Directory.CreateDirectory(folder);
+            var history = new CommitHistory(new CrashScript(0, traits));
+            for (int writers = 0, commit = 0; writers < WritersPerIndex && commit < history.Script.LastCommit; writers++)
+            {
+                int seed = random.Below(int.MaxValue);
+                history = history.BranchAt(commit, seed);
+                CommitWindow window = Kill(() => new VictimProcess(spec, context.Engine, path, seed, commit), history.Script, random);
+                Aftermath found = Reopen(context, path, history, window);
+                yield return found;
+                if (found.Outcome != CrashOutcome.Intact)
+                {
+                    break;
+                }
+
+                commit = found.Commit!.Value;
+            }
+
+            Directory.Delete(folder, recursive: true);
+        }
+    }
+
+    private static CommitWindow Kill(Func<VictimProcess> start, CrashScript script, SeededRandom random)
+    {
+        VictimProcess victim;
+        lock (OpenFiles)
+        {
+            victim = start();
+        }
+
+        using (victim)
+        {
+            // A step takes from microseconds to milliseconds, so the delay is spread evenly over those decades.
+            double delay = ShortestDelayMicroseconds * Math.Pow(LongestDelayMicroseconds / ShortestDelayMicroseconds, random.Fraction());
+            victim.KillAfter(1 + random.Below(script.LastCommit == 1 ? StepsOfOneCommit : MostSteps), (int)delay);
+            return victim.Window;
+        }
+    }
+
+    private static Aftermath Reopen(TrialContext context, string path, CommitHistory history, CommitWindow window)
+    {
+        lock (OpenFiles)
+        {
+            return Aftermath.Inspect(
+                mode => context.Engine.Open(path, mode, context.Settings), Path.Exists(path), history, window, OpenMode.Write);
+        }
+    }
+}
