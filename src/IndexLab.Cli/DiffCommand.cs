@@ -12,7 +12,8 @@ internal sealed class DiffCommand : ICliCommand
         var after = new Argument<string>("AFTER") { Description = "The folder of the later run." };
         var threshold = new Option<string?>("--threshold")
         {
-            Description = "Exit with status 1 if a measure rose beyond the noise and by more than this, or a trial broke.",
+            Description =
+                "Exit with status 1 if a measure rose beyond the noise and by more than this, or a trial broke.",
             HelpName = "PERCENT",
         };
         var measures = new Option<string>("--measure")
@@ -21,7 +22,8 @@ internal sealed class DiffCommand : ICliCommand
             HelpName = "A,B",
             DefaultValueFactory = _ => string.Join(',', RunDifference.UsualMeasures),
         };
-        var command = new Command("diff", "Show what changed between two runs, beyond noise.") { before, after, threshold, measures };
+        var command =
+            new Command("diff", "Show what changed between two runs, beyond noise.") { before, after, threshold, measures };
         command.SetAction(arguments =>
         {
             double? limit = arguments.GetValue(threshold) is string text ? Share(text) : null;
@@ -35,7 +37,8 @@ internal sealed class DiffCommand : ICliCommand
                 : ExitStatus.Done;
         });
         return command.WithExamples(
-            "diff results/reference/compare results/compare", "diff old new --threshold 10% --measure search:ns_per_op,file_bytes");
+            "diff results/reference/compare results/compare",
+            "diff old new --threshold 10% --measure search:ns_per_op,file_bytes");
     }
 
     private static double Share(string text) => Axis.NumberOf(text.TrimEnd('%')) is >= 0 and double percent

@@ -8,7 +8,8 @@ internal sealed class ReportCommand : ICliCommand
     public Command Build()
     {
         var folder = new Argument<string>("DIR") { Description = "The folder of a run." };
-        var command = new Command("report", "Make a run's summary, figures and report.html again, from its trials.csv.") { folder };
+        var command = new Command(
+            "report", "Make a run's summary, figures and report.html again, from its trials.csv.") { folder };
         command.SetAction(arguments =>
         {
             string path = arguments.GetRequiredValue(folder);

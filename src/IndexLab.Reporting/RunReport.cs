@@ -28,8 +28,8 @@ internal sealed record RunReport(RunRecord Record, IReadOnlyList<Section> Sectio
 
     /// <summary>How the claims came out; null if there are none.</summary>
     public string? Tally => Claims.Count == 0 ? null
-        : $"Of {Claims.Count} tests of a claim on a dataset, {Count(Verdict.Holds)} hold, {Count(Verdict.Fails)} fail "
-            + $"and {Count(Verdict.Tie)} are inside the noise.";
+        : $"A claim holds in {Count(Verdict.Holds)} of {Claims.Count} tests, fails in {Count(Verdict.Fails)}, "
+            + $"and is a tie, inside the noise, in {Count(Verdict.Tie)}.";
 
     /// <exception cref="IndexLabException">The folder holds no run, or a damaged one.</exception>
     public static RunReport Read(string folder)
@@ -52,11 +52,16 @@ internal sealed record RunReport(RunRecord Record, IReadOnlyList<Section> Sectio
         SummaryFile.Write(folder, runs);
         if (runs.Any(run => run.Record.Presentation.Claims.Count > 0))
         {
-            CsvFile.Write(Path.Combine(folder, ClaimResult.FileName), ClaimResult.Header, report.Claims.Select(claim => claim.Cells));
+            CsvFile.Write(
+                Path.Combine(folder, ClaimResult.FileName),
+                ClaimResult.Header,
+                report.Claims.Select(claim => claim.Cells));
         }
 
-        ILookup<Section, Figure> figures = report.Draw(Directory.CreateDirectory(Path.Combine(folder, FiguresFolder)).FullName);
-        CsvFile.Replace(Path.Combine(folder, ReportPage.Name), Encoding.UTF8.GetBytes(ReportPage.Render(report, figures)));
+        ILookup<Section, Figure> figures =
+            report.Draw(Directory.CreateDirectory(Path.Combine(folder, FiguresFolder)).FullName);
+        CsvFile.Replace(
+            Path.Combine(folder, ReportPage.Name), Encoding.UTF8.GetBytes(ReportPage.Render(report, figures)));
         return report;
     }
 
@@ -78,7 +83,8 @@ internal sealed record RunReport(RunRecord Record, IReadOnlyList<Section> Sectio
                 foreach (Sheet sheet in Chart.Draw(section.Run, spec))
                 {
                     string name = Enumerable.Range(1, int.MaxValue).Select(n => n == 1 ? spec.Name : $"{spec.Name}-{n}")
-                        .First(free => !drawn.Any(other => other.Figure.Name.Equals(free, StringComparison.OrdinalIgnoreCase)));
+                        .First(free =>
+                            !drawn.Any(other => other.Figure.Name.Equals(free, StringComparison.OrdinalIgnoreCase)));
                     using (sheet)
                     {
                         var figure = new Figure(name, sheet.ToSvg(idPrefix: $"f{drawn.Count}"));

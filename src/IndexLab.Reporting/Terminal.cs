@@ -1,6 +1,5 @@
 using IndexLab.Harness;
 using Spectre.Console;
-using Spectre.Console.Rendering;
 
 namespace IndexLab.Reporting;
 
@@ -46,9 +45,11 @@ internal sealed class Terminal
                 Line(answer);
             }
 
-            // A suite's tables would fill many screens; its claims stand for them.
             console.WriteLine();
-            foreach ((ResultTable table, _) in section.Tables.Where(table => table.InTerminal && !(report.IsSuite && report.Tally is not null)))
+
+            // A suite's tables would fill many screens; its claims stand for them.
+            bool brief = report.IsSuite && report.Tally is not null;
+            foreach ((ResultTable table, _) in section.Tables.Where(table => table.InTerminal && !brief))
             {
                 Show(table);
             }
@@ -57,12 +58,14 @@ internal sealed class Terminal
         if (report.Tally is string tally)
         {
             Line(report.IsSuite ? report.Record.Presentation.Question : "", Bold);
-            ShowClaims(report.Claims);
+            Show(ClaimResult.Overview(report.Claims));
             Line(tally);
         }
     }
 
-    /// <summary>A table too wide for the terminal goes out in several pieces, each with the columns that name the rows.</summary>
+    /// <summary>
+    /// A table too wide for the terminal goes out in several pieces, each with the columns that name the rows.
+    /// </summary>
     public void Show(ResultTable table)
     {
         string[][] cells = [.. table.Header.Select((_, column) => ColumnText(table, column))];
@@ -93,7 +96,8 @@ internal sealed class Terminal
             string[] headers = [.. columns.Select(column =>
                 Fold(table.Header[column], widths[column] - Gap + spare))];
             int lines = headers.Max(header => header.Count('\n'));
-            grid.AddRow([.. headers.Select(header => new Text(new string('\n', lines - header.Count('\n')) + header, Bold))]);
+            grid.AddRow(
+                [.. headers.Select(header => new Text(new string('\n', lines - header.Count('\n')) + header, Bold))]);
             for (int row = 0; row < table.Rows.Count; row++)
             {
                 grid.AddRow([.. columns.Select(column => new Text(cells[column][row]))]);
@@ -123,14 +127,16 @@ internal sealed class Terminal
     {
         int ratioWidth = table.Rows.Select(row => row[column].RatioText?.Length + 1 ?? 0).DefaultIfEmpty().Max();
         return [.. table.Rows.Select((row, index) =>
-            column < table.KeyColumns - 1 && index > 0 && row.Take(column + 1).SequenceEqual(table.Rows[index - 1].Take(column + 1))
+            column < table.KeyColumns - 1 && index > 0
+                && row.Take(column + 1).SequenceEqual(table.Rows[index - 1].Take(column + 1))
                 ? ""
                 : Printable.Escape(row[column].Text)
                     + (row[column].Number is null ? "" : (row[column].RatioText ?? "").PadLeft(ratioWidth)))];
     }
 
     private static string[] HeaderWords(string header) =>
-        Printable.Escape(header).Replace(" ", " \n", StringComparison.Ordinal).Replace(":", ":\n", StringComparison.Ordinal).Split('\n');
+        Printable.Escape(header).Replace(" ", " \n", StringComparison.Ordinal)
+            .Replace(":", ":\n", StringComparison.Ordinal).Split('\n');
 
     private static string Fold(string header, int width)
     {
@@ -146,26 +152,5 @@ internal sealed class Terminal
         }
 
         return string.Join('\n', lines.Select(line => line.TrimEnd()));
-    }
-
-    private void ShowClaims(IEnumerable<ClaimResult> claims)
-    {
-        foreach (IGrouping<(string Claim, string Source), ClaimResult> results in claims.GroupBy(claim => (claim.Claim, claim.Source)))
-        {
-            Line(results.Key.Source == "" ? results.Key.Claim : $"{results.Key.Claim} ({results.Key.Source})", Bold);
-            Grid grid = new Grid().AddColumn(new GridColumn().NoWrap().PadLeft(Gap)).AddColumn(new GridColumn().NoWrap()).AddColumn();
-            foreach (ClaimResult result in results)
-            {
-                Color colour = result.Verdict switch { Verdict.Holds => Color.Green, Verdict.Fails => Color.Red, _ => Color.Default };
-                grid.AddRow(new IRenderable[]
-                {
-                    new Text(result.Word, new Style(colour)), new Text(Printable.Escape(result.Dataset)), new Text(Printable.Escape(result.Measured)),
-                });
-            }
-
-            console.Write(grid);
-        }
-
-        console.WriteLine();
     }
 }

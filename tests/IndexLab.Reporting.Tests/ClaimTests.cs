@@ -13,7 +13,8 @@ public class ClaimTests
     [InlineData(850, "tie")]
     [InlineData(1100, "fails")]
     [InlineData(500, "fails")]
-    public void A_claimed_range_holds_only_where_the_whole_interval_is_inside_it(double time, string verdict) => Assert.Equal(
+    public void A_claimed_range_holds_only_where_the_whole_interval_is_inside_it(double time, string verdict) =>
+        Assert.Equal(
         verdict,
         new MadeUpRun(OfBTrie + "above = 0.85\nbelow = 0.95")
             .Time("btrie words search", time).Time("btree words search", 1000).Section.Claims.Single().Word);
@@ -25,7 +26,8 @@ public class ClaimTests
     public void A_claim_must_hold_against_every_rival_unless_any_will_do(string rule, string verdict) => Assert.Equal(
         verdict,
         new MadeUpRun(OfBTrie + "below = 1\n" + rule)
-            .Time("btrie words search", 500).Time("slow words search", 900).Time("fast words search", 100).Section.Claims.Single().Word);
+            .Time("btrie words search", 500).Time("slow words search", 900).Time("fast words search", 100)
+            .Section.Claims.Single().Word);
 
     [Fact]
     public void Growth_compares_the_slopes_and_not_the_levels()
@@ -54,7 +56,9 @@ public class ClaimTests
         ClaimResult result = run.Section.Claims.Single();
 
         Assert.Equal(Verdict.Fails, result.Verdict);
-        Assert.Matches(@"^search time 1\.25× \(.*\) of split factor 1, the worst of 5 comparisons; claimed: under 1.02$", result.Measured);
+        Assert.Matches(
+            @"^search time 1\.25× \(.*\) of split factor 1, the worst of 5 comparisons; claimed: under 1.02$",
+            result.Measured);
     }
 
     [Fact]
@@ -82,8 +86,10 @@ public class ClaimTests
     public void A_suite_gathers_the_claims_and_trials_of_its_parts()
     {
         using var scratch = new ScratchFolder();
-        new MadeUpRun(OfBTrie + "below = 1").Time("btrie words search", 500).Time("btree words search", 1000).Save(scratch.File("one"));
-        new MadeUpRun(OfBTrie + "below = 1").Time("btrie urls search", 2000).Time("btree urls search", 1000).Save(scratch.File("two"));
+        new MadeUpRun(OfBTrie + "below = 1").Time("btrie words search", 500).Time("btree words search", 1000)
+            .Save(scratch.File("one"));
+        new MadeUpRun(OfBTrie + "below = 1").Time("btrie urls search", 2000).Time("btree urls search", 1000)
+            .Save(scratch.File("two"));
         RunFile.Write(scratch.Path, new RunRecord { Experiment = "suite", Parts = ["one", "two", "three"] });
 
         var report = RunReport.Write(scratch.Path);

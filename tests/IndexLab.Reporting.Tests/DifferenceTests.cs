@@ -12,12 +12,15 @@ public sealed class DifferenceTests : IDisposable
     public void Only_changes_beyond_the_noise_are_listed()
     {
         RunDifference difference = Diff(
-            new MadeUpRun().Time("btrie words search", 500).Time("lmdb words search", 1000).Size("btrie words build", 4096),
-            new MadeUpRun().Time("btrie words search", 400).Time("lmdb words search", 1005).Size("btrie words build", 4097));
+            new MadeUpRun().Time("btrie words search", 500).Time("lmdb words search", 1000)
+                .Size("btrie words build", 4096),
+            new MadeUpRun().Time("btrie words search", 400).Time("lmdb words search", 1005)
+                .Size("btrie words build", 4097));
 
         Assert.Equal(
             ["btrie, search: ns_per_op", "btrie, build: file_bytes"],
-            difference.Compared.Where(change => change.IsReal).Select(change => $"{change.Where}: {change.After.Measure}"));
+            difference.Compared.Where(change => change.IsReal).Select(change =>
+                $"{change.Where}: {change.After.Measure}"));
         Assert.Empty(difference.Notes);
     }
 
@@ -28,12 +31,14 @@ public sealed class DifferenceTests : IDisposable
     [InlineData(new double[] { 499, 500, 501 }, false)]
     public void A_regression_is_past_the_threshold_and_beyond_the_noise(double[] after, bool regression) => Assert.Equal(
         regression,
-        Diff(new MadeUpRun().Time("btrie words search", 1000), new MadeUpRun().Add("btrie words search", Columns.NsPerOp, after))
+        Diff(new MadeUpRun().Time("btrie words search", 1000), new MadeUpRun()
+            .Add("btrie words search", Columns.NsPerOp, after))
             .Compared.Single().IsRegression(0.10));
 
     [Fact]
     public void A_trial_that_no_longer_works_is_a_regression() => Assert.Contains(
-        Diff(new MadeUpRun().Time("btrie words search", 1000), new MadeUpRun().Outcome("btrie words search", TrialStatus.Failed, "")).Compared,
+        Diff(new MadeUpRun().Time("btrie words search", 1000), new MadeUpRun()
+            .Outcome("btrie words search", TrialStatus.Failed, "")).Compared,
         change => change.IsRegression(threshold: 5));
 
     [Fact]
@@ -73,7 +78,8 @@ public sealed class DifferenceTests : IDisposable
     [Fact]
     public void Runs_with_nothing_in_common_are_refused_rather_than_passed() => Assert.Contains(
         "no configuration in common",
-        Assert.Throws<IndexLabException>(() => Diff(new MadeUpRun().Time("btrie words search", 1), new MadeUpRun().Time("btrie urls search", 1))).Message);
+        Assert.Throws<IndexLabException>(() => Diff(
+            new MadeUpRun().Time("btrie words search", 1), new MadeUpRun().Time("btrie urls search", 1))).Message);
 
     private RunDifference Diff(MadeUpRun before, MadeUpRun after) =>
         new(before.Save(scratch.File("before")), after.Save(scratch.File("after")), [.. RunDifference.UsualMeasures.Select(Measure.Parse)]);

@@ -14,13 +14,20 @@ public class FigureTests
     {
         XElement svg = Svg(Sweep());
 
-        Assert.Subset(Texts(svg).ToHashSet(), new HashSet<string> { "sorted order", "shuffled order", "btrie", "sqlite", "split factor", "blocks", "0.5" });
+        Assert.Subset(
+            Texts(svg).ToHashSet(),
+            new HashSet<string> { "sorted order", "shuffled order", "btrie", "sqlite", "split factor", "blocks", "0.5" });
 
         // Past the legend's, the B-trie's markers stand at 300 and 100 blocks; SQLite's 200 lies midway between them.
-        double[] trie = [.. Shapes(svg, "ellipse", "#0072B2").Skip(1).Take(2).Select(dot => (double)dot.Attribute("cy")!)];
-        string level = Shapes(svg, "path", "#009E73").Select(path => path.Attribute("d")!.Value).MaxBy(path => path.Length)!;
+        double[] trie =
+            [.. Shapes(svg, "ellipse", "#0072B2").Skip(1).Take(2).Select(dot => (double)dot.Attribute("cy")!)];
+        string level =
+            Shapes(svg, "path", "#009E73").Select(path => path.Attribute("d")!.Value).MaxBy(path => path.Length)!;
         Assert.True(trie[0] < trie[1]);
-        Assert.Equal(trie.Average(), double.Parse(level.Split('L')[0].Split(' ')[1], CultureInfo.InvariantCulture), tolerance: 1.5);
+        Assert.Equal(
+            trie.Average(),
+            double.Parse(level.Split('L')[0].Split(' ')[1], CultureInfo.InvariantCulture),
+            tolerance: 1.5);
     }
 
     [Fact]
@@ -33,7 +40,9 @@ public class FigureTests
 
         Assert.InRange(Ink(0, 15, 400, 50), 500, 5000);
         Assert.InRange(Ink(70, 170, 108, 520), 150, 2000);
-        Assert.Subset(png.Pixels.ToHashSet(), new HashSet<SKColor> { SKColor.Parse("#0072B2"), SKColor.Parse("#009E73"), SKColors.White });
+        Assert.Subset(
+            png.Pixels.ToHashSet(),
+            new HashSet<SKColor> { SKColor.Parse("#0072B2"), SKColor.Parse("#009E73"), SKColors.White });
     }
 
     [Fact]
@@ -44,7 +53,8 @@ public class FigureTests
             .Outcome("mine words build", TrialStatus.Failed, "")
             .Outcome("cdb words build", TrialStatus.Unsupported, "")));
 
-        Assert.Subset(texts.ToHashSet(), new HashSet<string> { "btrie", "1,234", "mine", "failed", "cdb", "unsupported" });
+        Assert.Subset(
+            texts.ToHashSet(), new HashSet<string> { "btrie", "1,234", "mine", "failed", "cdb", "unsupported" });
     }
 
     [Theory]
@@ -54,7 +64,8 @@ public class FigureTests
     public void Values_that_span_decades_get_a_log_axis_unless_one_is_zero(double least, string title) => Assert.Contains(
         title,
         Texts(Svg(new MadeUpRun(SizeBySplitFactor)
-            .Add("btrie words build split_factor=1", Columns.Blocks, least).Add("btrie words build split_factor=2", Columns.Blocks, 1000))));
+            .Add("btrie words build split_factor=1", Columns.Blocks, least)
+            .Add("btrie words build split_factor=2", Columns.Blocks, 1000))));
 
     [Fact]
     public void Stacked_layers_add_up() => Assert.Contains(
@@ -74,11 +85,14 @@ public class FigureTests
     [Fact]
     public void An_engine_keeps_its_look_among_others_and_no_two_look_alike()
     {
-        string[] labels = ["btrie", "btrie:commit=wal", "btrie:commit=in-place", "btrie:preset=paper", "lmdb", "mine", "yours"];
+        string[] labels =
+            ["btrie", "btrie:commit=wal", "btrie:commit=in-place", "btrie:preset=paper", "lmdb", "mine", "yours"];
         Dictionary<string, Look> all = Look.OfEngines(labels);
 
         Assert.Equal(labels.Length, all.Values.Select(look => look.Colour).Distinct().Count());
-        Assert.All(["btrie", "btrie:preset=paper", "lmdb", "mine"], label => Assert.Equal(all[label], Look.OfEngines([label])[label]));
+        Assert.All(
+            ["btrie", "btrie:preset=paper", "lmdb", "mine"],
+            label => Assert.Equal(all[label], Look.OfEngines([label])[label]));
     }
 
     [Fact]
@@ -121,12 +135,14 @@ public class FigureTests
                 + $"{Any("", " order=file", " order=sorted")} hardware={Any("x", "x", "x", "y")}") with
             {
                 Status = Any(TrialStatus.Ok, TrialStatus.Ok, TrialStatus.Ok, TrialStatus.Failed, TrialStatus.Unsupported),
-                Metrics = new Dictionary<string, double> { [Columns.Blocks] = Any(0, -5, 7, 1e15), [Columns.NsPerOp] = Any(0, 1e-4, 500) },
+                Metrics =
+                    new Dictionary<string, double> { [Columns.Blocks] = Any(0, -5, 7, 1e15), [Columns.NsPerOp] = Any(0, 1e-4, 500) },
             }));
 
             Section section = run.Section;
             string page = ReportPage.Render(
-                new RunReport(run.Record, [section]), Draw(run).Select(sheet => new Figure("f", sheet.ToSvg())).ToLookup(_ => section));
+                new RunReport(run.Record, [section]),
+                Draw(run).Select(sheet => new Figure("f", sheet.ToSvg())).ToLookup(_ => section));
 
             Assert.DoesNotContain("NaN", page);
         }
@@ -142,7 +158,8 @@ public class FigureTests
             new TrieBranch(TrieBranchKind.Node, 0, 255, [], 1210,
             [
                 Bucket('\u001b', 'g', 10),
-                new(TrieBranchKind.Node, (byte)'h', (byte)'h', [.. "ttp"u8], 1200, [Bucket(':', ':', 900), Bucket('a', 'z', 300)]),
+                new(TrieBranchKind.Node, (byte)'h', (byte)'h', [.. "ttp"u8], 1200, [Bucket(':', ':', 900), Bucket(
+                    'a', 'z', 300)]),
             ]));
         using var scratch = new ScratchFolder();
 
@@ -161,7 +178,9 @@ public class FigureTests
 
             """,
             text);
-        Assert.Subset(Texts(XElement.Load(scratch.File("trie.svg"))).ToHashSet(), new HashSet<string> { "http", "a–z", "90–100%" });
+        Assert.Subset(
+            Texts(XElement.Load(scratch.File("trie.svg"))).ToHashSet(),
+            new HashSet<string> { "http", "a–z", "90–100%" });
     }
 
     private static MadeUpRun Sweep()
@@ -177,7 +196,8 @@ public class FigureTests
         return run;
     }
 
-    private static IEnumerable<Sheet> Draw(MadeUpRun run) => run.Section.Presentation.Figures.SelectMany(spec => Chart.Draw(run.Run, spec));
+    private static IEnumerable<Sheet> Draw(MadeUpRun run) =>
+        run.Section.Presentation.Figures.SelectMany(spec => Chart.Draw(run.Run, spec));
 
     private static XElement Svg(MadeUpRun run)
     {
@@ -185,7 +205,8 @@ public class FigureTests
         return XElement.Parse(sheet.ToSvg());
     }
 
-    private static string[] Texts(XElement svg) => [.. svg.Descendants(svg.Name.Namespace + "text").Select(text => text.Value)];
+    private static string[] Texts(XElement svg) =>
+        [.. svg.Descendants(svg.Name.Namespace + "text").Select(text => text.Value)];
 
     private static IEnumerable<XElement> Shapes(XElement svg, string kind, string fill) =>
         svg.Descendants(svg.Name.Namespace + kind).Where(shape => shape.Attribute("fill")?.Value == fill);

@@ -9,12 +9,14 @@ public class FindingTests
     [Fact]
     public void The_answer_names_the_best_and_how_far_behind_the_next_is() => Assert.Equal(
         "Search time (words) is lowest for btrie at 500 ns/op; next is lmdb at 1,000 ns/op, 2.00× that.",
-        new MadeUpRun(FastestSearch).Time("lmdb words search", 1000).Time("btrie words search", 500).Section.Answers.Single());
+        new MadeUpRun(FastestSearch).Time("lmdb words search", 1000).Time("btrie words search", 500)
+            .Section.Answers.Single());
 
     [Fact]
     public void A_difference_inside_the_noise_is_a_tie() => Assert.Equal(
         "Search time (words) is a tie between lmdb and btrie (500 ns/op to 505 ns/op).",
-        new MadeUpRun(FastestSearch).Time("lmdb words search", 505).Time("btrie words search", 500).Section.Answers.Single());
+        new MadeUpRun(FastestSearch).Time("lmdb words search", 505).Time("btrie words search", 500)
+            .Section.Answers.Single());
 
     [Fact]
     public void The_answer_says_who_wins_on_which_dataset() => Assert.Equal(
@@ -39,7 +41,8 @@ public class FindingTests
     [Fact]
     public void A_condition_on_an_axis_that_the_user_replaced_is_dropped() => Assert.Equal(
         "File size (mine, words, cache size 1MiB) is lowest for split factor 1 at 300 bytes; worst is 0.5 at 400 bytes, 1.33× that.",
-        new MadeUpRun("[[answer]]\nmeasure = 'build:file_bytes'\ncompare = 'split-factor'\nwhere = { engine = 'btrie', cache-size = '1MiB' }")
+        new MadeUpRun(
+            "[[answer]]\nmeasure = 'build:file_bytes'\ncompare = 'split-factor'\nwhere = { engine = 'btrie', cache-size = '1MiB' }")
             .Size("mine words build split_factor=0.5 cache_size=1048576", 400)
             .Size("mine words build split_factor=1 cache_size=1048576", 300)
             .Size("mine words build split_factor=0.5 cache_size=4096", 100).Section.Answers.Single());
@@ -47,8 +50,10 @@ public class FindingTests
     [Fact]
     public void A_table_gives_each_varying_axis_a_column_and_says_why_a_value_is_missing()
     {
-        MadeUpRun run = new MadeUpRun("baseline = 'sqlite'\n[[table]]\nmeasure = 'scan:ns_per_op'\nacross = 'engine'\nratios = true")
-            .Time("btrie words scan split_factor=2 commit=shadow", 202).Time("btrie words scan split_factor=0.5 commit=shadow", 100)
+        MadeUpRun run = new MadeUpRun(
+            "baseline = 'sqlite'\n[[table]]\nmeasure = 'scan:ns_per_op'\nacross = 'engine'\nratios = true")
+            .Time("btrie words scan split_factor=2 commit=shadow", 202)
+            .Time("btrie words scan split_factor=0.5 commit=shadow", 100)
             .Time("sqlite words scan commit=wal", 200).Outcome("cdb words scan", TrialStatus.Unsupported, "no order");
 
         Assert.Equal(
@@ -67,7 +72,8 @@ public class FindingTests
     {
         var run = new MadeUpRun("[[table]]\nmeasure = 'build:blocks'\nacross = 'engine'");
         string[] counts = [.. Enumerable.Range(100, 30).Select(n => $"{n},000")];
-        Enumerable.Range(100, 30).ToList().ForEach(n => run.Add($"engine-{n}:with=settings words build", Columns.Blocks, 1000 * n));
+        Enumerable.Range(100, 30).ToList().ForEach(n =>
+            run.Add($"engine-{n}:with=settings words build", Columns.Blocks, 1000 * n));
 
         string printed = Printed(run);
 
@@ -78,7 +84,8 @@ public class FindingTests
     [Fact]
     public void Names_and_notes_cannot_steer_the_terminal()
     {
-        string printed = Printed(new MadeUpRun().Time("[red]a[/] \u001b[2Jkeys search", 1).Time("b \u001b[2Jkeys search", 2));
+        string printed =
+            Printed(new MadeUpRun().Time("[red]a[/] \u001b[2Jkeys search", 1).Time("b \u001b[2Jkeys search", 2));
 
         Assert.Contains("[red]a[/]", printed);
         Assert.Contains(@"\x1b[2Jkeys", printed);
@@ -88,12 +95,19 @@ public class FindingTests
     [Fact]
     public void Noisy_short_and_lone_timings_are_warned_of_and_steady_ones_are_not()
     {
-        MadeUpRun Steady() => new MadeUpRun().Time("btrie words search", 500).Add("btrie words search", Columns.Seconds, 1);
+        MadeUpRun Steady() =>
+            new MadeUpRun().Time("btrie words search", 500).Add("btrie words search", Columns.Seconds, 1);
 
         Assert.Empty(Steady().Section.Warnings);
-        Assert.StartsWith("1 of 2 timings are noisy", Steady().Add("lmdb words search", Columns.NsPerOp, 100, 150, 200).Section.Warnings.Single());
-        Assert.StartsWith("1 of 2 timings are too short", Steady().Add("lmdb words search", Columns.Seconds, 0.001).Section.Warnings.Single());
-        Assert.StartsWith("1 of 2 timings come from one trial", Steady().Add("lmdb words search", Columns.NsPerOp, 100).Section.Warnings.Single());
+        Assert.StartsWith(
+            "1 of 2 timings are noisy",
+            Steady().Add("lmdb words search", Columns.NsPerOp, 100, 150, 200).Section.Warnings.Single());
+        Assert.StartsWith(
+            "1 of 2 timings are too short",
+            Steady().Add("lmdb words search", Columns.Seconds, 0.001).Section.Warnings.Single());
+        Assert.StartsWith(
+            "1 of 2 timings come from one trial",
+            Steady().Add("lmdb words search", Columns.NsPerOp, 100).Section.Warnings.Single());
     }
 
     private static string Printed(MadeUpRun run)

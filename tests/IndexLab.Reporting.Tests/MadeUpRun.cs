@@ -21,9 +21,12 @@ internal sealed class MadeUpRun(string toml = "")
     public RunData Run => new(Record, Rows);
 
     public static Presentation Read(string toml) => PresentationReader.Read(
-        TomlFile.Parse(toml, "sweep.toml"), ["split-factor", "cache-size", "order", "limit"], ["build", "search", "scan"]);
+        TomlFile.Parse(toml, "sweep.toml"), ["split-factor", "cache-size", "order", "limit"],
+        ["build", "search", "scan"]);
 
-    /// <summary>Adds a repeat for each value. A configuration is written <c>btrie words search order=sorted</c>.</summary>
+    /// <summary>
+    /// Adds a repeat for each value. A configuration is written <c>btrie words search order=sorted</c>.
+    /// </summary>
     public MadeUpRun Add(string configuration, string column, params double[] values)
     {
         Rows.AddRange(values.Select((value, index) => Row(configuration) with
@@ -57,7 +60,8 @@ internal sealed class MadeUpRun(string toml = "")
     public static TrialRow Row(string configuration)
     {
         string[] words = configuration.Split(' ');
-        Dictionary<string, string> settings = words[3..].Select(word => word.Split('=')).ToDictionary(pair => pair[0], pair => pair[1]);
+        Dictionary<string, string> settings =
+            words[3..].Select(word => word.Split('=')).ToDictionary(pair => pair[0], pair => pair[1]);
         return new TrialRow
         {
             Experiment = "made-up",

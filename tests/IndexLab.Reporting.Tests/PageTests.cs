@@ -14,7 +14,8 @@ public partial class PageTests
         <!doctype html><iframe src="run/report.html" width="1200" height="800"></iframe>
         <script>
         addEventListener("load", () => {
-          const page = frames[0].document, table = page.querySelector("table"), heading = table.querySelectorAll("th button")[1];
+          const page = frames[0].document, table = page.querySelector("table"), heading =
+              table.querySelectorAll("th button")[1];
           const engines = () => [...table.tBodies[0].rows].map(row => row.cells[0].textContent).join();
           const seen = { asWritten: engines() };
           heading.click();
@@ -41,7 +42,8 @@ public partial class PageTests
             .Time($"sqlite {Markup} search", 12000).Time($"btrie {Markup} search", 900);
         run.Record = run.Record with
         {
-            Engines = [new EngineRecord("sqlite", Markup) { Settings = new Dictionary<string, string> { ["journal"] = "wal" } }],
+            Engines =
+                [new EngineRecord("sqlite", Markup) { Settings = new Dictionary<string, string> { ["journal"] = "wal" } }],
         };
         RunReport.Write(run.Save(scratch.File("run")));
         File.WriteAllText(scratch.File("driver.html"), Driver);
@@ -52,7 +54,8 @@ public partial class PageTests
                 "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
                 "--disable-component-update", "--disable-sync", "--allow-file-access-from-files",
                 .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(),
-                $"--user-data-dir={scratch.File("profile")}", "--dump-dom", new Uri(scratch.File("driver.html")).AbsoluteUri,
+                $"--user-data-dir={scratch.File("profile")}", "--dump-dom",
+                new Uri(scratch.File("driver.html")).AbsoluteUri,
             ]);
 
         Dictionary<string, string> seen = JsonSerializer.Deserialize<Dictionary<string, string>>(

@@ -40,7 +40,8 @@ public sealed class ResultFileTests : IDisposable
     [Fact]
     public void Parameters_and_further_metrics_keep_their_columns()
     {
-        new MadeUpRun().Add("btrie words kill split_factor=0.75", "commits_lost", 0).Size("sqlite words build", 1L << 40).Save(scratch.Path);
+        new MadeUpRun().Add("btrie words kill split_factor=0.75", "commits_lost", 0)
+            .Size("sqlite words build", 1L << 40).Save(scratch.Path);
 
         List<TrialRow> rows = TrialsFile.Read(scratch.Path);
 
@@ -56,7 +57,8 @@ public sealed class ResultFileTests : IDisposable
     [InlineData("utf-16", "\t")]
     public void Trials_saved_by_a_spreadsheet_read_the_same(string encoding, string separator)
     {
-        string text = (Header.ToUpperInvariant() + "e,btrie,wörter,1,search,sorted,OK,,12.5\n,,,,,,,,\n").Replace(",", separator);
+        string text =
+            (Header.ToUpperInvariant() + "e,btrie,wörter,1,search,sorted,OK,,12.5\n,,,,,,,,\n").Replace(",", separator);
         File.WriteAllText(scratch.File(TrialsFile.Name), text.ReplaceLineEndings("\r\n"), Encoding.GetEncoding(encoding));
 
         TrialRow row = Assert.Single(TrialsFile.Read(scratch.Path));

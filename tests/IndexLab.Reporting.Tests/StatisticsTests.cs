@@ -48,7 +48,8 @@ public class StatisticsTests
     [Fact]
     public void Counts_of_zero_compare_without_a_logarithm()
     {
-        Sample none = new([0, 0, 0], isTimed: false), many = new([40, 41, 42], isTimed: false), few = new([0, 0, 1], isTimed: false);
+        Sample none = new([0, 0, 0], isTimed: false), many = new([40, 41, 42], isTimed: false), few =
+            new([0, 0, 1], isTimed: false);
 
         Assert.True(Comparison.Of(none, many).IsLower);
         Assert.True(Comparison.Of(many, none).IsHigher);
@@ -65,7 +66,8 @@ public class StatisticsTests
             .Time("sqlite words search", 1000)
             .Outcome("sqlite words search", TrialStatus.Failed, "timed out"));
 
-        string[] columns = ["engine", "split_factor", "status", "n", "ns_per_op_median", "ns_per_op_ratio", "ns_per_op_verdict"];
+        string[] columns =
+            ["engine", "split_factor", "status", "n", "ns_per_op_median", "ns_per_op_ratio", "ns_per_op_verdict"];
         Assert.Equal(
             ["btrie,0.5,ok,3,500,0.5,lower", "btrie,1,ok,3,1005,1.005,tie", "sqlite,,failed,3,1000,,"],
             lines.Select(line => string.Join(',', columns.Select(column => line[column]))));
@@ -83,7 +85,8 @@ public class StatisticsTests
 
         Assert.Equal(
             ["lmdb fast 100 ", "lmdb slow 900 ", "btrie slow 450 0.5", "cdb other 50 "],
-            Summary(run).Select(line => $"{line["engine"]} {line["hardware"]} {line["ns_per_op_median"]} {line["ns_per_op_ratio"]}"));
+            Summary(run).Select(line =>
+                $"{line["engine"]} {line["hardware"]} {line["ns_per_op_median"]} {line["ns_per_op_ratio"]}"));
         Assert.Contains(run.Section.Warnings, warning => warning.Contains("unlike hardware"));
         Assert.Contains("(words, slow) is lowest for btrie", run.Section.Answers[0]);
     }

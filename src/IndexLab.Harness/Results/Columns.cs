@@ -58,7 +58,9 @@ internal static class Columns
         ReadAmplification, WriteAmplification, SpaceAmplification,
     ];
 
-    /// <summary>A parameter's column: its name in snake case, after <c>set_</c> if another column has that name.</summary>
+    /// <summary>
+    /// A parameter's column: its name in snake case, after <c>set_</c> if another column has that name.
+    /// </summary>
     public static string ForParameter(string name)
     {
         string column = name.Replace('-', '_');

@@ -11,12 +11,14 @@ internal sealed class RunData
 
         // A trial that died may not have named its machine, and must not pass for one on other hardware.
         string usual = trials.FirstOrDefault(row => row.Hardware != "")?.Hardware ?? "";
-        Trials = [.. trials.Select(row => row is { Hardware: "", Status: not TrialStatus.Ok } ? row with { Hardware = usual } : row)];
+        Trials = [.. trials.Select(row =>
+            row is { Hardware: "", Status: not TrialStatus.Ok } ? row with { Hardware = usual } : row)];
         Engines = [.. trials.Select(row => row.Engine).Distinct()];
         emptyEngines = [.. trials.Where(row => row.Metrics.ContainsKey(Columns.FileBytes)).GroupBy(row => row.Engine)
             .Where(rows => rows.All(row => row.Metrics[Columns.FileBytes] == 0)).Select(rows => rows.Key)];
         Baseline = Engines
-            .Where(engine => !StoresNothing(engine) && trials.Any(row => row.Engine == engine && row.Status == TrialStatus.Ok))
+            .Where(engine =>
+                !StoresNothing(engine) && trials.Any(row => row.Engine == engine && row.Status == TrialStatus.Ok))
             .OrderBy(engine => engine != record.Presentation.Baseline).FirstOrDefault();
     }
 

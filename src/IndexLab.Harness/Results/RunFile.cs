@@ -39,7 +39,8 @@ internal static class RunFile
         try
         {
             JsonNode? root = JsonNode.Parse(File.ReadAllText(path), null, new() { AllowDuplicateProperties = false });
-            int version = (root as JsonObject)?["version"]?.Deserialize<int>() ?? throw new JsonException("It has no version.");
+            int version = (root as JsonObject)?["version"]?.Deserialize<int>()
+                ?? throw new JsonException("It has no version.");
             return version > FormatVersion
                 ? throw new IndexLabException(
                     $"{path} has format version {version}, and this indexlab reads up to {FormatVersion}. Use a newer indexlab.")
@@ -53,7 +54,8 @@ internal static class RunFile
 
     private static RunRecord Checked(JsonNode root)
     {
-        if (root.AsObject().Any(member => member.Key != "resolved" && member.Value is not null && HoldsNull(member.Value)))
+        if (root.AsObject().Any(member =>
+            member.Key != "resolved" && member.Value is not null && HoldsNull(member.Value)))
         {
             throw new JsonException("It holds a null.");
         }
@@ -61,7 +63,8 @@ internal static class RunFile
         // A folder may come from anyone, and these names become paths.
         RunRecord run = root.Deserialize<RunRecord>(Json)!;
         string? stray = run.Parts.FirstOrDefault(part => part is "" or "." or ".." || part.AsSpan().ContainsAny("/\\:\0"))
-            ?? run.Presentation.Figures.Select(figure => figure.Name).FirstOrDefault(name => !FigureSpec.IsValidName(name));
+            ?? run.Presentation.Figures.Select(figure => figure.Name).FirstOrDefault(name =>
+                !FigureSpec.IsValidName(name));
         return stray is null ? run : throw new JsonException($"{Printable.Quote(stray)} cannot name a part or a figure.");
     }
 

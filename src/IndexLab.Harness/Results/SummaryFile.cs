@@ -17,7 +17,8 @@ internal static class SummaryFile
             Columns.Experiment, Columns.Engine, Columns.Dataset, Columns.Phase,
             .. all.SelectMany(row => row.Parameters.Keys).Distinct(), Columns.Hardware,
         ];
-        Measure[] metrics = [.. Columns.Metrics.Union(all.SelectMany(row => row.Metrics.Keys)).Select(name => new Measure(name))];
+        Measure[] metrics =
+            [.. Columns.Metrics.Union(all.SelectMany(row => row.Metrics.Keys)).Select(name => new Measure(name))];
         CsvFile.Write(
             Path.Combine(folder, Name),
             [
@@ -39,7 +40,8 @@ internal static class SummaryFile
             yield return
             [
                 .. axes.Select(axis => repeats.Key[axis] ?? ""),
-                TrialsFile.Word(worst.Status), worst.Note, CsvFile.Number(rows.Count(row => row.Status == TrialStatus.Ok)),
+                TrialsFile.Word(worst.Status), worst.Note,
+                CsvFile.Number(rows.Count(row => row.Status == TrialStatus.Ok)),
                 .. metrics.SelectMany(metric => Describe(new Point(repeats.Key, metric, rows).Sample)),
                 run.Baseline ?? "",
                 .. compared.SelectMany(measure => Describe(view.Compare(measure, repeats.Key, run.Baseline))),
@@ -48,7 +50,8 @@ internal static class SummaryFile
     }
 
     private static IEnumerable<string> Describe(Sample? sample) =>
-        new[] { sample?.Median, sample?.Mean, sample?.Mean - sample?.Margin, sample?.Mean + sample?.Margin }.Select(CsvFile.Number);
+        new[] { sample?.Median, sample?.Mean, sample?.Mean - sample?.Margin, sample?.Mean + sample?.Margin }.Select(
+            CsvFile.Number);
 
     private static string[] Describe(Comparison? comparison) => comparison is not Comparison known
         ? ["", "", "", ""]

@@ -5,12 +5,16 @@ using CsvHelper;
 namespace IndexLab.Harness.Results;
 
 /// <summary>Writes and reads <c>trials.csv</c>.</summary>
-/// <remarks>The columns between <c>phase</c> and <c>status</c> are parameters; the rest after those are metrics.</remarks>
+/// <remarks>
+/// The columns between <c>phase</c> and <c>status</c> are parameters; the rest after those are metrics.
+/// </remarks>
 internal static class TrialsFile
 {
     public const string Name = "trials.csv";
 
-    /// <summary>Writes or replaces the file. Figures and tables show engines and datasets in the order of the rows.</summary>
+    /// <summary>
+    /// Writes or replaces the file. Figures and tables show engines and datasets in the order of the rows.
+    /// </summary>
     public static void Write(string folder, IReadOnlyCollection<TrialRow> rows)
     {
         string[] parameters = [.. rows.SelectMany(row => row.Parameters.Keys).Distinct()];
@@ -103,7 +107,8 @@ internal static class TrialsFile
         }
 
         string Cell(string name) => Array.IndexOf(header, name) is >= 0 and int at ? cells[at] : "";
-        string Needed(string name) => Cell(name).Trim() is "" ? throw new FormatException($"{name} is empty.") : Cell(name).Trim();
+        string Needed(string name) =>
+            Cell(name).Trim() is "" ? throw new FormatException($"{name} is empty.") : Cell(name).Trim();
         int status = Array.IndexOf(header, Columns.Status);
         int[] filled = [.. Enumerable.Range(0, header.Length).Where(at =>
             header[at] != "" && cells[at].Trim() != ""
@@ -128,7 +133,8 @@ internal static class TrialsFile
     }
 
     private static double Number(string column, string cell) =>
-        double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
+        double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
+            && double.IsFinite(value)
             ? value
             : throw new FormatException($"{column} is '{cell}'. Write a number like 1234.5, with no grouping.");
 }

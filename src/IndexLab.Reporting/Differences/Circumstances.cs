@@ -9,7 +9,8 @@ internal static class Circumstances
     {
         string? Differ(string what, Func<RunRecord, IEnumerable<string?>> read, string consequence = "")
         {
-            string Text(RunData run) => string.Join("; ", read(run.Record).OfType<string>().Distinct().Order(StringComparer.Ordinal));
+            string Text(RunData run) =>
+                string.Join("; ", read(run.Record).OfType<string>().Distinct().Order(StringComparer.Ordinal));
             (string old, string now) = (Text(before), Text(after));
             return old == now || old == "" || now == "" ? null : $"{what} differs: {old}, then {now}.{consequence}";
         }
@@ -18,7 +19,11 @@ internal static class Circumstances
         return new[]
         {
             Differ("The experiment", run => [run.Experiment]),
-            Differ("The machine", run => run.Machines.Select(m => $"{m.Cpu} with {m.Cores} cores and {Math.Round(m.MemoryBytes / (double)(1 << 30))} GiB"), Incomparable),
+            Differ(
+                "The machine",
+                run => run.Machines.Select(m =>
+                    $"{m.Cpu} with {m.Cores} cores and {Math.Round(m.MemoryBytes / (double)(1 << 30))} GiB"),
+                Incomparable),
             Differ("The machine's system", run => run.Machines.Select(m => $"{m.Os} with {m.Runtime}"), Incomparable),
             Differ("The machine's file system", run => run.Machines.Select(m => m.FileSystem), Incomparable),
             Differ("The host", run => run.Machines.Select(m => m.Host)),
@@ -27,9 +32,11 @@ internal static class Circumstances
         }
         .Concat(before.Record.Datasets.Select(dataset => Differ(
             $"The data of {dataset.Name}",
-            run => run.Datasets.Where(same => same.Name == dataset.Name).Select(same => $"{Unit.Count(same.Keys)} keys with checksum {same.Checksum}"))))
+            run => run.Datasets.Where(same => same.Name == dataset.Name).Select(same =>
+                $"{Unit.Count(same.Keys)} keys with checksum {same.Checksum}"))))
         .Concat(before.Record.Engines.Select(engine => Differ(
-            $"The version of {engine.Label}", run => run.Engines.Where(same => same.Label == engine.Label).Select(same => same.Version))))
+            $"The version of {engine.Label}", run =>
+                run.Engines.Where(same => same.Label == engine.Label).Select(same => same.Version))))
         .OfType<string>();
     }
 

@@ -14,7 +14,8 @@ internal sealed record Change(string Where, Point Before, Point After)
     public bool IsReal => Before.Status != After.Status || Ratio is { IsLower: true } or { IsHigher: true };
 
     /// <summary>It broke, or rose beyond the noise and by more than this share.</summary>
-    public bool IsRegression(double threshold) => Broke || (Ratio is { IsHigher: true } ratio && ratio.Ratio > 1 + threshold);
+    public bool IsRegression(double threshold) =>
+        Broke || (Ratio is { IsHigher: true } ratio && ratio.Ratio > 1 + threshold);
 }
 
 /// <summary>What changed from one run to another.</summary>
@@ -43,12 +44,14 @@ internal sealed class RunDifference
         if (changes.Count == 0)
         {
             throw new IndexLabException(
-                $"{beforeFolder} and {afterFolder} have no configuration in common with a value for {Wording.List(measures.Select(m => m.ToString()))}.");
+                $"{beforeFolder} and {afterFolder} have no configuration in common with a value for "
+                + $"{Wording.List(measures.Select(measure => measure.ToString()))}.");
         }
 
         if (changes.Count(change => change.Ratio is { IsUntested: true }) is > 0 and int lone)
         {
-            notes.Add($"{lone} comparisons rest on one trial, so a change in them cannot be told from noise. Use --repeat 3 or more.");
+            notes.Add(
+                $"{lone} comparisons rest on one trial, so a change in them cannot be told from noise. Use --repeat 3 or more.");
         }
     }
 
@@ -67,26 +70,37 @@ internal sealed class RunDifference
         Notes.ToList().ForEach(note => terminal.Line(note));
 
         // A change of status shows in every measure of a configuration; once is enough.
-        Change[] real = [.. changes.Where(change => change.IsReal).DistinctBy(change => (change.Where, change.Ratio is null ? null : change.After.Measure))
+        Change[] real = [.. changes.Where(change => change.IsReal).DistinctBy(change =>
+            (change.Where, change.Ratio is null ? null : change.After.Measure))
             .OrderByDescending(change => change.Broke ? double.PositiveInfinity : change.Ratio?.Ratio ?? 0)];
         if (real.Length > 0)
         {
             output.Write(Notes.Any() ? "\n" : "");
-            terminal.Show(new ResultTable("", "", ["configuration", "measure", "before", "after", "ratio (95% interval)", "change"], 2, [.. real.Select(Row)]));
+            terminal.Show(new ResultTable(
+                "",
+                "",
+                ["configuration", "measure", "before", "after", "ratio (95% interval)", "change"],
+                2,
+                [.. real.Select(Row)]));
         }
 
         terminal.Line($"{real.Length} of {changes.Count} comparisons differ beyond the noise.");
         if (threshold is double limit)
         {
-            terminal.Line($"Regressions of more than {100 * limit:0.##}%: {real.Count(change => change.IsRegression(limit))}.");
+            terminal.Line(
+                $"Regressions of more than {100 * limit:0.##}%: {real.Count(change => change.IsRegression(limit))}.");
         }
     }
 
     private static Cell[] Row(Change change)
     {
         static Cell Value(Point point) => new(
-            point is { Status: TrialStatus.Ok, Sample: Sample sample } ? Unit.Describe(point.Measure, sample.Median) : Wording.Absence(point));
-        bool worse = change.Before.Status == change.After.Status ? change.Ratio?.IsHigher == true : change.After.Status > change.Before.Status;
+            point is { Status: TrialStatus.Ok, Sample: Sample sample }
+                ? Unit.Describe(point.Measure, sample.Median)
+                : Wording.Absence(point));
+        bool worse = change.Before.Status == change.After.Status
+            ? change.Ratio?.IsHigher == true
+            : change.After.Status > change.Before.Status;
         return
         [
             new(change.Where), new(Wording.InSentence(change.After.Measure)), Value(change.Before), Value(change.After),
@@ -99,25 +113,33 @@ internal sealed class RunDifference
         // Configurations are matched on what either run varies. A setting that is fixed in each is a circumstance.
         string[] axes =
         [
-            .. new[] { before, after }.SelectMany(run => Axis.Varying(run.Trials, [Columns.Engine, Columns.Dataset, Columns.Phase, Columns.Hardware]))
+            .. new[] { before, after }.SelectMany(run =>
+                Axis.Varying(run.Trials, [Columns.Engine, Columns.Dataset, Columns.Phase, Columns.Hardware]))
                 .Union([Columns.Engine, Columns.Dataset, Columns.Phase]),
         ];
-        ILookup<Place, TrialRow> old = before.Trials.ToLookup(row => Place.Of(row, axes)), now = after.Trials.ToLookup(row => Place.Of(row, axes));
+        ILookup<Place, TrialRow> old = before.Trials.ToLookup(row => Place.Of(row, axes));
+        ILookup<Place, TrialRow> now = after.Trials.ToLookup(row => Place.Of(row, axes));
         notes.AddRange(Circumstances.FixedParameters(before, after, axes));
-        string[] shown = [.. axes.Where(axis => axis != Columns.Dataset || now.Select(rows => rows.Key[axis]).Distinct().Count() > 1)];
+        string[] shown = [.. axes.Where(axis =>
+            axis != Columns.Dataset || now.Select(rows => rows.Key[axis]).Distinct().Count() > 1)];
         foreach (IGrouping<Place, TrialRow> rows in old.Where(rows => now.Contains(rows.Key)))
         {
             string where = (part == "" ? "" : part + ": ") + after.Phrase(rows.Key.Only(shown));
-            changes.AddRange(measures.Where(measure => (measure.Phase ?? rows.Key[Columns.Phase]) == rows.Key[Columns.Phase])
-                .Select(measure => new Change(where, new Point(rows.Key, measure, [.. rows]), new Point(rows.Key, measure, [.. now[rows.Key]])))
+            changes.AddRange(measures.Where(measure => measure.AppliesTo(rows.First()))
+                .Select(measure => new Change(
+                    where, new Point(rows.Key, measure, [.. rows]), new Point(rows.Key, measure, [.. now[rows.Key]])))
                 .Where(change => change.Ratio is not null || change.IsReal));
         }
 
-        foreach ((string which, ILookup<Place, TrialRow> own, ILookup<Place, TrialRow> other) in new[] { ("first", old, now), ("second", now, old) })
+        NoteUnmatched("first", old, now);
+        NoteUnmatched("second", now, old);
+
+        void NoteUnmatched(string which, ILookup<Place, TrialRow> own, ILookup<Place, TrialRow> other)
         {
             if (own.Where(rows => !other.Contains(rows.Key)).ToList() is [var example, ..] unmatched)
             {
-                notes.Add($"Only the {which} run has {unmatched.Count} of its configurations, such as {after.Phrase(example.Key)}.");
+                notes.Add(
+                    $"Only the {which} run has {unmatched.Count} of its configurations, such as {after.Phrase(example.Key)}.");
             }
         }
     }

@@ -13,11 +13,13 @@ internal class BarChart(RunData run, FigureSpec spec, View view) : Chart(run, sp
     private const float RowHeight = 21;
     private const float WidestName = 330;
     private const float Gap = 24;
+    private const double DarkBar = 0.3;
     private const int MostRows = 60;
 
     /// <summary>The axis whose values are the rows: the series if there are several, or else what varies.</summary>
     protected virtual string RowAxis =>
-        new[] { Spec.Series, Spec.X, Columns.Engine }.Concat(View.Axes).FirstOrDefault(View.Axes.Contains, Columns.Engine);
+        new[] { Spec.Series, Spec.X, Columns.Engine }.Concat(View.Axes)
+            .FirstOrDefault(View.Axes.Contains, Columns.Engine);
 
     protected override IEnumerable<string?> OwnAxes => [RowAxis];
 
@@ -28,26 +30,34 @@ internal class BarChart(RunData run, FigureSpec spec, View view) : Chart(run, sp
         string?[] all = [.. View.Values(axis).Append(null).Where(row => shown.Any(point => point.At[axis] == row))];
         string?[] rows = [.. all.Take(MostRows)];
         string[] names = [.. rows.Select(row =>
-            row is not null ? Run.Phrase(axis, row) : View.Axes.Contains(axis) ? $"no {Wording.AxisName(axis)}" : View.Rows[0].Engine)];
+            row is not null ? Run.Phrase(axis, row)
+            : View.Axes.Contains(axis) ? $"no {Wording.AxisName(axis)}"
+            : View.Rows[0].Engine)];
         float nameRoom = Math.Min(WidestName, names.Max(name => Lettering.Width(name, Sheet.TextSize)) + 1);
         float width = columns switch { 1 => Math.Max(400, LeastWidth - nameRoom - 50), 2 => 340, 3 => 270, _ => 215 };
         float Left(int column) => Sheet.Margin + nameRoom + 8 + (column * (width + Gap));
 
-        Sheet sheet = NewSheet(
-            Left(columns), panels, View.Axes.Contains(axis) ? axis : null, all.Length > MostRows ? $"; the first {MostRows} of {all.Length}" : "");
+        string remark = all.Length > MostRows ? $"; the first {MostRows} of {all.Length}" : "";
+        Sheet sheet = NewSheet(Left(columns), panels, View.Axes.Contains(axis) ? axis : null, remark);
         DrawLegend(sheet);
-        Dictionary<Panel, Scale> scales = Scales(panels, fromZero: true);
+        Dictionary<Panel, Scale> scales = Scales(panels, forBars: true);
         foreach (Panel[] line in panels.Chunk(columns))
         {
             WriteTitles(sheet, line, Left, width);
             (float top, float bottom) = (sheet.Bottom, sheet.Bottom + (rows.Length * RowHeight) + 4);
             foreach ((int index, string name) in names.Index())
             {
-                sheet.Write(new Caption(name, Left(0) - 8, top + 2 + ((index + 0.5f) * RowHeight)) { Align = SKTextAlign.Right }, nameRoom);
+                sheet.Write(
+                    new Caption(name, Left(0) - 8, RowMiddle(top, index)) { Align = SKTextAlign.Right }, nameRoom);
             }
 
             int titleLines = line.Select((panel, column) =>
-                DrawPanel(sheet, new PixelRect(Left(column), Left(column) + width, bottom, top), panel, rows, scales[panel])).Max();
+                DrawPanel(
+                    sheet,
+                    new PixelRect(Left(column), Left(column) + width, bottom, top),
+                    panel,
+                    rows,
+                    scales[panel])).Max();
             sheet.Bottom = bottom + 38 + (titleLines * Sheet.LineHeight);
         }
 
@@ -58,7 +68,9 @@ internal class BarChart(RunData run, FigureSpec spec, View view) : Chart(run, sp
     {
     }
 
-    /// <summary>Draws the bar for a place at height <paramref name="y"/>, and gives its mark; null if it has none.</summary>
+    /// <summary>
+    /// Draws the bar for a place at height <paramref name="y"/>, and gives its mark; null if it has none.
+    /// </summary>
     protected virtual Mark? DrawBar(Plot plot, Measure measure, Place at, double y, Scale scale)
     {
         if (View.Find(measure, at)?.Sample is not Sample sample)
@@ -82,7 +94,14 @@ internal class BarChart(RunData run, FigureSpec spec, View view) : Chart(run, sp
 
         if (mark.HasError)
         {
-            plot.ErrorBar(new(scale.At(mark.Low), y), new(scale.At(Math.Min(mark.High, scale.High)), y), new(0, 0.16), scale.IsLog ? look.Colour : Sheet.Ink);
+            Coordinates from = new(scale.At(mark.Low), y), to = new(scale.At(mark.High), y);
+            Coordinates cap = new(0, 0.16);
+            if (!scale.IsLog && look.Colour.Luminance < DarkBar)
+            {
+                plot.ErrorBar(from, to, cap, Colors.White, width: 2.5f);
+            }
+
+            plot.ErrorBar(from, to, cap, scale.IsLog ? look.Colour : Sheet.Ink);
         }
 
         return mark;
@@ -90,11 +109,12 @@ internal class BarChart(RunData run, FigureSpec spec, View view) : Chart(run, sp
 
     protected virtual string BarAxisTitle(Panel panel, Scale scale) => AxisTitle(panel, scale);
 
+    private static float RowMiddle(float top, int row) => top + 2 + ((row + 0.5f) * RowHeight);
+
     /// <returns>The lines of the axis's title.</returns>
     private int DrawPanel(Sheet sheet, PixelRect area, Panel panel, string?[] rows, Scale data)
     {
         Unit unit = UnitOf(panel.Measure);
-        string Label(Mark mark) => unit.Format(mark.Value * unit.Size);
         float labelRoom = 12 + Lettering.Width(Unit.Digits(data.High), Sheet.TextSize - 1);
         Scale scale = data.Within(1 - (labelRoom / area.Width));
         Plot plot = sheet.AddPlot(area);
@@ -107,9 +127,12 @@ internal class BarChart(RunData run, FigureSpec spec, View view) : Chart(run, sp
             Point? point = View.Find(panel.Measure, at);
 
             // What lacks the axis has a row of its own, and is not repeated in the others.
-            Mark? mark = point is not null && point.At[RowAxis] != row ? null : DrawBar(plot, panel.Measure, at, -index - 0.5, scale);
+            Mark? mark = point is not null && point.At[RowAxis] != row
+                ? null
+                : DrawBar(plot, panel.Measure, at, -index - 0.5, scale);
             float x = area.Left + (scale.IsLog ? 8 : 5) + (area.Width * (float)scale.Share(mark?.High ?? 0));
-            sheet.Write(new Caption(mark is Mark known ? Label(known) : Wording.Absence(point), Math.Min(x, area.Right - labelRoom + 8), area.Top + 2 + ((index + 0.5f) * RowHeight), Sheet.TextSize - 1)
+            string label = mark is Mark known ? unit.Format(known.Value * unit.Size) : Wording.Absence(point);
+            sheet.Write(new Caption(label, x, RowMiddle(area.Top, index), Sheet.TextSize - 1)
             {
                 Colour = mark is null ? Sheet.FaintInk : Sheet.Ink,
             });
@@ -118,7 +141,8 @@ internal class BarChart(RunData run, FigureSpec spec, View view) : Chart(run, sp
         string[] title = [.. Lettering.Wrap(BarAxisTitle(panel, scale), Sheet.TextSize, area.Width).Take(3)];
         foreach ((int line, string text) in title.Index())
         {
-            sheet.Write(new Caption(text, area.HorizontalCenter, area.Bottom + 33 + (line * Sheet.LineHeight)) { Align = SKTextAlign.Center });
+            float y = area.Bottom + 33 + (line * Sheet.LineHeight);
+            sheet.Write(new Caption(text, area.HorizontalCenter, y) { Align = SKTextAlign.Center });
         }
 
         return title.Length;

@@ -2,7 +2,9 @@ using IndexLab.Harness.Results;
 
 namespace IndexLab.Reporting;
 
-/// <summary>One small plot of a figure: a measure, at one value of each axis that the plot itself does not show.</summary>
+/// <summary>
+/// One small plot of a figure: a measure, at one value of each axis that the plot itself does not show.
+/// </summary>
 internal sealed record Panel(Measure Measure, Place Where);
 
 /// <summary>Draws the figure that a spec asks for, as a grid of panels, from whatever axes the run has.</summary>
@@ -33,7 +35,8 @@ internal abstract class Chart(RunData run, FigureSpec spec, View view)
         View view = run.Select(spec, spec.X, spec.Series);
         bool sweeps = view.Axes.Contains(spec.X);
         Chart chart = spec.Kind == FigureKind.Stacked ? new StackedChart(run, spec, view)
-            : sweeps && (spec.Kind == FigureKind.Line || (spec.Kind is null && view.IsNumeric(spec.X))) ? new LineChart(run, spec, view)
+            : sweeps && (spec.Kind == FigureKind.Line || (spec.Kind is null && view.IsNumeric(spec.X)))
+                ? new LineChart(run, spec, view)
             : new BarChart(run, spec, view);
         return chart.Sheets();
     }
@@ -44,7 +47,8 @@ internal abstract class Chart(RunData run, FigureSpec spec, View view)
     protected virtual Unit UnitOf(Measure measure) => Unit.For(measure, view);
 
     protected virtual IEnumerable<Point> PointsOf(Panel panel) =>
-        view.Points.Where(point => point.Measure == panel.Measure && point.Sample is not null && point.At.Covers(panel.Where.With(point.At.Only(OwnAxes.OfType<string>()))));
+        view.Points.Where(point => point.Measure == panel.Measure && point.Sample is not null
+            && point.At.Covers(panel.Where.With(point.At.Only(OwnAxes.OfType<string>()))));
 
     protected virtual List<Mark> MarksOf(Panel panel)
     {
@@ -52,22 +56,25 @@ internal abstract class Chart(RunData run, FigureSpec spec, View view)
         return [.. PointsOf(panel).Select(point => Mark.Of(point.Sample!, unit))];
     }
 
-    /// <summary>The value axes. Panels of one measure are all linear or all log, and share a scale unless far apart.</summary>
-    protected Dictionary<Panel, Scale> Scales(Panel[] panels, bool fromZero)
+    /// <summary>
+    /// The value axes. Panels of one measure are all linear or all log, and share a scale unless far apart.
+    /// </summary>
+    protected Dictionary<Panel, Scale> Scales(Panel[] panels, bool forBars)
     {
         Dictionary<Panel, Scale> scales = [];
         foreach (Panel[] alike in panels.GroupBy(panel => panel.Measure, (_, group) => group.ToArray()))
         {
             double[][] values = [.. alike.Select(panel => PointsOf(panel)
-                .Where(point => !run.StoresNothing(point.At[Columns.Engine])).Select(point => point.Sample!.Median).ToArray())];
+                .Where(point => !run.StoresNothing(point.At[Columns.Engine])).Select(point => point.Sample!.Median)
+                .ToArray())];
             bool isLog = spec.Kind != FigureKind.Stacked && values.All(some => Scale.WantsLog(some, asked: true))
                 && values.Any(some => Scale.WantsLog(some, spec.LogY));
             List<Mark>[] marks = [.. alike.Select(MarksOf)];
             double[] tops = [.. marks.Select(some => some.Max(mark => mark.Value))];
-            bool share = isLog || tops.Max() <= (fromZero ? SharedScaleSpan : SharedScaleSpan / 2) * tops.Min();
+            bool share = isLog || tops.Max() <= (forBars ? SharedScaleSpan : SharedScaleSpan / 2) * tops.Min();
             foreach ((Panel panel, List<Mark> own) in alike.Zip(marks))
             {
-                scales[panel] = Scale.Around(share ? [.. marks.SelectMany(some => some)] : own, isLog, fromZero);
+                scales[panel] = Scale.Around(share ? [.. marks.SelectMany(some => some)] : own, isLog, forBars);
             }
         }
 
@@ -78,11 +85,13 @@ internal abstract class Chart(RunData run, FigureSpec spec, View view)
     {
         string subject = view.Measures.Count > 3 ? "results" : Wording.List(view.Measures.Select(Wording.InSentence));
         string errors = panels.SelectMany(MarksOf).Any(mark => mark.HasError) ? ", with 95% intervals" : "";
-        string[] failed = [.. view.Points.Where(point => point.Status == TrialStatus.Failed).Select(point => point.Rows[0].Engine).Distinct()];
+        string[] failed = [.. view.Points.Where(point => point.Status == TrialStatus.Failed)
+            .Select(point => point.Rows[0].Engine).Distinct()];
         return new Sheet(
             width,
             spec.Title ?? Wording.Capital(by is null ? subject : $"{subject} by {Wording.AxisName(by)}"),
-            run.Caption(spec, view) + errors + remark + (failed.Length > 0 ? $"; trials of {Wording.List(failed, 3)} failed" : ""));
+            run.Caption(spec, view) + errors + remark
+                + (failed.Length > 0 ? $"; trials of {Wording.List(failed, 3)} failed" : ""));
     }
 
     protected string AxisTitle(Panel panel, Scale scale) =>
@@ -99,13 +108,15 @@ internal abstract class Chart(RunData run, FigureSpec spec, View view)
     /// <summary>Writes the titles of a row of panels, moving down the sheet by the most lines that one needs.</summary>
     protected void WriteTitles(Sheet sheet, Panel[] row, Func<int, float> leftOf, float room)
     {
-        List<string>[] titles = [.. row.Select(panel => Lettering.Wrap(run.Phrase(panel.Where), Sheet.TextSize, room, bold: true))];
+        List<string>[] titles =
+            [.. row.Select(panel => Lettering.Wrap(run.Phrase(panel.Where), Sheet.TextSize, room, bold: true))];
         int lines = Math.Min(3, titles.Max(title => title.Count));
         for (int line = 0; line < lines; line++)
         {
             foreach ((int column, List<string> title) in titles.Index().Where(item => line < item.Item.Count))
             {
-                sheet.Write(new Caption(title[line], leftOf(column), sheet.Bottom + (Sheet.LineHeight / 2)) { Bold = true });
+                sheet.Write(
+                    new Caption(title[line], leftOf(column), sheet.Bottom + (Sheet.LineHeight / 2)) { Bold = true });
             }
 
             sheet.Bottom += Sheet.LineHeight;
@@ -117,7 +128,8 @@ internal abstract class Chart(RunData run, FigureSpec spec, View view)
     private IEnumerable<Sheet> Sheets()
     {
         // Of two axes, the one with more values runs across the sheet, if it fits.
-        string[] axes = [.. view.Axes.Except(OwnAxes).OfType<string>().OrderBy(axis => view.Values(axis).Count is <= 4 and int count ? count : 0)];
+        string[] axes = [.. view.Axes.Except(OwnAxes).OfType<string>().OrderBy(axis =>
+            view.Values(axis).Count is <= 4 and int count ? count : 0)];
         List<Place> places = view.Places(axes);
         int measures = PanelMeasures.Count;
 
@@ -134,6 +146,8 @@ internal abstract class Chart(RunData run, FigureSpec spec, View view)
         int columns = across is > 1 and <= 5 && panels.Length == measures * places.Count && panels.Length % across == 0
             ? across
             : panels.Length switch { <= 3 => panels.Length, 4 => 2, 5 or 6 or 9 => 3, _ => 4 };
-        return panels.Length == 0 ? [] : panels.Chunk(PanelsPerSheet / columns * columns).Select(page => Draw(page, columns));
+        return panels.Length == 0
+            ? []
+            : panels.Chunk(PanelsPerSheet / columns * columns).Select(page => Draw(page, columns));
     }
 }

@@ -16,7 +16,8 @@ internal static class Legend
         float key = asAreas ? KeyWidth / 2 : KeyWidth;
         float room = sheet.Width - (2 * Sheet.Margin) - key - 6;
         (float x, float y) = (Sheet.Margin, sheet.Bottom + (Sheet.LineHeight / 2));
-        Plot plot = sheet.AddCanvas(new PixelRect(0, sheet.Width, sheet.Bottom + ((entries.Count + 1) * Spacing), sheet.Bottom));
+        Plot plot = sheet.AddCanvas(
+            new PixelRect(0, sheet.Width, sheet.Bottom + ((entries.Count + 1) * Spacing), sheet.Bottom));
         foreach ((string name, Look look) in entries)
         {
             float width = key + 6 + Math.Min(room, Lettering.Width(name, Sheet.TextSize));

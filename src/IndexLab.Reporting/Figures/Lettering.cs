@@ -5,7 +5,9 @@ using SkiaSharp;
 namespace IndexLab.Reporting;
 
 /// <summary>The figures' typeface. It is built in because a machine may have no fonts, and then draws no text.</summary>
-/// <remarks>Liberation Sans has the widths of Arial and Helvetica, so an SVG keeps its layout where it is missing.</remarks>
+/// <remarks>
+/// Liberation Sans has the widths of Arial and Helvetica, so an SVG keeps its layout where it is missing.
+/// </remarks>
 internal sealed class Lettering : IFontResolver
 {
     public const string Family = "Liberation Sans";
@@ -26,7 +28,12 @@ internal sealed class Lettering : IFontResolver
     /// <summary>The built-in face, or for letters that it lacks, one of the machine's that has them.</summary>
     public static SKFont FontFor(string text, float size, bool bold)
     {
-        var font = new SKFont(bold ? Bold : Regular, size) { Subpixel = true, LinearMetrics = true, Hinting = SKFontHinting.None };
+        var font = new SKFont(bold ? Bold : Regular, size)
+        {
+            Subpixel = true,
+            LinearMetrics = true,
+            Hinting = SKFontHinting.None,
+        };
         if (text.EnumerateRunes().FirstOrDefault(rune => !font.ContainsGlyph(rune.Value)).Value is > 0 and int missing
             && SKFontManager.Default.MatchCharacter(missing) is SKTypeface other)
         {
@@ -74,7 +81,8 @@ internal sealed class Lettering : IFontResolver
         return lines;
     }
 
-    public SKTypeface? CreateTypeface(string fontName, bool bold, bool italic) => fontName != Family ? null : bold ? Bold : Regular;
+    public SKTypeface? CreateTypeface(string fontName, bool bold, bool italic) =>
+        fontName != Family ? null : bold ? Bold : Regular;
 
     public SKTypeface? CreateTypeface(string fontName, FontWeight weight, FontSlant slant, FontSpacing spacing) =>
         CreateTypeface(fontName, weight == FontWeight.Bold, italic: false);

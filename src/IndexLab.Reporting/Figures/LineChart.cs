@@ -13,6 +13,9 @@ internal sealed class LineChart : Chart
     private const float Gap = 20;
     private const double SpanForLogX = 12;
 
+    // By the number of columns.
+    private static readonly (float Width, float Height)[] PanelSizes = [(540, 320), (380, 250), (290, 210), (230, 180)];
+
     private readonly string? seriesAxis;
     private readonly List<string> steps;
     private readonly double[] positions;
@@ -24,7 +27,8 @@ internal sealed class LineChart : Chart
         seriesAxis = spec.Series != spec.X && view.Axes.Contains(spec.Series) ? spec.Series : null;
         steps = view.Values(spec.X);
         double[] numbers = view.IsNumeric(spec.X) ? [.. steps.Select(step => Axis.NumberOf(step)!.Value)] : [];
-        bool wide = numbers.Length > 0 && (spec.LogX ?? numbers[^1] >= SpanForLogX * numbers.First(number => number != 0));
+        bool wide = numbers.Length > 0
+            && (spec.LogX ?? numbers[^1] >= SpanForLogX * numbers.First(number => number != 0));
         logX = wide && numbers[0] > 0;
 
         // Words, and a wide sweep that starts at 0, are spaced evenly.
@@ -37,18 +41,21 @@ internal sealed class LineChart : Chart
 
     protected override Sheet Draw(Panel[] panels, int columns)
     {
-        (float width, float height) = columns switch { 1 => (540, 320), 2 => (380, 250), 3 => (290, 210), _ => (230f, 180f) };
+        (float width, float height) = PanelSizes[Math.Min(columns, PanelSizes.Length) - 1];
         float Left(int column) => Sheet.Margin + AxisRoom + (column * (width + Gap + AxisRoom));
-        Dictionary<Panel, Scale> scales = Scales(panels, fromZero: false);
+        Dictionary<Panel, Scale> scales = Scales(panels, forBars: false);
         Point[] points = [.. panels.SelectMany(PointsOf)];
         string?[] series = seriesAxis is null ? [null]
             : [.. View.Values(seriesAxis).Append(null).Where(name => points.Any(point => point.At[seriesAxis] == name))];
-        string remark = points.Any(point => point.At[Spec.X] is null) ? $"; level dashed lines do not depend on the {Wording.AxisName(Spec.X)}" : "";
+        string remark = points.Any(point => point.At[Spec.X] is null)
+            ? $"; level dashed lines do not depend on the {Wording.AxisName(Spec.X)}"
+            : "";
         Sheet sheet = NewSheet(Math.Max(LeastWidth, Left(columns) - AxisRoom + 4), panels, Spec.X, remark);
         if (seriesAxis is not null)
         {
             Legend.Draw(sheet, [.. series.OfType<string>().Select(name => (
-                Run.Phrase(seriesAxis, name), LookOf(name, Place.Anywhere, points.Where(point => point.At[seriesAxis] == name))))]);
+                Run.Phrase(seriesAxis, name),
+                LookOf(name, Place.Anywhere, points.Where(point => point.At[seriesAxis] == name))))]);
         }
 
         foreach (Panel[] row in panels.Chunk(columns))
@@ -91,9 +98,13 @@ internal sealed class LineChart : Chart
         float taken = float.MinValue;
         foreach ((string step, double position) in steps.Zip(positions))
         {
-            string label = Axis.NumberOf(step) is double number and >= 1e4 && !Spec.X.EndsWith("_size", StringComparison.Ordinal)
+            string label = Axis.NumberOf(step) is double number and >= 1e4
+                && !Spec.X.EndsWith("_size", StringComparison.Ordinal)
                 ? Scale.Tick(number, number)
-                : Lettering.Fit(Printable.Escape(Run.Value(Spec.X, step)), Sheet.TextSize - 1, Math.Max(60, area.Width / steps.Count));
+                : Lettering.Fit(
+                    Printable.Escape(Run.Value(Spec.X, step)),
+                    Sheet.TextSize - 1,
+                    Math.Max(60, area.Width / steps.Count));
             float x = area.Left + (float)(area.Width * (position - plot.Axes.Bottom.Min) / plot.Axes.Bottom.Width);
             float half = Lettering.Width(label, Sheet.TextSize - 1) / 2;
             ticks.AddMajor(position, "");
@@ -107,13 +118,16 @@ internal sealed class LineChart : Chart
         plot.Axes.Bottom.TickGenerator = ticks;
         plot.Grid.XAxisStyle.IsVisible = false;
         string xTitle = Wording.AxisName(Spec.X) + (logX ? ", log scale" : "");
-        sheet.Write(new Caption(xTitle, area.HorizontalCenter, area.Bottom + 33) { Align = SKTextAlign.Center }, area.Width);
+        sheet.Write(
+            new Caption(xTitle, area.HorizontalCenter, area.Bottom + 33) { Align = SKTextAlign.Center }, area.Width);
         List<string> yTitle = Lettering.Wrap(AxisTitle(panel, scale), Sheet.TextSize, area.Height + 24);
         yTitle = yTitle.Count > 2 ? [yTitle[0], string.Join(' ', yTitle[1..])] : yTitle;
         foreach ((int line, string text) in yTitle.Index())
         {
             float x = area.Left - 52 - (15 * (yTitle.Count - 1 - line));
-            sheet.Write(new Caption(text, x, area.VerticalCenter) { Align = SKTextAlign.Center, Upright = true }, area.Height + 24);
+            sheet.Write(
+                new Caption(text, x, area.VerticalCenter) { Align = SKTextAlign.Center, Upright = true },
+                area.Height + 24);
         }
 
         return plot;
@@ -134,7 +148,10 @@ internal sealed class LineChart : Chart
         Sample?[] samples = [.. steps.Select(step => Array.Find(points, point => point.At[Spec.X] == step)?.Sample)];
         foreach (System.Range unbroken in samples.Select(sample => sample is null).ToArray().AsSpan().Split(true))
         {
-            look.Stroke(plot, positions[unbroken], [.. samples[unbroken].Select(sample => scale.At(sample!.Median / unit.Size))]);
+            look.Stroke(
+                plot,
+                positions[unbroken],
+                [.. samples[unbroken].Select(sample => scale.At(sample!.Median / unit.Size))]);
         }
 
         foreach (Point point in points)

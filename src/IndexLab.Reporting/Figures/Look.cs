@@ -4,7 +4,9 @@ using ScottPlot;
 
 namespace IndexLab.Reporting;
 
-/// <summary>The colour, marker and line of a series. The colours are Okabe and Ito's and Paul Tol's, for all eyes.</summary>
+/// <summary>
+/// The colour, marker and line of a series. The colours are Okabe and Ito's and Paul Tol's, for all eyes.
+/// </summary>
 internal sealed record Look(Color Colour, MarkerShape Marker, LinePattern Line)
 {
     private static readonly (string Engine, Look Look)[] Engines =
@@ -34,7 +36,8 @@ internal sealed record Look(Color Colour, MarkerShape Marker, LinePattern Line)
     // An engine with settings of its own keeps its hue, in another shade and with another marker.
     private static readonly (double Tint, MarkerShape Marker, LinePattern Line)[] Variants =
     [
-        (-0.45, MarkerShape.OpenDiamond, LinePattern.DenselyDashed), (0.4, MarkerShape.OpenTriangleUp, LinePattern.DenselyDashed),
+        (-0.45, MarkerShape.OpenDiamond, LinePattern.DenselyDashed),
+        (0.4, MarkerShape.OpenTriangleUp, LinePattern.DenselyDashed),
         (-0.25, MarkerShape.OpenSquare, LinePattern.Dotted), (0.25, MarkerShape.Eks, LinePattern.Dotted),
         (-0.6, MarkerShape.OpenTriangleDown, LinePattern.Solid), (0.5, MarkerShape.Cross, LinePattern.Solid),
         (-0.15, MarkerShape.Asterisk, LinePattern.DenselyDashed),
@@ -45,26 +48,33 @@ internal sealed record Look(Color Colour, MarkerShape Marker, LinePattern Line)
     {
     }
 
-    /// <summary>For series that are not engines, in colours that the usual engines do not have.</summary>
+    /// <summary>For series that are not engines, and for the layers of a stack.</summary>
     public static Look Numbered(int index)
     {
         Look[] looks =
         [
-            new("#332288", MarkerShape.FilledCircle), new("#CC6677", MarkerShape.FilledSquare), new("#88CCEE", MarkerShape.FilledTriangleUp),
-            new("#117733", MarkerShape.FilledDiamond), new("#DDCC77", MarkerShape.FilledTriangleDown), .. Guests[..1], .. Guests[3..],
+            new("#332288", MarkerShape.FilledCircle), new("#CC6677", MarkerShape.FilledSquare),
+            new("#88CCEE", MarkerShape.FilledTriangleUp), new("#117733", MarkerShape.FilledDiamond),
+            new("#DDCC77", MarkerShape.FilledTriangleDown), Guests[0], .. Guests[3..],
         ];
-        return looks[index % looks.Length] with { Line = index < looks.Length ? LinePattern.Solid : LinePattern.DenselyDashed };
+        Look look = looks[index % looks.Length];
+        return index < looks.Length ? look : look with { Line = LinePattern.DenselyDashed };
     }
 
-    /// <summary>A look for each engine label. It follows from the label alone, unless two in a run would be alike.</summary>
+    /// <summary>
+    /// A look for each engine label. It follows from the label alone, unless two in a run would be alike.
+    /// </summary>
     public static Dictionary<string, Look> OfEngines(IEnumerable<string> labels)
     {
         Dictionary<string, Look> looks = [];
-        foreach (IGrouping<string, string> family in labels.Order(StringComparer.Ordinal).GroupBy(label => label.Split(':')[0]))
+        foreach (IGrouping<string, string> family in labels.Order(StringComparer.Ordinal).GroupBy(label =>
+            label.Split(':')[0]))
         {
             Look plain = Known(family.Key) ?? Unused(family.Key, Guests, looks);
             Look[] variants = [.. Variants.Select(variant => new Look(
-                plain.Colour.MixedWith(variant.Tint < 0 ? Colors.Black : Colors.White, Math.Abs(variant.Tint)), variant.Marker, variant.Line))];
+                plain.Colour.MixedWith(variant.Tint < 0 ? Colors.Black : Colors.White, Math.Abs(variant.Tint)),
+                variant.Marker,
+                variant.Line))];
             foreach (string label in family)
             {
                 looks[label] = label == family.Key ? plain : Known(label) ?? Unused(label, variants, looks);
@@ -87,6 +97,9 @@ internal sealed record Look(Color Colour, MarkerShape Marker, LinePattern Line)
         {
             ScottPlot.Plottables.Scatter line = plot.Add.ScatterLine(xs, ys, Colour);
             (line.LineWidth, line.LinePattern) = (1.8f, Line);
+
+            // ScottPlot keeps the dashes for the next marker, and Skia complains of that. An empty solid line ends them.
+            plot.Add.Line(xs[0], ys[0], xs[0], ys[0]).Color = Colour;
         }
     }
 

@@ -6,7 +6,9 @@ using SkiaSharp;
 
 namespace IndexLab.Reporting;
 
-/// <summary>Writes a PNG with a palette, which Skia cannot. A chart has few colours, and is a third of the size so.</summary>
+/// <summary>
+/// Writes a PNG with a palette, which Skia cannot. A chart has few colours, so the file is much smaller.
+/// </summary>
 internal static class PalettePng
 {
     private const int PaletteSize = 256;
@@ -23,7 +25,8 @@ internal static class PalettePng
         }
 
         List<uint> palette = ChoosePalette(counts);
-        Dictionary<uint, byte> nearest = counts.Keys.ToDictionary(colour => colour, colour => Nearest(palette, colour).Index);
+        Dictionary<uint, byte> nearest =
+            counts.Keys.ToDictionary(colour => colour, colour => Nearest(palette, colour).Index);
         using var packed = new MemoryStream();
         using (var deflate = new ZLibStream(packed, CompressionLevel.Optimal, leaveOpen: true))
         {
@@ -43,11 +46,13 @@ internal static class PalettePng
         }
 
         const byte BitsPerPixel = 8, Indexed = 3;
+        byte[] size = [.. BigEndian((uint)bitmap.Width), .. BigEndian((uint)bitmap.Height)];
         return
         [
             0x89, .. "PNG\r\n\u001a\n"u8,
-            .. Chunk([.. "IHDR"u8, .. BigEndian((uint)bitmap.Width), .. BigEndian((uint)bitmap.Height), BitsPerPixel, Indexed, 0, 0, 0]),
-            .. Chunk([.. "PLTE"u8, .. palette.SelectMany(colour => new[] { (byte)colour, (byte)(colour >> 8), (byte)(colour >> 16) })]),
+            .. Chunk([.. "IHDR"u8, .. size, BitsPerPixel, Indexed, 0, 0, 0]),
+            .. Chunk([.. "PLTE"u8, .. palette.SelectMany(colour =>
+                new[] { (byte)colour, (byte)(colour >> 8), (byte)(colour >> 16) })]),
             .. Chunk([.. "IDAT"u8, .. packed.ToArray()]),
             .. Chunk([.. "IEND"u8]),
         ];
@@ -58,7 +63,8 @@ internal static class PalettePng
     {
         const int Indistinct = 3 * 12 * 12;
         List<uint> palette = [];
-        foreach (uint colour in counts.OrderByDescending(pair => pair.Value).ThenBy(pair => pair.Key).Select(pair => pair.Key))
+        foreach (uint colour in counts.OrderByDescending(pair => pair.Value).ThenBy(pair => pair.Key).Select(pair =>
+            pair.Key))
         {
             if (palette.Count < PaletteSize && Nearest(palette, colour).Distance > Indistinct)
             {
@@ -84,7 +90,8 @@ internal static class PalettePng
         return best;
     }
 
-    private static int RunLength(ReadOnlySpan<uint> pixels) => pixels.IndexOfAnyExcept(pixels[0]) is > 0 and int run ? run : pixels.Length;
+    private static int RunLength(ReadOnlySpan<uint> pixels) =>
+        pixels.IndexOfAnyExcept(pixels[0]) is > 0 and int run ? run : pixels.Length;
 
     private static byte[] Chunk(byte[] typeAndData) =>
         [.. BigEndian((uint)typeAndData.Length - 4), .. typeAndData, .. BigEndian(Crc32.HashToUInt32(typeAndData))];

@@ -13,11 +13,11 @@ internal sealed record Scale(double Low, double High, bool IsLog)
     public static bool WantsLog(IReadOnlyCollection<double> values, bool? asked) =>
         values.Count > 0 && values.Min() > 0 && (asked ?? values.Max() / values.Min() >= SpanOfDecades);
 
-    /// <summary>Takes in the marks and their error bars. A wild error bar runs off the axis rather than flatten the rest.</summary>
-    public static Scale Around(IReadOnlyCollection<Mark> marks, bool isLog, bool fromZero)
+    /// <summary>Takes in the marks and their error bars. On lines, a wild error bar runs off the axis.</summary>
+    public static Scale Around(IReadOnlyCollection<Mark> marks, bool isLog, bool forBars)
     {
         double[] values = [.. marks.Select(mark => mark.Value).Where(value => !isLog || value > 0)];
-        double high = Math.Min(marks.Max(mark => mark.High), 1.6 * values.Max());
+        double high = Math.Min(marks.Max(mark => mark.High), forBars ? double.MaxValue : 1.6 * values.Max());
         double low = Math.Max(marks.Min(mark => mark.Low), 0.6 * values.Min());
         if (isLog)
         {
@@ -26,7 +26,9 @@ internal sealed record Scale(double Low, double High, bool IsLog)
         }
 
         double pad = 0.07 * Math.Max(high - low, 0.1 * high);
-        return fromZero || low < 0.35 * high ? new Scale(0, high > 0 ? 1.05 * high : 1, false) : new Scale(low - pad, high > 0 ? high + pad : 1, false);
+        return forBars || low < 0.35 * high
+            ? new Scale(0, high > 0 ? 1.05 * high : 1, false)
+            : new Scale(low - pad, high > 0 ? high + pad : 1, false);
     }
 
     /// <summary>Short enough for a tick: <c>2,500</c>, <c>40k</c>, <c>1.5M</c>.</summary>
@@ -67,7 +69,8 @@ internal sealed record Scale(double Low, double High, bool IsLog)
         double least = (High - Low) / most;
         double decade = Math.Pow(10, Math.Floor(Math.Log10(least)));
         double step = decade * (least <= decade ? 1 : least <= 2 * decade ? 2 : least <= 5 * decade ? 5 : 10);
-        return [.. Enumerable.Range(0, most + 1).Select(i => (Math.Ceiling(Low / step) + i) * step).Where(value => value <= High)];
+        return [.. Enumerable.Range(0, most + 1).Select(i => (Math.Ceiling(Low / step) + i) * step).Where(value =>
+            value <= High)];
     }
 
     private double[] LogTicks(int most)

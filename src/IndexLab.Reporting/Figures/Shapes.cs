@@ -12,10 +12,11 @@ internal static class Shapes
     }
 
     /// <summary>An error bar between two points. <paramref name="cap"/> is half of a cap, across the bar.</summary>
-    public static void ErrorBar(this Plot plot, Coordinates from, Coordinates to, Coordinates cap, Color colour)
+    public static void ErrorBar(
+        this Plot plot, Coordinates from, Coordinates to, Coordinates cap, Color colour, float width = 1)
     {
         Coordinates[] Cap(Coordinates end) => [new(end.X - cap.X, end.Y - cap.Y), new(end.X + cap.X, end.Y + cap.Y)];
         Coordinates[] outline = [.. Cap(from), from, to, .. Cap(to)];
-        plot.Add.ScatterLine(outline, colour).LineWidth = 1;
+        plot.Add.ScatterLine(outline, colour).LineWidth = width;
     }
 }

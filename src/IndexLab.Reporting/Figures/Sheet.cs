@@ -56,9 +56,12 @@ internal sealed class Sheet : IDisposable
     private float Height => MathF.Ceiling(Bottom + (Margin / 2));
 
     public void Write(Caption caption, float room = float.MaxValue) =>
-        captions.Add(caption with { Text = Lettering.Fit(Printable.Escape(caption.Text), caption.Size, room, caption.Bold) });
+        captions.Add(
+            caption with { Text = Lettering.Fit(Printable.Escape(caption.Text), caption.Size, room, caption.Bold) });
 
-    /// <summary>Adds a plot whose data area is exactly <paramref name="area"/>; its tick labels lie outside that.</summary>
+    /// <summary>
+    /// Adds a plot whose data area is exactly <paramref name="area"/>; its tick labels lie outside that.
+    /// </summary>
     public Plot AddPlot(PixelRect area)
     {
         const float Surround = 80;
@@ -75,7 +78,8 @@ internal sealed class Sheet : IDisposable
             axis.IsVisible = axis.Edge is Edge.Left or Edge.Bottom;
         }
 
-        plots.Add((plot, new PixelRect(area.Left - Surround, area.Right + Surround, area.Bottom + Surround, area.Top - Surround)));
+        plots.Add((plot, new PixelRect(
+            area.Left - Surround, area.Right + Surround, area.Bottom + Surround, area.Top - Surround)));
         return plot;
     }
 
@@ -144,7 +148,8 @@ internal sealed class Sheet : IDisposable
 
     private void Paragraph(Caption style)
     {
-        foreach (string line in Lettering.Wrap(Printable.Escape(style.Text), style.Size, Width - (2 * Margin), style.Bold).Take(4))
+        foreach (string line in Lettering.Wrap(
+            Printable.Escape(style.Text), style.Size, Width - (2 * Margin), style.Bold).Take(4))
         {
             captions.Add(style with { Text = line, Y = Bottom + (0.65f * style.Size) });
             Bottom += 1.35f * style.Size;

@@ -20,7 +20,8 @@ internal sealed class StackedChart(RunData run, FigureSpec spec, View view) : Ba
         [.. PointsOf(panel).GroupBy(point => point.At[RowAxis], (_, layers) => Total(layers))];
 
     protected override void DrawLegend(Sheet sheet) => Legend.Draw(
-        sheet, [.. View.Measures.Select((layer, index) => (Wording.InSentence(layer), Look.Numbered(index)))], asAreas: true);
+        sheet, [.. View.Measures.Select((layer, index) => (Wording.InSentence(layer), Look.Numbered(index)))],
+        asAreas: true);
 
     protected override Mark? DrawBar(Plot plot, Measure measure, Place at, double y, Scale scale)
     {
@@ -39,7 +40,9 @@ internal sealed class StackedChart(RunData run, FigureSpec spec, View view) : Ba
     }
 
     protected override string BarAxisTitle(Panel panel, Scale scale) =>
-        UnitOf(panel.Measure) is { Symbol: not "" } unit ? unit.After("total") : panel.Measure.Per is null ? "count" : "total";
+        UnitOf(panel.Measure) is { Symbol: not "" } unit
+            ? unit.After("total")
+            : panel.Measure.Per is null ? "count" : "total";
 
     private Mark Total(IEnumerable<Point> layers)
     {

@@ -30,7 +30,11 @@ internal static partial class SvgFile
             new XAttribute("font-size", Number(Sheet.TextSize)),
             new XAttribute("role", "img"),
             new XElement(Svg + "title", Legal(title)),
-            new XElement(Svg + "rect", new XAttribute("width", "100%"), new XAttribute("height", "100%"), new XAttribute("fill", "white")),
+            new XElement(
+                Svg + "rect",
+                new XAttribute("width", "100%"),
+                new XAttribute("height", "100%"),
+                new XAttribute("fill", "white")),
             root.Elements(),
             captions.Select(Text)).ToString(SaveOptions.DisableFormatting) + "\n";
     }
@@ -42,7 +46,9 @@ internal static partial class SvgFile
         new XAttribute("fill", caption.Colour.ToStringRGB()),
         caption.Size == Sheet.TextSize ? null : new XAttribute("font-size", Number(caption.Size)),
         caption.Bold ? new XAttribute("font-weight", "bold") : null,
-        caption.Align == SKTextAlign.Left ? null : new XAttribute("text-anchor", caption.Align == SKTextAlign.Right ? "end" : "middle"),
+        caption.Align == SKTextAlign.Left
+            ? null
+            : new XAttribute("text-anchor", caption.Align == SKTextAlign.Right ? "end" : "middle"),
         caption.Upright ? new XAttribute("transform", $"rotate(-90 {Number(caption.X)} {Number(caption.Y)})") : null,
         Legal(caption.Text));
 
@@ -51,7 +57,8 @@ internal static partial class SvgFile
 
     private static void Shorten(XElement element)
     {
-        element.Attributes().Where(attribute => attribute.Name.LocalName is "font-family" or "stroke-miterlimit").Remove();
+        element.Attributes().Where(attribute => attribute.Name.LocalName is "font-family" or "stroke-miterlimit")
+            .Remove();
         if (element.Name == Svg + "text")
         {
             // Skia places each letter; a viewer can do that itself.
@@ -62,7 +69,8 @@ internal static partial class SvgFile
 
         foreach (XAttribute attribute in element.Attributes())
         {
-            attribute.Value = LongDecimal().Replace(attribute.Value, match => Number(float.Parse(match.Value, CultureInfo.InvariantCulture)));
+            attribute.Value = LongDecimal()
+                .Replace(attribute.Value, match => Number(float.Parse(match.Value, CultureInfo.InvariantCulture)));
         }
     }
 
@@ -85,7 +93,8 @@ internal static partial class SvgFile
 
             string reference = $"url(#{idByShape.GetValueOrDefault(shape)})";
             group.SetAttributeValue("clip-path", reference);
-            if (group.PreviousNode is XElement before && before.Attribute("clip-path")?.Value == reference && !group.Descendants(Svg + "g").Any())
+            if (group.PreviousNode is XElement before && before.Attribute("clip-path")?.Value == reference
+                && !group.Descendants(Svg + "g").Any())
             {
                 before.Add(group.Elements());
                 group.Remove();

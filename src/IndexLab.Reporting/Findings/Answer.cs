@@ -43,7 +43,9 @@ internal sealed class Answer
                 .Where(contest => contest.Ranked.Count > 0),
         ];
         Contest[] contests = [.. all.Where(contest => contest.Ranked.Count > 1)];
-        string doubt = view.Points.Any(point => point.Sample is { Variance: null }) ? " This rests on single trials." : "";
+        string doubt = view.Points.Any(point => point.Sample is { Variance: null })
+            ? " This rests on single trials."
+            : "";
         return (contests, all) switch
         {
             (_, []) => [],

@@ -27,7 +27,9 @@ internal sealed record Cell(string Text)
             {
                 Number = sample.Median,
                 Spread = sample.Margin / sample.Mean is double share and >= 0.005 ? $"±{Unit.Count(100 * share)}%" : null,
-                Ratio = view.Compare(measure, at, baseline) is { Ratio: > 0 and < double.PositiveInfinity } ratio ? ratio : null,
+                Ratio = view.Compare(measure, at, baseline) is { Ratio: > 0 and < double.PositiveInfinity } ratio
+                    ? ratio
+                    : null,
             };
     }
 }

@@ -3,31 +3,13 @@ using IndexLab.Harness.Results;
 
 namespace IndexLab.Reporting;
 
-internal enum Verdict
-{
-    Fails,
-    Tie,
-    Holds,
-}
-
-/// <summary>One line of <c>claims.csv</c>.</summary>
-internal sealed record ClaimResult(string Claim, string Source, string Dataset, string Measured, Verdict Verdict)
-{
-    public const string FileName = "claims.csv";
-
-    public static IReadOnlyList<string> Header { get; } = ["claim", "source", "dataset", "measured", "verdict"];
-
-    public string Word => Verdict.ToString().ToLowerInvariant();
-
-    public string[] Cells => [Claim, Source, Dataset, Measured, Word];
-}
-
 /// <summary>Tests a claim against a run, once for each dataset.</summary>
 internal sealed class Claims(RunData run, ClaimSpec claim)
 {
     private const int MostQuoted = 4;
 
-    private readonly View view = run.SelectStrictly(claim, [claim.Compare, .. new[] { claim.Growth, claim.AtLargest }.OfType<string>()]);
+    private readonly View view =
+        run.SelectStrictly(claim, [claim.Compare, .. new[] { claim.Growth, claim.AtLargest }.OfType<string>()]);
 
     /// <summary>Empty where the run lacks the trials that the claim is about.</summary>
     public static List<ClaimResult> Test(RunData run, ClaimSpec claim)
@@ -60,11 +42,13 @@ internal sealed class Claims(RunData run, ClaimSpec claim)
 
     private Item? Compare(Measure measure, Place place, string subject, string rival, string? scale)
     {
-        Point? At(string side, string? step) =>
-            view.Find(measure, step is null ? place.With(claim.Compare, side) : place.With(claim.Compare, side).With(scale!, step))
-                is Point point && point.At[claim.Compare] == side && (point.Sample is not null || point.Status == TrialStatus.Failed)
-                ? point
-                : null;
+        Point? At(string side, string? step)
+        {
+            Place at = place.With(claim.Compare, side);
+            Point? point = view.Find(measure, step is null ? at : at.With(scale!, step));
+            bool counts = point is { Sample: not null } or { Status: TrialStatus.Failed };
+            return counts && point!.At[claim.Compare] == side ? point : null;
+        }
 
         string?[] steps = view.Axes.Contains(scale) ? [.. view.Values(scale!)] : [null];
         steps = [.. steps.Where(step => At(subject, step) is not null && At(rival, step) is not null)];
@@ -83,9 +67,11 @@ internal sealed class Claims(RunData run, ClaimSpec claim)
         string rivalName = run.Phrase(claim.Compare, rival);
         string what = claim.Growth is null
             ? Wording.InSentence(measure)
-            : $"growth of {Wording.InSentence(measure)} from {run.Value(scale!, steps[0]!)} to {run.Phrase(scale!, steps[^1]!)}";
+            : $"growth of {Wording.InSentence(measure)} from {run.Value(scale!, steps[0]!)} "
+                + $"to {run.Phrase(scale!, steps[^1]!)}";
         Place shown = place.With(Columns.Dataset, null);
-        string where = run.Phrase(claim.AtLargest is null ? shown : shown.With(scale!, Axis.ValueOf(ours.Rows[0], scale!)));
+        string where =
+            run.Phrase(claim.AtLargest is null ? shown : shown.With(scale!, Axis.ValueOf(ours.Rows[0], scale!)));
         return new Item(
             ours.Rows[0].Dataset,
             where == "" ? what : $"{what} with {where}",

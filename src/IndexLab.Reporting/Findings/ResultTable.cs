@@ -18,7 +18,8 @@ internal sealed record ResultTable(
     {
         View view = run.Select(spec, spec.Across is null ? [] : [spec.Across]);
         string? across = view.Axes.Contains(spec.Across) ? spec.Across : null;
-        if (across is not null && view.Measures.Count > 1 && view.Measures.Count * view.Values(across).Count > MostMixedColumns)
+        if (across is not null && view.Measures.Count > 1
+            && view.Measures.Count * view.Values(across).Count > MostMixedColumns)
         {
             return view.Measures.SelectMany(measure => Build(run, spec with
             {

@@ -11,12 +11,17 @@ internal sealed class Section
         Presentation = Defaults.Complete(run);
         List<string> answers = [.. Presentation.Answers.SelectMany(spec => Answer.Sentences(run, spec))];
         Answers = answers.Count > 0 ? answers : ["The run has no results that answer this."];
-        Tables = [.. Presentation.Tables.SelectMany(spec => ResultTable.Build(run, spec).Select(table => (table, spec.Terminal)))];
-        (ClaimSpec Spec, List<ClaimResult> Results)[] tested = [.. Presentation.Claims.Select(spec => (spec, Reporting.Claims.Test(run, spec)))];
+        Tables = [.. Presentation.Tables.SelectMany(spec =>
+            ResultTable.Build(run, spec).Select(table => (table, spec.Terminal)))];
+        (ClaimSpec Spec, List<ClaimResult> Results)[] tested =
+            [.. Presentation.Claims.Select(spec => (spec, Reporting.Claims.Test(run, spec)))];
         Claims = [.. tested.SelectMany(claim => claim.Results)];
-        string untested = string.Join("; ", tested.Where(claim => claim.Results.Count == 0).Select(claim => claim.Spec.Claim));
+        string untested =
+            string.Join("; ", tested.Where(claim => claim.Results.Count == 0).Select(claim => claim.Spec.Claim));
         List<string> warnings = [.. Reporting.Warnings.About(run)];
-        Warnings = untested == "" ? warnings : [.. warnings, $"Not tested, because the run lacks the trials: {untested}."];
+        Warnings = untested == ""
+            ? warnings
+            : [.. warnings, $"Not tested, because the run lacks the trials: {untested}."];
     }
 
     public RunData Run { get; }

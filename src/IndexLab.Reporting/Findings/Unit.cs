@@ -6,7 +6,8 @@ namespace IndexLab.Reporting;
 /// <summary>The unit that a measure is shown in, and how many of the column's own units make one.</summary>
 internal readonly record struct Unit(string Symbol, double Size)
 {
-    private static readonly Unit[] Bytes = [new("bytes", 1), new("KiB", 1 << 10), new("MiB", 1 << 20), new("GiB", 1 << 30)];
+    private static readonly Unit[] Bytes =
+        [new("bytes", 1), new("KiB", 1 << 10), new("MiB", 1 << 20), new("GiB", 1 << 30)];
     private static readonly Unit[] Durations = [new("ns", 1), new("µs", 1e3), new("ms", 1e6), new("s", 1e9)];
 
     /// <summary>One unit for all of these values, so that they can be compared at a glance.</summary>
@@ -16,12 +17,14 @@ internal readonly record struct Unit(string Symbol, double Size)
         string[] words = measure.Column.Split('_');
         if (words.Contains("bytes") && measure.Per?.Contains("bytes", StringComparison.Ordinal) != true)
         {
-            return Bytes.LastOrDefault(unit => positive.Max() >= 2 * unit.Size && positive.Min() >= unit.Size / 100, Bytes[0]);
+            return Bytes.LastOrDefault(
+                unit => positive.Max() >= 2 * unit.Size && positive.Min() >= unit.Size / 100, Bytes[0]);
         }
 
         if (words.Contains("ns"))
         {
-            Unit time = Durations.LastOrDefault(unit => positive.Min() >= unit.Size && positive.Max() >= 10 * unit.Size, Durations[0]);
+            Unit time = Durations.LastOrDefault(
+                unit => positive.Min() >= unit.Size && positive.Max() >= 10 * unit.Size, Durations[0]);
             return measure.Column == Columns.NsPerOp ? time with { Symbol = time.Symbol + "/op" } : time;
         }
 
@@ -70,6 +73,7 @@ internal readonly record struct Unit(string Symbol, double Size)
     // A small difference keeps a third decimal, so that it does not read as none.
     private static string Factor(double ratio) =>
         !double.IsFinite(ratio) ? "∞"
-        : ratio is >= 0.001 and < 10 ? ratio.ToString(ratio is < 0.1 or (> 0.995 and < 1.005 and not 1) ? "0.000" : "0.00", CultureInfo.InvariantCulture)
-        : Digits(ratio);
+        : ratio is < 0.001 or >= 10 ? Digits(ratio)
+        : ratio is < 0.1 or (> 0.995 and < 1.005 and not 1) ? ratio.ToString("0.000", CultureInfo.InvariantCulture)
+        : ratio.ToString("0.00", CultureInfo.InvariantCulture);
 }

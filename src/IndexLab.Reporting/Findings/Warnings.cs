@@ -19,12 +19,14 @@ internal static class Warnings
 
     private static IEnumerable<string> Outcomes(RunData run, TrialStatus status)
     {
-        IGrouping<string, TrialRow>[] reasons = [.. run.Trials.Where(row => row.Status == status).GroupBy(row => row.Note)];
+        IGrouping<string, TrialRow>[] reasons =
+            [.. run.Trials.Where(row => row.Status == status).GroupBy(row => row.Note)];
         string word = Wording.Capital(TrialsFile.Word(status));
         foreach (IGrouping<string, TrialRow> rows in reasons.Take(MostReasons))
         {
             string Named(Func<TrialRow, string> cell) => Wording.List(rows.Select(cell).Distinct(), 4);
-            yield return $"{word}: {Named(row => row.Engine)} in {Named(row => row.Phase)} on {Named(row => row.Dataset)}. {rows.Key}".Trim();
+            string which = $"{Named(row => row.Engine)} in {Named(row => row.Phase)} on {Named(row => row.Dataset)}";
+            yield return $"{word}: {which}. {rows.Key}".Trim();
         }
 
         if (reasons.Length > MostReasons)
@@ -34,13 +36,17 @@ internal static class Warnings
     }
 
     private static string? Unfinished(RunData run) =>
-        run.Record.Finished is null ? "The run did not finish, so trials are missing. Repeat its command with --resume." : null;
+        run.Record.Finished is null
+            ? "The run did not finish, so trials are missing. Repeat its command with --resume."
+            : null;
 
-    private static string? Hardware(RunData run) => run.Trials.Select(row => row.Hardware).Distinct().ToList() is { Count: > 1 } kinds
+    private static string? Hardware(RunData run) =>
+        run.Trials.Select(row => row.Hardware).Distinct().ToList() is { Count: > 1 } kinds
         ? $"Trials ran on unlike hardware ({string.Join("; ", kinds)}). Times are shown and compared for each kind apart."
         : null;
 
-    private static string? Lone(RunData run) => Timings(run).Count(point => point.Sample!.Margin is null) is > 0 and int lone
+    private static string? Lone(RunData run) =>
+        Timings(run).Count(point => point.Sample!.Margin is null) is > 0 and int lone
         ? $"{lone} of {Timings(run).Length} timings come from one trial, so their noise is unknown. Use --repeat 3 or more."
         : null;
 
@@ -49,8 +55,9 @@ internal static class Warnings
         static double Share(Point point) => point.Sample!.Margin / point.Sample.Mean ?? 0;
         Point[] all = Timings(run);
         return all.Where(point => Share(point) > NoisyShare).OrderByDescending(Share).ToList() is [var worst, ..] noisy
-            ? $"{noisy.Count} of {all.Length} timings are noisy: the 95% interval is wider than ±{100 * NoisyShare}%, and at worst "
-                + $"±{Unit.Count(100 * Share(worst))}%{Where(run, worst)}. Raise --repeat, or use a quieter machine."
+            ? $"{noisy.Count} of {all.Length} timings are noisy: the 95% interval is wider than ±{100 * NoisyShare}%, "
+                + $"and at worst ±{Unit.Count(100 * Share(worst))}%{Where(run, worst)}. "
+                + "Raise --repeat, or use a quieter machine."
             : null;
     }
 
@@ -58,9 +65,11 @@ internal static class Warnings
     {
         var seconds = new Measure(Columns.Seconds);
         Point[] all = Timings(run, seconds);
-        return all.Where(point => point.Sample!.Median < ShortSeconds).OrderBy(point => point.Sample!.Median).ToList() is [var worst, ..] brief
-            ? $"{brief.Count} of {all.Length} timings are too short to trust: under {Unit.Describe(seconds, ShortSeconds)}, and as "
-                + $"little as {Unit.Describe(seconds, worst.Sample!.Median)}{Where(run, worst)}. Use more keys or operations."
+        return all.Where(point => point.Sample!.Median < ShortSeconds).OrderBy(point => point.Sample!.Median)
+            .ToList() is [var worst, ..] brief
+            ? $"{brief.Count} of {all.Length} timings are too short to trust: under {1000 * ShortSeconds} ms, "
+                + $"and as little as {Unit.Describe(seconds, worst.Sample!.Median)}{Where(run, worst)}. "
+                + "Use more keys or operations."
             : null;
     }
 
@@ -85,5 +94,6 @@ internal static class Warnings
             .Points.Where(point => point.Sample is not null),
     ];
 
-    private static string Where(RunData run, Point point) => run.Phrase(point.At) is { Length: > 0 } place ? $" ({place})" : "";
+    private static string Where(RunData run, Point point) =>
+        run.Phrase(point.At) is { Length: > 0 } place ? $" ({place})" : "";
 }

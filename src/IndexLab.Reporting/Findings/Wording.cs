@@ -50,7 +50,8 @@ internal static class Wording
     }
 
     /// <summary>The name as it stands inside a sentence. An abbreviation keeps its capitals.</summary>
-    public static string InSentence(Measure measure) => Name(measure) is [var first, var second, ..] name && char.IsLower(second)
+    public static string InSentence(Measure measure) =>
+        Name(measure) is [var first, var second, ..] name && char.IsLower(second)
         ? char.ToLowerInvariant(first) + name[1..]
         : Name(measure);
 
@@ -67,7 +68,7 @@ internal static class Wording
     /// <summary>A cell of an axis, with sizes in their units and generated datasets marked.</summary>
     public static string Value(this RunData run, string axis, string value) =>
         axis == Columns.Dataset && run.Record.Datasets.Any(dataset => dataset.Name == value && dataset.Synthetic)
-            ? value + " (synthetic)"
+            ? "synthetic " + value
         : Columns.Identity.Contains(axis) || Axis.NumberOf(value) is not double number ? value
         : axis.EndsWith("_size", StringComparison.Ordinal) && double.IsInteger(number) ? ByteSize.Format((long)number)
         : axis is "limit" or "commit_every" && number == 0 ? "all"
@@ -88,7 +89,8 @@ internal static class Wording
     {
         string[] axes =
         [
-            Columns.Engine, Columns.Dataset, .. view.Measures.Any(m => m.Phase is null) ? [Columns.Phase] : Array.Empty<string>(),
+            Columns.Engine, Columns.Dataset,
+            .. view.Measures.Any(m => m.Phase is null) ? [Columns.Phase] : Array.Empty<string>(),
             .. selection.Where.Keys,
         ];
         return axes.Aggregate(Place.Anywhere, (place, axis) =>
@@ -108,7 +110,8 @@ internal static class Wording
     }
 
     /// <summary>Why a point has no value.</summary>
-    public static string Absence(Point? point) => point?.Status is null or TrialStatus.Ok ? "–" : TrialsFile.Word(point.Status);
+    public static string Absence(Point? point) =>
+        point?.Status is null or TrialStatus.Ok ? "–" : TrialsFile.Word(point.Status);
 
     /// <summary>For example <c>a, b and c</c>, or <c>a, b and 7 more</c>.</summary>
     public static string List(IEnumerable<string> items, int most = 6)
@@ -119,5 +122,6 @@ internal static class Wording
     }
 
     private static string Words(string column) =>
-        ColumnNames.GetValueOrDefault(column) ?? string.Join(' ', column.Split('_').Where(word => word is not ("ns" or "ms")));
+        ColumnNames.GetValueOrDefault(column)
+            ?? string.Join(' ', column.Split('_').Where(word => word is not ("ns" or "ms")));
 }

@@ -27,14 +27,15 @@ internal sealed class Html
 
     public Html Table(ResultTable table)
     {
-        bool[] Any(Func<Cell, bool> has) =>
-            [.. table.Header.Select((_, column) => column >= table.KeyColumns && table.Rows.Any(row => has(row[column])))];
-        (bool[] numeric, bool[] spread, bool[] ratio) =
-            (Any(cell => cell.Number is not null), Any(cell => cell.Spread is not null), Any(cell => cell.Ratio is not null));
-        Element("h3", table.Title).Element("p", table.Caption, "class=caption").Raw("<div class=scroll><table><thead><tr>");
+        bool[] Any(Func<Cell, bool> has) => [.. table.Header.Select((_, at) => table.Rows.Any(row => has(row[at])))];
+        bool[] numeric = Any(cell => cell.Number is not null);
+        bool[] spread = Any(cell => cell.Spread is not null);
+        bool[] ratio = Any(cell => cell.Ratio is not null);
+        Element("h3", table.Title).Element("p", table.Caption, "class=caption")
+            .Raw("<div class=scroll><table><thead><tr>");
         foreach ((int column, string name) in table.Header.Index())
         {
-            Raw($"<th{(table.Rows.Any(row => row[column].Number is not null) ? " class=n" : "")}><button>{Escape(name)}</button>");
+            Raw($"<th{(numeric[column] ? " class=n" : "")}><button>{Escape(name)}</button>");
         }
 
         Raw("<tbody>\n");
@@ -48,7 +49,9 @@ internal sealed class Html
                     : cell.Verdict is not null ? $"<td class={cell.Text}>"
                     : "<td>");
                 Raw(Escape(cell.Text)).Raw(spread[column] ? $"<small>{cell.Spread}</small>" : "");
-                string interval = cell.Ratio is { HasInterval: true } known && Unit.Interval(known) is string text ? $" ({text})" : "";
+                string interval = cell.Ratio is { HasInterval: true } known && Unit.Interval(known) is string text
+                    ? $" ({text})"
+                    : "";
                 Raw(ratio[column] ? $"<small class=ratio>{cell.RatioText}{interval}</small>" : "");
             }
 

@@ -15,23 +15,25 @@ internal static class ReportPage
         RunRecord record = report.Record;
         string script = Embedded.Text("report.js");
         string scriptHash = Convert.ToBase64String(SHA256.HashData(Encoding.UTF8.GetBytes(script)));
+        string policy = $"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{scriptHash}'";
         Html html = new Html()
             .Raw("<!doctype html>\n<html lang=en>\n<meta charset=utf-8>\n<meta name=viewport content='width=device-width'>\n")
-            .Raw($"<meta http-equiv=Content-Security-Policy content=\"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{scriptHash}'\">\n")
+            .Raw($"<meta http-equiv=Content-Security-Policy content=\"{policy}\">\n")
             .Element("title", $"{record.Experiment} · IndexLab")
             .Raw($"<style>\n{Embedded.Text("report.css")}</style>\n<script>{script}</script>\n")
             .Element("p", About(record), "class=about")
             .Element("h1", Question(record));
-        Answer(html, report.IsSuite ? [report.Tally ?? $"The answers are in the {report.Sections.Count} parts below."] : report.Sections[0].Answers);
+        Answer(
+            html,
+            report.IsSuite
+                ? [report.Tally ?? $"The answers are in the {report.Sections.Count} parts below."]
+                : report.Sections[0].Answers);
         Links(html, report);
         if (report.Claims.Count > 0)
         {
-            html.Element("h2", "Claims", "id=claims").Table(new ResultTable(
-                "",
-                "A claim holds where the whole 95% interval is within what it says, and fails where none of it is.",
-                ClaimResult.Header,
-                0,
-                [.. report.Claims.Select(claim => (Cell[])[.. claim.Cells[..^1].Select(text => new Cell(text)), new Cell(claim.Word) { Verdict = claim.Verdict }])]));
+            html.Element("h2", "Claims", "id=claims")
+                .Table(ClaimResult.Overview(report.Claims) with { Caption = "" })
+                .Table(ClaimResult.Details(report.Claims));
         }
 
         foreach ((int index, Section section) in report.Sections.Index())
@@ -54,10 +56,12 @@ internal static class ReportPage
 
         html.Element("h2", "Settings", "id=settings");
         SetUp.Tables([.. report.Sections.Select(section => section.Run)]).ToList().ForEach(table => html.Table(table));
-        return html.Element("h2", "Repeat this run", "id=repeat").Element("pre", record.Command).Raw("</html>\n").ToString();
+        return html.Element("h2", "Repeat this run", "id=repeat").Element("pre", record.Command).Raw("</html>\n")
+            .ToString();
     }
 
-    private static string Question(RunRecord record) => record.Presentation.Question is "" ? record.Experiment : record.Presentation.Question;
+    private static string Question(RunRecord record) =>
+        record.Presentation.Question is "" ? record.Experiment : record.Presentation.Question;
 
     private static string About(RunRecord record) => string.Join(" · ", new[]
     {
@@ -92,7 +96,8 @@ internal static class ReportPage
     {
         foreach (Figure figure in figures)
         {
-            html.Raw("<figure>").Raw(figure.Svg).Element("figcaption", $"{RunReport.FiguresFolder}/{figure.Name}.png and .svg").Raw("</figure>\n");
+            html.Raw("<figure>").Raw(figure.Svg)
+                .Element("figcaption", $"{RunReport.FiguresFolder}/{figure.Name}.png and .svg").Raw("</figure>\n");
         }
 
         foreach ((ResultTable table, _) in section.Tables)
@@ -100,6 +105,9 @@ internal static class ReportPage
             html.Table(table);
         }
 
-        html.Element("p", $"± is the 95% interval of the mean. Every measure of every configuration is in {SummaryFile.Name}.", "class=caption");
+        html.Element(
+            "p",
+            $"± is the 95% interval of the mean. Every measure of every configuration is in {SummaryFile.Name}.",
+            "class=caption");
     }
 }

@@ -2,7 +2,9 @@ using IndexLab.Harness.Results;
 
 namespace IndexLab.Reporting;
 
-/// <summary>Tables of what a run ran on: engines with their effective settings, workload, datasets and machines.</summary>
+/// <summary>
+/// Tables of what a run ran on: engines with their effective settings, workload, datasets and machines.
+/// </summary>
 internal static class SetUp
 {
     public static IEnumerable<ResultTable> Tables(IReadOnlyList<RunData> runs)
@@ -13,7 +15,8 @@ internal static class SetUp
         [
             Table("Engines, with settings as they took effect", ["engine", "version", "settings"], engines
                 .GroupBy(engine => (engine.Label, engine.Version))
-                .Select(same => new[] { same.Key.Label, same.Key.Version, Settings(same.SelectMany(engine => engine.Settings)) })),
+                .Select(same =>
+                    new[] { same.Key.Label, same.Key.Version, Settings(same.SelectMany(engine => engine.Settings)) })),
             Table("Workload", ["experiment", "phases", "parameters"], runs.Select(run => new[]
             {
                 run.Record.Experiment,
@@ -27,7 +30,8 @@ internal static class SetUp
             Table("Machines", ["host", "processor", "cores", "memory", "system", "runtime", "file system"], runs
                 .SelectMany(run => run.Record.Machines).Select(machine => new[]
                 {
-                    machine.Host, machine.Cpu, Unit.Count(machine.Cores), Unit.Describe(new Measure("bytes"), machine.MemoryBytes),
+                    machine.Host, machine.Cpu, Unit.Count(machine.Cores),
+                    Unit.Describe(new Measure("bytes"), machine.MemoryBytes),
                     machine.Os, machine.Runtime, machine.FileSystem,
                 })),
         ];
@@ -35,8 +39,12 @@ internal static class SetUp
     }
 
     private static string Settings(IEnumerable<KeyValuePair<string, string>> settings) => string.Join("; ", settings
-        .GroupBy(pair => pair.Key, pair => pair.Value, (name, values) => $"{name.Replace('_', '-')}={string.Join(", ", values.Distinct())}"));
+        .GroupBy(
+            pair => pair.Key,
+            pair => pair.Value,
+            (name, values) => $"{name.Replace('_', '-')}={string.Join(", ", values.Distinct())}"));
 
     private static ResultTable Table(string title, string[] header, IEnumerable<string[]> rows) => new(
-        title, "", header, 0, [.. rows.DistinctBy(row => string.Join('\0', row)).Select(row => row.Select(text => new Cell(text)).ToArray())]);
+        title, "", header, 0, [.. rows.DistinctBy(row => string.Join('\0', row)).Select(row =>
+            row.Select(text => new Cell(text)).ToArray())]);
 }

@@ -19,7 +19,8 @@ internal sealed record BucketBand(string Name, int Pure, int Hybrid)
             step == 1 ? $"{least + band}" : $"{least + (band * step)}–{least + ((band + 1) * step) - 1}");
     }
 
-    private static BucketBand[] Bands(TrieOutline outline, int count, Func<BucketOutline, int> bandOf, Func<int, string> name)
+    private static BucketBand[] Bands(
+        TrieOutline outline, int count, Func<BucketOutline, int> bandOf, Func<int, string> name)
     {
         Dictionary<(int Band, bool IsPure), int> counts =
             outline.Buckets.CountBy(bucket => (Math.Min(bandOf(bucket), count - 1), bucket.IsPure)).ToDictionary();

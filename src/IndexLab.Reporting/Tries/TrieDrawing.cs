@@ -34,7 +34,8 @@ internal static class TrieDrawing
         : Letter(branch.Low) + Prefix(branch);
 
     public static string Prefix(TrieBranch branch) =>
-        string.Concat(branch.Prefix.Take(LongestPrefix).Select(Letter)) + (branch.Prefix.Length > LongestPrefix ? "…" : "");
+        string.Concat(branch.Prefix.Take(LongestPrefix).Select(Letter))
+            + (branch.Prefix.Length > LongestPrefix ? "…" : "");
 
     public static string KindName(TrieBranchKind kind) => kind switch
     {
@@ -44,7 +45,8 @@ internal static class TrieDrawing
     };
 
     // A trie branches on bytes, so a letter of several bytes is shown as those bytes.
-    private static string Letter(byte code) => code is > 0x20 and < 0x7F and not (byte)'\\' ? ((char)code).ToString() : $"\\x{code:X2}";
+    private static string Letter(byte code) =>
+        code is > 0x20 and < 0x7F and not (byte)'\\' ? ((char)code).ToString() : $"\\x{code:X2}";
 
     private static string Summary(TrieBranch branch) => $"{KindName(branch.Kind)}, {Unit.Count(branch.Keys)} keys";
 
@@ -57,7 +59,8 @@ internal static class TrieDrawing
         foreach (BucketBand band in bands)
         {
             string bar = new string('█', Length(band.Pure)).PadRight(Length(band.Total), '▒');
-            string line = $"  {band.Name.PadLeft(nameWidth)}  {Unit.Count(band.Total).PadLeft(Unit.Count(most).Length)}  {bar}";
+            string line =
+                $"  {band.Name.PadLeft(nameWidth)}  {Unit.Count(band.Total).PadLeft(Unit.Count(most).Length)}  {bar}";
             text.Append(line.TrimEnd()).Append('\n');
         }
 
@@ -76,13 +79,15 @@ internal static class TrieDrawing
         foreach ((int index, TrieBranch child) in children.Take(shown).Index())
         {
             bool last = index == children.Length - 1;
-            text.Append(indent).Append(last ? "└─ " : "├─ ").Append(Name(child)).Append("  ").Append(Summary(child)).Append('\n');
+            text.Append(indent).Append(last ? "└─ " : "├─ ").Append(Name(child)).Append("  ").Append(Summary(child))
+                .Append('\n');
             Branches(text, child, indent + (last ? "   " : "│  "), level + 1);
         }
 
         if (children[shown..] is [_, ..] rest)
         {
-            text.Append(indent).Append("└─ ").Append(rest.Length).Append(" more, ").Append(Unit.Count(rest.Sum(child => child.Keys))).Append(" keys\n");
+            text.Append(indent).Append("└─ ").Append(rest.Length).Append(" more, ")
+                .Append(Unit.Count(rest.Sum(child => child.Keys))).Append(" keys\n");
         }
     }
 }

@@ -20,14 +20,25 @@ internal static class TrieFigure
             throw new IndexLabException($"Cannot draw to '{path}'. Name a file that ends in .png or .svg.");
         }
 
-        string fill = outline.Buckets.Count == 0 ? "" : $", {Unit.Count(100 * outline.Buckets.Average(bucket => bucket.Fill))}% full on average";
-        using var sheet = new Sheet(Width, title, $"{Unit.Count(outline.Top.Keys)} keys, {Unit.Count(outline.Buckets.Count)} buckets{fill}");
-        Legend.Draw(sheet, [.. Enum.GetValues<TrieBranchKind>().Select(kind => (TrieDrawing.KindName(kind), Look.Numbered((int)kind)))], asAreas: true);
+        string fill = outline.Buckets.Count == 0
+            ? ""
+            : $", {Unit.Count(100 * outline.Buckets.Average(bucket => bucket.Fill))}% full on average";
+        using var sheet = new Sheet(
+            Width, title, $"{Unit.Count(outline.Top.Keys)} keys, {Unit.Count(outline.Buckets.Count)} buckets{fill}");
+        Legend.Draw(sheet, [.. Enum.GetValues<TrieBranchKind>()
+            .Select(kind => (TrieDrawing.KindName(kind), Look.Numbered((int)kind)))], asAreas: true);
         Heading(sheet, "Top of the trie: each branch is as wide as its share of the keys", Sheet.Margin);
         sheet.Bottom += 26;
         float height = LevelHeight * Depth(outline.Top);
         Plot top = sheet.AddCanvas(new PixelRect(0, Width, sheet.Bottom + height, sheet.Bottom));
-        DrawBranch(sheet, top, outline.Top, $"root {TrieDrawing.Prefix(outline.Top)}", Sheet.Margin, Width - (2 * Sheet.Margin), sheet.Bottom);
+        DrawBranch(
+            sheet,
+            top,
+            outline.Top,
+            $"root {TrieDrawing.Prefix(outline.Top)}",
+            Sheet.Margin,
+            Width - (2 * Sheet.Margin),
+            sheet.Bottom);
         sheet.Bottom += height + 14;
         if (outline.Buckets.Count > 0)
         {
@@ -43,9 +54,11 @@ internal static class TrieFigure
 
     private static Color ColourOf(TrieBranchKind kind) => Look.Numbered((int)kind).Colour;
 
-    private static void Heading(Sheet sheet, string text, float left) => sheet.Write(new Caption(text, left, sheet.Bottom + 12) { Bold = true });
+    private static void Heading(Sheet sheet, string text, float left) =>
+        sheet.Write(new Caption(text, left, sheet.Bottom + 12) { Bold = true });
 
-    private static void DrawBranch(Sheet sheet, Plot plot, TrieBranch branch, string name, float left, float width, float top)
+    private static void DrawBranch(
+        Sheet sheet, Plot plot, TrieBranch branch, string name, float left, float width, float top)
     {
         plot.Fill(left, left + width - Math.Min(1, width / 4), top + LevelHeight - 2, top, ColourOf(branch.Kind));
         if (Lettering.Width(name, Sheet.TextSize - 1) < width - 3)
@@ -69,16 +82,19 @@ internal static class TrieFigure
     private static float DrawHistogram(Sheet sheet, string title, IReadOnlyList<BucketBand> bands, float left)
     {
         Heading(sheet, title, left);
-        var area = new PixelRect(left + 70, left + 460, sheet.Bottom + 26 + (bands.Count * BandHeight), sheet.Bottom + 26);
+        var area =
+            new PixelRect(left + 70, left + 460, sheet.Bottom + 26 + (bands.Count * BandHeight), sheet.Bottom + 26);
         Plot plot = sheet.AddPlot(area);
-        new Scale(0, Math.Max(6, 1.05 * bands.Max(band => band.Total)), IsLog: false).Apply(plot.Axes.Bottom, mostTicks: 6);
+        new Scale(0, Math.Max(6, 1.05 * bands.Max(band => band.Total)), IsLog: false)
+            .Apply(plot.Axes.Bottom, mostTicks: 6);
         plot.Axes.Left.TickGenerator = new NumericManual();
         plot.Axes.SetLimitsY(-bands.Count, 0);
         foreach ((int index, BucketBand band) in bands.Index())
         {
             plot.Fill(0, band.Pure, -index - 0.9, -index - 0.1, ColourOf(TrieBranchKind.PureBucket));
             plot.Fill(band.Pure, band.Total, -index - 0.9, -index - 0.1, ColourOf(TrieBranchKind.HybridBucket));
-            sheet.Write(new Caption(band.Name, area.Left - 8, area.Top + ((index + 0.5f) * BandHeight)) { Align = SKTextAlign.Right });
+            sheet.Write(
+                new Caption(band.Name, area.Left - 8, area.Top + ((index + 0.5f) * BandHeight)) { Align = SKTextAlign.Right });
         }
 
         sheet.Write(new Caption("buckets", area.HorizontalCenter, area.Bottom + 33) { Align = SKTextAlign.Center });

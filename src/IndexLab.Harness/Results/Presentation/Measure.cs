@@ -30,13 +30,17 @@ internal sealed record Measure(string Column, string? Phase = null, string? Per 
                 equals > 0 ? text[..equals].Trim() : null);
     }
 
+    public bool AppliesTo(TrialRow row) => (Phase ?? row.Phase) == row.Phase;
+
     public double? Of(TrialRow row) =>
         Per is null ? Read(row, Column) : Read(row, Per) is double per and not 0 ? Read(row, Column) / per : null;
 
     public override string ToString() =>
-        (Label is null ? "" : Label + " = ") + (Phase is null ? "" : Phase + ":") + Column + (Per is null ? "" : "/" + Per);
+        (Label is null ? "" : Label + " = ") + (Phase is null ? "" : Phase + ":") + Column
+            + (Per is null ? "" : "/" + Per);
 
-    private static bool IsTime(string column) => column.Split('_').Any(word => word is "ns" or "ms" or "second" or "seconds");
+    private static bool IsTime(string column) =>
+        column.Split('_').Any(word => word is "ns" or "ms" or "second" or "seconds");
 
     private static double? Read(TrialRow row, string column) =>
         row.Metrics.TryGetValue(column, out double value) ? value

@@ -85,7 +85,8 @@ internal sealed class PresentationReader
         {
             Name = section.Require("name").Check(name =>
                 !FigureSpec.IsValidName(name)
-                    ? throw new IndexLabException("a figure's name is its file's. Use up to 60 letters, digits and hyphens.")
+                    ? throw new IndexLabException(
+                        "a figure's name is its file's. Use up to 60 letters, digits and hyphens.")
                 : names.Add(name) ? name
                 : throw new IndexLabException($"two figures are named '{name}'.")),
             Measures = Measures(section),
@@ -125,7 +126,8 @@ internal sealed class PresentationReader
         };
         return claim is { Above: null, Below: null } ? throw section.Error("a claim needs 'above', 'below' or both.")
             : claim.Above >= claim.Below ? throw section.Error("no ratio is both 'above' and 'below' these bounds.")
-            : claim is { Growth: not null, AtLargest: not null } ? throw section.Error("give 'growth' or 'at-largest', not both.")
+            : claim is { Growth: not null, AtLargest: not null }
+                ? throw section.Error("give 'growth' or 'at-largest', not both.")
             : claim;
     }
 

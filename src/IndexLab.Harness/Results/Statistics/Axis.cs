@@ -17,7 +17,8 @@ internal static class Axis
     } is { Length: > 0 } value ? value : null;
 
     public static double? NumberOf(string? value) =>
-        double.TryParse(value, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && double.IsFinite(number)
+        double.TryParse(value, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
+            && double.IsFinite(number)
             ? number
             : null;
 
@@ -31,7 +32,8 @@ internal static class Axis
 
         try
         {
-            double wanted = NumberOf(written) ?? (written.Contains('/') ? Ratio.Parse(written).Value : ByteSize.Parse(written));
+            double wanted = NumberOf(written)
+                ?? (written.Contains('/') ? Ratio.Parse(written).Value : ByteSize.Parse(written));
             return Math.Abs(wanted - number) <= 1e-6 * Math.Min(1, wanted);
         }
         catch (IndexLabException)

@@ -47,7 +47,8 @@ internal readonly record struct Comparison(double Ratio, double Low, double High
 
         double centre = above.Sum(sample => Logs(sample).Mean()) - below.Sum(sample => Logs(sample).Mean());
         double margin = WelchMargin(all.Select(Logs));
-        return new Comparison(ratio, Math.Min(ratio, Math.Exp(centre - margin)), Math.Max(ratio, Math.Exp(centre + margin)));
+        return new Comparison(
+            ratio, Math.Min(ratio, Math.Exp(centre - margin)), Math.Max(ratio, Math.Exp(centre + margin)));
     }
 
     private static double[] Logs(Sample sample) => [.. sample.Values.Select(value => Math.Log(value))];
@@ -65,7 +66,8 @@ internal readonly record struct Comparison(double Ratio, double Low, double High
     private static double WelchMargin(IEnumerable<IReadOnlyList<double>> samples)
     {
         (double Error, int Freedom)[] terms =
-            [.. samples.Where(values => values.Count > 1).Select(values => (values.Variance() / values.Count, values.Count - 1))];
+            [.. samples.Where(values => values.Count > 1).Select(values =>
+                (values.Variance() / values.Count, values.Count - 1))];
         double error = terms.Sum(term => term.Error);
         double freedom = 1 / terms.Sum(term => Math.Pow(term.Error / error, 2) / term.Freedom);
         return error > 0 ? Sample.CriticalT(freedom) * Math.Sqrt(error) : 0;

@@ -22,7 +22,8 @@ internal sealed class Place : IEquatable<Place>
 
     public static Place Of(TrialRow row, IEnumerable<string> axes) => Build(axes, axis => Axis.ValueOf(row, axis));
 
-    public Place With(string axis, string? value) => new(value is null ? values.Remove(axis) : values.SetItem(axis, value));
+    public Place With(string axis, string? value) =>
+        new(value is null ? values.Remove(axis) : values.SetItem(axis, value));
 
     public Place With(Place other) => new(values.SetItems(other.values));
 

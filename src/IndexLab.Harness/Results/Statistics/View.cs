@@ -12,14 +12,15 @@ internal sealed class View
     /// <param name="placed">Parameters that are to be axes if they vary at all, even in step with the engine.</param>
     public View(IEnumerable<TrialRow> rows, IReadOnlyList<Measure> measures, params IEnumerable<string> placed)
     {
-        Rows = [.. rows.Where(row => measures.Any(measure => Includes(measure, row)))];
-        List<string> axes = Axis.Varying(Rows, [Columns.Hardware, Columns.Dataset, Columns.Engine, Columns.Phase, .. placed]);
+        Rows = [.. rows.Where(row => measures.Any(measure => measure.AppliesTo(row)))];
+        List<string> axes =
+            Axis.Varying(Rows, [Columns.Hardware, Columns.Dataset, Columns.Engine, Columns.Phase, .. placed]);
         List<Point> points = [];
         foreach (Measure measure in measures)
         {
             string[] own = [.. axes.Where(axis =>
                 (axis != Columns.Phase || measure.Phase is null) && (axis != Columns.Hardware || measure.IsTimed))];
-            Point[] found = [.. Rows.Where(row => Includes(measure, row))
+            Point[] found = [.. Rows.Where(row => measure.AppliesTo(row))
                 .GroupBy(row => Place.Of(row, own), (at, repeats) => new Point(at, measure, [.. repeats]))];
             points.AddRange(found.Any(point => point.Sample is not null) ? found : []);
         }
@@ -48,14 +49,16 @@ internal sealed class View
     }
 
     public bool IsNumeric(string axis) =>
-        !Columns.Identity.Contains(axis) && Points.All(point => point.At[axis] is not string value || Axis.NumberOf(value) is not null);
+        !Columns.Identity.Contains(axis)
+            && Points.All(point => point.At[axis] is not string value || Axis.NumberOf(value) is not null);
 
     /// <summary>The combinations of these axes that occur, sorted by each axis in turn.</summary>
     public List<Place> Places(IReadOnlyList<string> axes)
     {
         List<Place> places = [.. Points.Select(point => point.At.Only(axes)).Distinct()];
         IOrderedEnumerable<Place> sorted = places
-            .Where(place => place.Axes.Count() == axes.Count || !places.Any(other => other != place && place.Covers(other)))
+            .Where(place =>
+                place.Axes.Count() == axes.Count || !places.Any(other => other != place && place.Covers(other)))
             .OrderBy(_ => 0);
         foreach (string axis in axes)
         {
@@ -68,14 +71,16 @@ internal sealed class View
 
     /// <summary>The point at a place. An engine that lacks a parameter is found at every value of it.</summary>
     public Point? Find(Measure measure, Place at) =>
-        shapes.Select(shape => index.GetValueOrDefault((measure, at.Only(shape)))).FirstOrDefault(point => point is not null);
+        shapes.Select(shape => index.GetValueOrDefault((measure, at.Only(shape)))).FirstOrDefault(point =>
+            point is not null);
 
-    /// <summary>How the point at a place compares with another engine's there; null if there is nothing to compare.</summary>
+    /// <summary>
+    /// How the point at a place compares with another engine's there; null if there is nothing to compare.
+    /// </summary>
     public Comparison? Compare(Measure measure, Place at, string? baseline) =>
         baseline is not null && at[Columns.Engine] is string engine && engine != baseline
-        && Find(measure, at)?.Sample is Sample subject && Find(measure, at.With(Columns.Engine, baseline))?.Sample is Sample other
+        && Find(measure, at)?.Sample is Sample subject
+            && Find(measure, at.With(Columns.Engine, baseline))?.Sample is Sample other
             ? Comparison.Of(subject, other)
             : null;
-
-    private static bool Includes(Measure measure, TrialRow row) => (measure.Phase ?? row.Phase) == row.Phase;
 }

@@ -1,0 +1,43 @@
+namespace IndexLab.Reporting;
+
+internal enum Verdict
+{
+    Fails,
+    Tie,
+    Holds,
+}
+
+/// <summary>One line of <c>claims.csv</c>.</summary>
+internal sealed record ClaimResult(string Claim, string Source, string Dataset, string Measured, Verdict Verdict)
+{
+    public const string FileName = "claims.csv";
+
+    public static IReadOnlyList<string> Header { get; } = ["claim", "source", "dataset", "measured", "verdict"];
+
+    public string Word => Verdict.ToString().ToLowerInvariant();
+
+    public string[] Cells => [Claim, Source, Dataset, Measured, Word];
+
+    public Cell VerdictCell => new(Word) { Verdict = Verdict };
+
+    /// <summary>The verdicts alone: a row for each claim, and a column for each dataset.</summary>
+    public static ResultTable Overview(IReadOnlyList<ClaimResult> results)
+    {
+        string[] datasets = [.. results.Select(result => result.Dataset).Distinct()];
+        IEnumerable<Cell[]> rows = results.GroupBy(result => (result.Claim, result.Source), (claim, own) => (Cell[])
+        [
+            new(claim.Claim), new(claim.Source),
+            .. datasets.Select(name => own.FirstOrDefault(result => result.Dataset == name)?.VerdictCell ?? new("")),
+        ]);
+        return new(
+            "", $"The ratios behind each verdict are in {FileName}.", ["claim", "source", .. datasets], 2, [.. rows]);
+    }
+
+    public static ResultTable Details(IReadOnlyList<ClaimResult> results) => new(
+        "What was measured",
+        "A claim holds where the whole 95% interval is within what it says, and fails where none of it is.",
+        Header,
+        0,
+        [.. results.Select(result =>
+            result.Cells[..^1].Select(text => new Cell(text)).Append(result.VerdictCell).ToArray())]);
+}

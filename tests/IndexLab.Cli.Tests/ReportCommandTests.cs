@@ -1,0 +1,66 @@
+using IndexLab.Harness.Results;
+
+namespace IndexLab.Cli.Tests;
+
+/// <summary>These read a run kept from format version 1, which every later version must open.</summary>
+public sealed class ReportCommandTests : IDisposable
+{
+    private static readonly string Kept =
+        Path.Combine(Outside.RepositoryRoot, "tests", "IndexLab.Cli.Tests", "Fixtures", "run-v1");
+
+    private readonly ScratchFolder scratch = new();
+
+    public ReportCommandTests() =>
+        Array.ForEach([RunFile.Name, TrialsFile.Name], name => File.Copy(Path.Combine(Kept, name), scratch.File(name)));
+
+    public void Dispose() => scratch.Dispose();
+
+    [Fact]
+    public void A_version_1_folder_is_reported_from_its_trials_and_record_alone()
+    {
+        ChildProcess report = Tool.Run("report", scratch.Path);
+
+        Assert.Equal(0, report.ExitCode);
+        Assert.Contains("is lowest for split factor 0.75 at 3.18 MiB; worst is 0.25 at 3.27 MiB", report.Output);
+        Assert.All(
+            report.Error.Split('\n', StringSplitOptions.RemoveEmptyEntries),
+            line => Assert.Matches("^(warning|Report): ", line));
+        Assert.Equal(
+            File.ReadAllBytes(Path.Combine(Kept, TrialsFile.Name)), File.ReadAllBytes(scratch.File(TrialsFile.Name)));
+        Assert.EndsWith(",holds", File.ReadAllLines(scratch.File("claims.csv"))[1]);
+        Assert.All(
+            ["summary.csv", "report.html", "figures/space.png", "figures/space.svg"],
+            name => Assert.InRange(new FileInfo(scratch.File(name)).Length, 1000, 100_000));
+    }
+
+    [Theory]
+    [InlineData(null, 0)]
+    [InlineData("10%", 1)]
+    [InlineData("30", 0)]
+    public void Diff_fails_only_on_a_regression_past_the_threshold(string? threshold, int status)
+    {
+        TrialsFile.Write(scratch.Path, [.. TrialsFile.Read(Kept).Select(row => row.Engine != "sqlite" ? row : row with
+        {
+            Metrics = row.Metrics.ToDictionary(
+                cell => cell.Key, cell => cell.Value * (cell.Key == Columns.FileBytes ? 1.25 : 1)),
+        })]);
+
+        ChildProcess diff =
+            Tool.Run(["diff", Kept, scratch.Path, .. threshold is null ? [] : new[] { "--threshold", threshold }]);
+
+        Assert.Equal(status, diff.ExitCode);
+        Assert.Matches(@"sqlite, build +file size .* 1\.25× +worse", diff.Output);
+        Assert.DoesNotContain("btrie-classic", diff.Output);
+    }
+
+    [Fact]
+    public void A_folder_that_holds_no_run_is_refused_by_name()
+    {
+        ChildProcess report = Tool.Run("report", scratch.File("nowhere"));
+
+        Assert.Equal(2, report.ExitCode);
+        Assert.Equal(
+            $"indexlab: {scratch.File("nowhere")} is not the folder of a run: it has no run.json.",
+            report.Error.Trim());
+    }
+}
