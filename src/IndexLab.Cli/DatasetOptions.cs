@@ -6,17 +6,11 @@ namespace IndexLab.Cli;
 /// <summary>The options of a command that reads one dataset.</summary>
 internal static class DatasetOptions
 {
-    private static readonly Option<long?> Limit = new("--limit")
-    {
-        HelpName = "KEYS",
-        Description = "Stop after this many distinct keys. For a synthetic dataset, how many to generate.",
-    };
+    private static readonly NumberOption Limit =
+        new("--limit", "Stop after this many distinct keys. For a synthetic dataset, how many to generate.", min: 1);
 
-    private static readonly Option<long?> Seed = new("--seed")
-    {
-        HelpName = "N",
-        Description = "Seeds synthetic keys, and the order of the text dataset; 1 when absent.",
-    };
+    private static readonly NumberOption Seed =
+        new("--seed", "Seeds synthetic keys, and the order of the text dataset; 1 when absent.", min: 0);
 
     public static void AddTo(Command command)
     {
@@ -36,11 +30,6 @@ internal static class DatasetOptions
                 + $"For a file of that name, write ./{dataset.Name}.");
         }
 
-        return dataset with
-        {
-            Limit = arguments.GetValue(Limit) is not < 1 and var limit ? limit
-                : throw new IndexLabException("--limit must be 1 or more."),
-            Seed = arguments.GetValue(Seed) ?? dataset.Seed,
-        };
+        return dataset with { Limit = Limit.From(arguments), Seed = Seed.From(arguments) ?? dataset.Seed };
     }
 }

@@ -25,11 +25,11 @@ internal static class ReadOptionSet
         Flag("--no-quotes", "Quotation marks in a table are ordinary characters.");
     private static readonly Option<bool> Trim = Flag("--trim", "Drop spaces and tabs around keys.");
 
-    private static readonly Option<int?> GramLength = new("--gram-length")
-    {
-        HelpName = "N",
-        Description = $"The length of the keys cut from a FASTA sequence; {FastaReader.DefaultGramLength} when absent.",
-    };
+    private static readonly NumberOption GramLength = new(
+        "--gram-length",
+        $"The length of the keys cut from a FASTA sequence; {FastaReader.DefaultGramLength} when absent.",
+        min: 1,
+        FastaReader.MaxGramLength);
 
     public static void AddTo(Command command)
     {
@@ -53,7 +53,7 @@ internal static class ReadOptionSet
         },
         NoQuotes = arguments.GetValue(NoQuotes),
         Trim = arguments.GetValue(Trim),
-        GramLength = arguments.GetValue(GramLength),
+        GramLength = (int?)GramLength.From(arguments),
     };
 
     private static Option<string> Text(string name, string helpName, string description) =>

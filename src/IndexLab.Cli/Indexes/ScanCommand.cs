@@ -12,8 +12,7 @@ internal static class ScanCommand
     private static readonly Option<string> From =
         new("--from") { HelpName = "K", Description = "Only keys at or after this." };
     private static readonly Option<string> To = new("--to") { HelpName = "K", Description = "Only keys before this." };
-    private static readonly Option<long?> Limit =
-        new("--limit") { HelpName = "N", Description = "Print at most this many." };
+    private static readonly NumberOption Limit = new("--limit", "Print at most this many.", min: 0);
     private static readonly Option<bool> Reverse = IndexOptions.Flag("--reverse", "Go from the last key to the first.");
     private static readonly Option<bool> KeysOnly = IndexOptions.Flag("--keys-only", "Leave the values out.");
 
@@ -32,8 +31,7 @@ internal static class ScanCommand
         byte[]? Bound(Option<string> option) =>
             arguments.GetValue(option) is string text ? IndexOptions.Bytes(text, arguments) : null;
         (byte[] prefix, byte[] from, byte[]? to) = (Bound(Prefix) ?? [], Bound(From) ?? [], Bound(To));
-        long left = arguments.GetValue(Limit) ?? long.MaxValue;
-        left = left >= 0 ? left : throw new IndexLabException("--limit must be 0 or more.");
+        long left = Limit.From(arguments) ?? long.MaxValue;
         bool reverse = arguments.GetValue(Reverse), keysOnly = arguments.GetValue(KeysOnly);
         bool inHex = arguments.GetValue(IndexOptions.HexOption);
 
