@@ -55,5 +55,21 @@ internal sealed unsafe class BareLmdb : IBareLoop
         return sum;
     }
 
+    public long Scan()
+    {
+        long sum = 0;
+        MDBValue key = default, value = default;
+        mdb_txn_begin(environment, 0, TransactionBeginFlags.ReadOnly, out nint transaction).ThrowOnError();
+        mdb_cursor_open(transaction, database, out nint cursor).ThrowOnError();
+        while (mdb_cursor_get(cursor, ref key, ref value, CursorOperation.Next) == MDBResultCode.Success)
+        {
+            sum += key.AsSpan()[0] + value.AsSpan()[0];
+        }
+
+        mdb_cursor_close(cursor);
+        mdb_txn_abort(transaction);
+        return sum;
+    }
+
     public void Dispose() => mdb_env_close(environment);
 }

@@ -55,7 +55,7 @@ public class BareLoopBenchmarks
         open = engine.Open(NewPath(), OpenMode.Create, engine.Configure());
     }
 
-    [GlobalSetup(Target = nameof(BareSearch))]
+    [GlobalSetup(Targets = [nameof(BareSearch), nameof(BareScan)])]
     public void FillBare()
     {
         PrepareKeys();
@@ -63,7 +63,7 @@ public class BareLoopBenchmarks
         BareBuild();
     }
 
-    [GlobalSetup(Target = nameof(AdapterSearch))]
+    [GlobalSetup(Targets = [nameof(AdapterSearch), nameof(AdapterScan)])]
     public void FillAdapter()
     {
         PrepareKeys();
@@ -109,6 +109,24 @@ public class BareLoopBenchmarks
         {
             index.TryGet(lookUps[pair], out ReadOnlySpan<byte> value);
             sum += value[0];
+        }
+
+        return sum;
+    }
+
+    [Benchmark(Baseline = true, OperationsPerInvoke = Keys)]
+    [BenchmarkCategory("scan")]
+    public long BareScan() => ((IBareLoop)open!).Scan();
+
+    [Benchmark(OperationsPerInvoke = Keys)]
+    [BenchmarkCategory("scan")]
+    public long AdapterScan()
+    {
+        using ICursor cursor = ((IDiskIndex)open!).OpenCursor();
+        long sum = 0;
+        for (bool more = cursor.MoveFirst(); more; more = cursor.MoveNext())
+        {
+            sum += cursor.Key[0] + cursor.Value[0];
         }
 
         return sum;

@@ -46,6 +46,19 @@ internal sealed class BareSqlite : IBareLoop
         return sum;
     }
 
+    public long Scan()
+    {
+        long sum = 0;
+        using sqlite3_stmt select = Begin("SELECT key, value FROM pairs ORDER BY key");
+        while (sqlite3_step(select) == SQLITE_ROW)
+        {
+            sum += sqlite3_column_blob(select, 0)[0] + sqlite3_column_blob(select, 1)[0];
+        }
+
+        Execute("COMMIT");
+        return sum;
+    }
+
     public void Dispose() => database.Dispose();
 
     private static void Expect(int expected, int result)

@@ -10,4 +10,7 @@ internal interface IBareLoop : IDisposable
 
     /// <returns>The sum of the values' first bytes, so that each value is read.</returns>
     long Search(KeyList keys);
+
+    /// <returns>The sum of every key's and value's first byte.</returns>
+    long Scan();
 }

@@ -7,6 +7,11 @@ namespace IndexLab.Baselines;
 internal sealed unsafe class LmdbCursor(LmdbEnvironment environment, nint handle) : ICursor
 {
     private readonly int keyLimit = environment.KeyLimit;
+
+    // A step takes so little time that the runtime's usual hand-over to native code would be a large share of it.
+    private readonly delegate* unmanaged[SuppressGCTransition]<nint, MDBValue*, MDBValue*, CursorOperation, MDBResultCode> get =
+        (delegate* unmanaged[SuppressGCTransition]<nint, MDBValue*, MDBValue*, CursorOperation, MDBResultCode>)LmdbLibrary.Current.CursorGet;
+
     private nint handle = handle;
     private MDBValue key;
     private MDBValue value;
@@ -49,5 +54,12 @@ internal sealed unsafe class LmdbCursor(LmdbEnvironment environment, nint handle
         key = value = default;
     }
 
-    private bool Move(CursorOperation operation) => environment.Found(mdb_cursor_get(handle, ref key, ref value, operation));
+    private bool Move(CursorOperation operation)
+    {
+        fixed (MDBValue* keyView = &key, valueView = &value)
+        {
+            MDBResultCode result = get(handle, keyView, valueView, operation);
+            return result == MDBResultCode.Success || environment.Found(result);
+        }
+    }
 }
