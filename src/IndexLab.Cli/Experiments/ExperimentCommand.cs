@@ -23,14 +23,16 @@ internal sealed class ExperimentCommand : ICliCommand
     private readonly Option<string> scratch = ExperimentOptions.One(
         "--scratch", "DIR", "Where indexes are built, and so which disk is measured; the temporary folder when absent.");
 
-    private readonly Option<string> executor = ExperimentOptions.One("--executor", "local|slurm", "Where trials run; local when absent.");
+    private readonly Option<string> executor =
+        ExperimentOptions.One("--executor", "local|slurm", "Where trials run; local when absent.");
     private readonly Option<bool> dryRun = new("--dry-run") { Description = "Print the trials, and run none." };
     private readonly Option<bool> resume = new("--resume") { Description = "Finish an interrupted run." };
     private readonly Option<bool> overwrite = new("--overwrite") { Description = "Replace an earlier run." };
 
     public Command Build()
     {
-        var command = new Command("experiment", "Run an experiment, print its answer, and write its results and figures.") { name };
+        var command = new Command(
+            "experiment", "Run an experiment, print its answer, and write its results and figures.") { name };
         ExperimentOptions.AddTo(command);
         Array.ForEach<Option>([output, scratch, dryRun, resume, overwrite, executor], command.Options.Add);
         SlurmOptions.AddTo(command);
@@ -49,7 +51,8 @@ internal sealed class ExperimentCommand : ICliCommand
         int count = 0;
         foreach ((string experiment, Configuration configuration, TrialSpec spec) in trials)
         {
-            Console.WriteLine(Printable.Escape($"{experiment}: {configuration.Describe()} #{spec.Repeat}: {string.Join(", ", spec.Phases)}"));
+            Console.WriteLine(Printable.Escape(
+                $"{experiment}: {configuration.Describe()} #{spec.Repeat}: {string.Join(", ", spec.Phases)}"));
             count++;
         }
 
@@ -60,10 +63,8 @@ internal sealed class ExperimentCommand : ICliCommand
     {
         IEnumerable<string> used = plans.SelectMany(plan => plan.Configurations)
             .SelectMany(configuration => configuration.Values, (_, value) => value.Parameter.Name);
-        foreach (string idle in overrides.Sweep.Axes.Select(axis => axis.Key).Except(used))
-        {
-            Console.Error.WriteLine($"warning: --set {idle} has no effect, since no engine or phase of this run has it.");
-        }
+        Terminal.Warn(overrides.Sweep.Axes.Select(axis => axis.Key).Except(used)
+            .Select(idle => $"--set {idle} has no effect, since no engine or phase of this run has it."));
     }
 
     private int Run(ParseResult arguments)
@@ -103,6 +104,7 @@ internal sealed class ExperimentCommand : ICliCommand
 
         if (arguments.GetValue(dryRun))
         {
+            Terminal.Warn(campaign.Warnings);
             Preview(campaign.Preview(earlier));
             return ExitStatus.Done;
         }
@@ -125,11 +127,13 @@ internal sealed class ExperimentCommand : ICliCommand
     }
 
     private static string? FolderFrom(ParseResult arguments, Option<string> option) =>
-        arguments.GetValue(option) is "" ? throw new IndexLabException($"{option.Name} needs a folder.") : arguments.GetValue(option);
+        arguments.GetValue(option) is ""
+            ? throw new IndexLabException($"{option.Name} needs a folder.") : arguments.GetValue(option);
 
     private ITrialExecutor ChooseExecutor(ParseResult arguments) => (arguments.GetValue(executor) ?? Local) switch
     {
-        Local when SlurmOptions.AreGiven(arguments) => throw new IndexLabException("--sbatch and --max-running need --executor slurm."),
+        Local when SlurmOptions.AreGiven(arguments) =>
+            throw new IndexLabException("--sbatch and --max-running need --executor slurm."),
         Local => new LocalExecutor(FolderFrom(arguments, scratch)),
         Slurm when arguments.GetValue(dryRun) => new LocalExecutor(null), // A dry run needs no cluster.
         Slurm => SlurmOptions.Create(arguments, FolderFrom(arguments, scratch)),

@@ -37,6 +37,8 @@ internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions,
             GC.Collect(1);
         }
 
+        // A collection wakes the finalizer thread, which must be done before the clock starts.
+        GC.WaitForPendingFinalizers();
         IoCounters before = subject.Counters ?? default;
         using var script = new ScriptReader(scriptPath, buffer);
         var meter = new PhaseMeter();

@@ -29,6 +29,9 @@ internal sealed class Campaign
             };
     }
 
+    /// <summary>What is known to be amiss before any trial has run.</summary>
+    public IEnumerable<string> Warnings => parts.SelectMany(part => part.Record.Warnings).Distinct();
+
     /// <summary>The trials that <see cref="Execute"/> would run, with the name of the experiment that each is from.</summary>
     public IEnumerable<(string Experiment, Configuration Configuration, TrialSpec Spec)> Preview(EarlierRun earlier) =>
         parts.Zip(Runs(earlier)).SelectMany(part =>
