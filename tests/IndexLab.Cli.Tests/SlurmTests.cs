@@ -7,7 +7,10 @@ namespace IndexLab.Cli.Tests;
 public sealed class SlurmTests(LocalSlurm slurm) : IClassFixture<LocalSlurm>, IDisposable
 {
     private static readonly string[] CountsAndSizes =
-        [Columns.Ops, Columns.Keys, Columns.PayloadBytes, Columns.FileBytes, Columns.Blocks, Columns.BlockReads, Columns.BlockWrites, Columns.Syncs];
+    [
+        Columns.Ops, Columns.Keys, Columns.PayloadBytes, Columns.FileBytes,
+        Columns.Blocks, Columns.BlockReads, Columns.BlockWrites, Columns.Syncs,
+    ];
 
     private readonly ScratchFolder folder = new();
 
@@ -94,8 +97,8 @@ public sealed class SlurmTests(LocalSlurm slurm) : IClassFixture<LocalSlurm>, ID
 
     private static string[] Figures(string run) =>
     [
-        .. TrialsFile.Read(run).Select(row =>
-            $"{row.Engine} {row.Phase} {row.Status} {string.Join(' ', CountsAndSizes.Select(column => row.Metrics.GetValueOrDefault(column, -1)))}"),
+        .. TrialsFile.Read(run).Select(row => $"{row.Engine} {row.Phase} {row.Status} "
+            + string.Join(' ', CountsAndSizes.Select(column => row.Metrics.GetValueOrDefault(column, -1)))),
     ];
 
     private static string[] Listing(string run) =>

@@ -3,10 +3,11 @@ using IndexLab.Harness.Faults;
 
 namespace IndexLab.Cli;
 
-/// <summary>The hidden command of the process that <c>experiment crash</c> kills. It starts too often to use the parser.</summary>
+/// <summary>The hidden command of the process that <c>experiment crash</c> kills.</summary>
+/// <remarks>It starts too often to pay for the parser.</remarks>
 internal static class CrashWriterCommand
 {
-    /// <param name="arguments">The command, the engine's type, its settings, the index, the seed, the last commit, plug-ins.</param>
+    /// <param name="arguments">Command, engine type, settings, index, seed, last commit, and any plug-ins.</param>
     public static int Run(string[] arguments)
     {
         // Making only the one descriptor spares compiling all the others.

@@ -239,5 +239,6 @@ internal sealed class AppendHashIndex : IDiskIndex, IReportsRecovery
     private Exception WhyNoWriter() =>
         disposed ? new ObjectDisposedException(nameof(AppendHashIndex))
         : failure is null ? new IndexLabException($"'{path}' is open for reading only.")
-        : new IndexLabException($"A write to '{path}' failed, so it stays at its last commit until it is reopened: {failure.Message}", failure);
+        : new IndexLabException(
+            $"A write to '{path}' failed, so it stays at its last commit until it is reopened: {failure.Message}", failure);
 }

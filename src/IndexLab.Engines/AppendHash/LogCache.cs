@@ -14,11 +14,9 @@ internal sealed class LogCache(long budget)
     private byte[]?[] byNumber = [];
     private long reserved;
 
-    public long Budget => budget;
-
-    public long ResidentBytes => (long)resident.Count * BytesPerBlock;
-
     public bool HasRoom => ResidentBytes + BytesPerBlock <= budget - reserved;
+
+    private long ResidentBytes => (long)resident.Count * BytesPerBlock;
 
     public byte[]? Find(int number)
     {

@@ -121,8 +121,10 @@ internal sealed class LogReader(LogFile file, Root root, Transaction? transactio
         }
 
         long next = header.IsMark ? LogBlock.AddressOf(header.RootBlock) : address + header.RecordSize;
-        return header is { Size: > 0, KeyLength: <= AppendHashEngine.MaxKeyLength, ValueLength: <= AppendHashEngine.MaxValueLength }
-            && next > address && next <= End ? header : throw Damaged(address, "holds a broken record");
+        bool fits = header is { KeyLength: <= AppendHashEngine.MaxKeyLength, ValueLength: <= AppendHashEngine.MaxValueLength };
+        return header.Size > 0 && fits && next > address && next <= End
+            ? header
+            : throw Damaged(address, "holds a broken record");
     }
 
     /// <summary>Copies bytes of the log from the blocks that hold them into <paramref name="copy"/>, which may grow.</summary>
@@ -232,7 +234,9 @@ internal sealed class LogReader(LogFile file, Root root, Transaction? transactio
                 Place = Slot.Next(Place, slots);
                 if (run.IsEmpty || Place == 0)
                 {
-                    run = inMemory.IsEmpty ? reader.BytesFrom(address + ((long)Place * Slot.Size)) : inMemory[(Place * Slot.Size)..];
+                    run = inMemory.IsEmpty
+                        ? reader.BytesFrom(address + ((long)Place * Slot.Size))
+                        : inMemory[(Place * Slot.Size)..];
                 }
 
                 ulong slot = BinaryPrimitives.ReadUInt64LittleEndian(run);

@@ -77,7 +77,11 @@ internal sealed class LogWriter
         LogTail tail = transaction.Tail;
         SubIndexPlace[] places = AppendSubIndexes();
         int rootBlock = LogBlock.Locate(tail.End).Block;
-        var root = new Root(rootBlock + 1, last.Commit + 1, Reader.Records, places) { UnsyncedFrom = last.End, Digest = tail.Digest };
+        var root = new Root(rootBlock + 1, last.Commit + 1, Reader.Records, places)
+        {
+            UnsyncedFrom = last.End,
+            Digest = tail.Digest,
+        };
         if (rootBlock - last.End > OneSyncBlocks)
         {
             tail.Flush();

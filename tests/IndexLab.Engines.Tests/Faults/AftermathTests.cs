@@ -40,7 +40,11 @@ public class AftermathTests
         ];
 
         PhaseResult row = CrashKind.Tally("kill", faults, promisesSafety: true);
-        string[] columns = ["faults", "faults_in_commit", "faults_harmful", "commits_lost", "partial_commits", "corrupt_files", "unopenable_files"];
+        string[] columns =
+        [
+            "faults", "faults_in_commit", "faults_harmful",
+            "commits_lost", "partial_commits", "corrupt_files", "unopenable_files",
+        ];
         Assert.Equal([7, 1, 6, 5, 2, 1, 1], columns.Select(column => row.Metrics[column]));
         Assert.Equal(TrialStatus.Failed, row.Status);
         Assert.Equal(TrialStatus.Ok, CrashKind.Tally("kill", faults, promisesSafety: false).Status);

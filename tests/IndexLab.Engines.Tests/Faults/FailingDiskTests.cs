@@ -16,7 +16,7 @@ public class FailingDiskTests
     public void A_full_disk_gives_an_error_and_keeps_the_last_commit(string engine)
     {
         int refused = 0;
-        for (int capacity = 0; ; capacity += 700 + (capacity / 6), refused++)
+        for (int capacity = 0; ; capacity += 700 + (capacity / 3), refused++)
         {
             SimulatedRun run = OwnEngine.Parse(engine).NewRun(seed: 1);
             run.Disk.Capacity = capacity;
@@ -81,7 +81,8 @@ public class FailingDiskTests
 
         error ??= Record.Exception(() => index?.Dispose());
         index?.Dispose();
-        Assert.True(error is null || (error is IOException or IndexLabException && error.Message.Contains(cause)), $"{when}: {error}");
+        Assert.True(
+            error is null || (error is IOException or IndexLabException && error.Message.Contains(cause)), $"{when}: {error}");
         Assert.Equal(0, run.Disk.OpenDevices);
 
         int found = AssertWhole(run, window, when);

@@ -14,7 +14,8 @@ public class ForeignFileTests
     public void A_file_of_another_engine_is_named_and_left_untouched(string owner)
     {
         DiskImage image = FileOf(owner);
-        Assert.Equal(owner, Assert.Single(OwnEngine.Catalog.All, engine => engine.Recognizes(image[SimulatedRun.IndexPath])).Name);
+        byte[] file = image[SimulatedRun.IndexPath];
+        Assert.Equal(owner, Assert.Single(OwnEngine.Catalog.All, engine => engine.Recognizes(file)).Name);
         foreach (string other in OwnEngine.Names.Except([owner]))
         {
             AssertRefused(other, image, $" {owner} index");

@@ -12,7 +12,7 @@ public class IndexFixtureTests
     private static readonly string Folder =
         Path.Combine(Outside.RepositoryRoot, "tests", "IndexLab.Engines.Tests", "Fixtures", "indexes");
 
-    /// <summary>Settings that change what is in a file, each tried on the engines that have it.</summary>
+    /// <summary>Settings that change what is in a file.</summary>
     private static readonly (string Variant, string Engine, string Settings)[] Variants =
     [
         ("wal", "btrie", "commit=wal:cache-size=1MiB"),
@@ -52,13 +52,13 @@ public class IndexFixtureTests
     [Fact]
     public void Every_format_that_this_version_writes_has_a_fixture()
     {
-        var formats = OwnEngine.Names.Select(name => (Variant: "", Engine: name, Settings: ""))
-            .Concat(Variants.Where(variant => OwnEngine.Names.Contains(variant.Engine)));
+        var formats = OwnEngine.Names.Select(name => (Variant: "", Engine: name, Settings: "")).Concat(Variants);
         foreach ((string variant, string engine, string settings) in formats)
         {
             DiskImage image = Write(OwnEngine.Parse($"{engine}:{settings}"), close: variant != "wal");
             Span<byte> versions = image[SimulatedRun.IndexPath].AsSpan(8);
-            string name = $"{engine}_{BinaryPrimitives.ReadUInt16LittleEndian(versions)}.{BinaryPrimitives.ReadUInt16LittleEndian(versions[2..])}";
+            string name = $"{engine}_{BinaryPrimitives.ReadUInt16LittleEndian(versions)}"
+                + $".{BinaryPrimitives.ReadUInt16LittleEndian(versions[2..])}";
             string fixture = Path.Combine(Folder, $"{name}_{variant}".TrimEnd('_'));
             if (!Directory.Exists(fixture) && Environment.GetEnvironmentVariable("INDEXLAB_ADD_FIXTURES") == "1")
             {
@@ -66,7 +66,8 @@ public class IndexFixtureTests
                 image.Files.ToList().ForEach(file => File.WriteAllBytes(Path.Combine(fixture, file.Name), file.Bytes));
             }
 
-            Assert.True(Directory.Exists(fixture), $"{fixture} is missing. Run this test with INDEXLAB_ADD_FIXTURES=1 and commit it.");
+            Assert.True(
+                Directory.Exists(fixture), $"{fixture} is missing. Run this test with INDEXLAB_ADD_FIXTURES=1 and commit it.");
         }
     }
 
@@ -96,7 +97,10 @@ public class IndexFixtureTests
         var disk = new SimulatedFileSystem();
         using (IDiskIndex index = own.Engine.Open(SimulatedRun.IndexPath, OpenMode.Create, own.Settings.With(disk)))
         {
-            Play((key, value) => index.Put(Encoding.UTF8.GetBytes(key), value), key => index.Delete(Encoding.UTF8.GetBytes(key)), index.Commit);
+            Play(
+                (key, value) => index.Put(Encoding.UTF8.GetBytes(key), value),
+                key => index.Delete(Encoding.UTF8.GetBytes(key)),
+                index.Commit);
             if (!close)
             {
                 return disk.Snapshot();

@@ -22,8 +22,8 @@ internal sealed record OwnEngine(EngineDescriptor Engine, EngineSettings Setting
             ? commit.Accepts.Split(", ").Select(value => $"{engine.Name}:commit={value}")
             : [engine.Name]);
 
-    public static IEnumerable<string> Safe(IEnumerable<string> names) =>
-        Labels(names).Where(label => Parse(label).Traits is { UsesFileSystem: true } traits && traits.Has(EngineCapabilities.CrashSafe));
+    public static IEnumerable<string> Safe(IEnumerable<string> names) => Labels(names)
+        .Where(label => Parse(label).Traits is { UsesFileSystem: true } traits && traits.Has(EngineCapabilities.CrashSafe));
 
     public static OwnEngine Parse(string label)
     {

@@ -38,8 +38,10 @@ public class PowerCutTests
     public void The_workload_takes_the_log_through_appends_checkpoints_and_reuse()
     {
         SimulatedRun run = OwnEngine.Parse("btrie:commit=wal").NewRun(seed: 1).Play(CrashScript.Cycle);
-        int[] logs = [.. run.Disk.Log.OfType<DiskOperation.Name>().Where(name => name.To == "index-wal").Select(name => name.File)];
-        string syncs = string.Concat(run.Disk.Log.OfType<DiskOperation.Sync>().Select(sync => logs.Contains(sync.File) ? 'L' : 'm'));
+        int[] logs =
+            [.. run.Disk.Log.OfType<DiskOperation.Name>().Where(name => name.To == "index-wal").Select(name => name.File)];
+        string syncs = string.Concat(
+            run.Disk.Log.OfType<DiskOperation.Sync>().Select(sync => logs.Contains(sync.File) ? 'L' : 'm'));
         Assert.Matches("LLL+m+L", syncs);
     }
 

@@ -66,7 +66,8 @@ internal static class SlurmClient
         catch (Win32Exception error)
         {
             throw new IndexLabException(
-                $"--executor slurm needs Slurm's '{program}', which is not on the PATH. Run it on a node that can submit jobs.", error);
+                $"--executor slurm needs Slurm's '{program}', which is not on the PATH. Run it on a node that can submit jobs.",
+                error);
         }
     }
 

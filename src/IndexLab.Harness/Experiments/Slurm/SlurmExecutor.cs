@@ -37,7 +37,8 @@ internal sealed class SlurmExecutor(SlurmSettings settings, Action<string> tell)
                 {
                     stop.ThrowIfCancellationRequested();
                     arrays.Add(new JobArray(chunk, settings));
-                    tell($"Submitted {chunk.Length} {(attempt == 1 ? "" : "lost ")}{(chunk.Length == 1 ? "trial" : "trials")} as Slurm job {arrays[^1].Job.Id}.");
+                    string what = (attempt == 1 ? "" : "lost ") + (chunk.Length == 1 ? "trial" : "trials");
+                    tell($"Submitted {chunk.Length} {what} as Slurm job {arrays[^1].Job.Id}.");
                 }
 
                 foreach (TrialFile finished in Watch([.. arrays.Select(array => array.Job)], missing, stop))

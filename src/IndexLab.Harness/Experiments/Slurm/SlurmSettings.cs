@@ -24,6 +24,7 @@ internal sealed record SlurmSettings
         option is not ['-', _, ..] or "--" || option.Split('=')[0].Any(char.IsWhiteSpace)
             ? throw new IndexLabException($"'{option}' is not one sbatch option. Write each like --sbatch=--partition=short.")
         : Reserved.Contains(option.Split('=')[0]) || ReservedShort.Contains(option[..2])
-            ? throw new IndexLabException($"The sbatch option '{option}' cannot be passed on: indexlab lays out the job array and waits for it.")
+            ? throw new IndexLabException(
+                $"The sbatch option '{option}' cannot be passed on: indexlab lays out the job array and waits for it.")
         : option;
 }

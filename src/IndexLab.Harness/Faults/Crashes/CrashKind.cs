@@ -53,16 +53,18 @@ internal sealed class CrashKind : TrialKind
         metrics.Add("corrupt_files", harmed.Count(fault => fault.Outcome == CrashOutcome.Corrupt));
         metrics.Add("unopenable_files", harmed.Count(fault => fault.Outcome == CrashOutcome.Unopenable));
         metrics.Add("recovery_ns", recoveries.Length == 0 ? null : recoveries[recoveries.Length / 2]);
-        return promisesSafety && harmed.Length > 0
-            ? new(phase, TrialStatus.Failed, $"It promises safety, but {harmed.Length} of {faults.Count} faults did harm. The first: {harmed[0]}", metrics.Values)
-            : new(phase, TrialStatus.Ok, promisesSafety ? "" : "It does not promise to survive a crash.", metrics.Values);
+        (TrialStatus status, string note) = !promisesSafety ? (TrialStatus.Ok, "It does not promise to survive a crash.")
+            : harmed.Length == 0 ? (TrialStatus.Ok, "")
+            : (TrialStatus.Failed, $"It promises safety, but {harmed.Length} faults did harm. The first: {harmed[0]}");
+        return new PhaseResult(phase, status, note, metrics.Values);
     }
 
     private static string? WhyUnsupported(string phase, EngineTraits traits) =>
         traits.Discards ? "It stores nothing."
         : CrashScript.Keys.FirstOrDefault(key => !traits.Fits(key.Length, CrashScript.StampSize)) is byte[] key
             ? traits.DescribeMisfit(key.Length, CrashScript.StampSize)
-        : phase == PowerCutPhase && !traits.UsesFileSystem ? "It does its own file access, so it cannot run on the simulated disk."
+        : phase == PowerCutPhase && !traits.UsesFileSystem
+            ? "It does its own file access, so it cannot run on the simulated disk."
         : null;
 
     private static Aftermath[] Inflict(string phase, TrialSpec spec, TrialContext context)

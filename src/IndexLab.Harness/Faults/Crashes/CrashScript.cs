@@ -18,7 +18,7 @@ internal sealed class CrashScript(int seed, EngineTraits traits)
 
     private const int KeyCount = 400;
 
-    /// <summary>Short, long and nested keys, in order. Each commit stamps the first, so no two commits leave the same pairs.</summary>
+    /// <summary>Short, long and nested keys, in order. Each commit stamps the first, so that no two look alike.</summary>
     public static IReadOnlyList<byte[]> Keys { get; } = MakeKeys();
 
     public EngineTraits Traits => traits;

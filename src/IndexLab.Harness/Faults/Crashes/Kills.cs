@@ -16,7 +16,7 @@ internal static class Kills
     private const int StepsOfOneCommit = 4;
 
     private const double ShortestDelayMicroseconds = 10;
-    private const double LongestDelayMicroseconds = 10_000;
+    private const double DecadesOfDelay = 3;
 
     // A new process briefly shares this one's open files, and with them their locks. One recovery at a time also
     // keeps their times apart.
@@ -35,7 +35,8 @@ internal static class Kills
             {
                 int seed = random.Below(int.MaxValue);
                 history = history.BranchAt(commit, seed);
-                CommitWindow window = Kill(() => new VictimProcess(spec, context.Engine, path, seed, commit), history.Script, random);
+                CommitWindow window = Kill(
+                    () => new VictimProcess(spec, context.Engine, path, seed, commit), history.Script, random);
                 Aftermath found = Reopen(context, path, history, window);
                 yield return found;
                 if (found.Outcome != CrashOutcome.Intact)
@@ -61,7 +62,7 @@ internal static class Kills
         using (victim)
         {
             // A step takes from microseconds to milliseconds, so the delay is spread evenly over those decades.
-            double delay = ShortestDelayMicroseconds * Math.Pow(LongestDelayMicroseconds / ShortestDelayMicroseconds, random.Fraction());
+            double delay = ShortestDelayMicroseconds * Math.Pow(10, DecadesOfDelay * random.Fraction());
             victim.KillAfter(1 + random.Below(script.LastCommit == 1 ? StepsOfOneCommit : MostSteps), (int)delay);
             return victim.Window;
         }
