@@ -15,12 +15,14 @@ public class PowerCutTests
     [MemberData(nameof(SafeEngines))]
     public void A_power_cut_at_any_write_or_sync_leaves_the_acknowledged_commit_or_the_one_in_flight(string engine)
     {
+        // The paged engines share their recovery, so one of them takes most of the second crashes.
+        int recoverEvery = engine.Split(':')[0] is "btrie" or "append-hash" ? 1 : 8;
         for (int seed = 1; seed <= Seeds; seed++)
         {
             SimulatedRun run = OwnEngine.Parse(engine).NewRun(seed).Play(CrashScript.Cycle);
             int operations = run.Disk.Log.Count;
             HashSet<int?> found = [];
-            foreach (PowerCut cut in PowerCuts.Everywhere(run, seed, 1 + (200 / operations), 1 + (operations / 8)))
+            foreach (PowerCut cut in PowerCuts.Everywhere(run, seed, 1 + (150 / operations), recoverEvery))
             {
                 if (cut.Aftermath.Outcome != CrashOutcome.Intact)
                 {
@@ -53,7 +55,7 @@ public class PowerCutTests
     public void The_same_cuts_harm_an_engine_that_promises_nothing(string engine)
     {
         SimulatedRun run = OwnEngine.Parse(engine).NewRun(seed: 1).Play(commits: 4);
-        Assert.Contains(PowerCuts.Everywhere(run, seed: 1, 1, int.MaxValue), cut => cut.Aftermath.Outcome != CrashOutcome.Intact);
+        Assert.Contains(PowerCuts.Everywhere(run, seed: 1, 1, recoverEvery: 1000), cut => cut.Aftermath.Outcome != CrashOutcome.Intact);
     }
 
     [Theory]

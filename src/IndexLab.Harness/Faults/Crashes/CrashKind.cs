@@ -14,7 +14,7 @@ internal sealed class CrashKind : TrialKind
     /// <summary>Faults are shared among this many independent series, whatever the machine, so a seed means one thing.</summary>
     private const int Series = 4;
 
-    private const int RecoverEvery = 25;
+    private const int RecoverEvery = 2;
 
     private static readonly Parameter KillCount =
         Parameter.Count("kills", "Writing processes to kill", 200, 1, 1_000_000);

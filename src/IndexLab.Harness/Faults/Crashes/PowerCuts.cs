@@ -10,10 +10,13 @@ internal static class PowerCuts
 {
     private const int CommitsAfterRecovery = 2;
 
+    /// <summary>Recovery has most to do just before a sync, so other moments lead to one this much less often.</summary>
+    private const int RarerElsewhere = 30;
+
     /// <param name="run">A run that has been played.</param>
     /// <param name="seed">Decides what survives each cut.</param>
     /// <param name="cutsPerOperation">How many different outcomes are tried at each moment.</param>
-    /// <param name="recoverEvery">One moment in this many is followed by recovery, more commits and more cuts.</param>
+    /// <param name="recoverEvery">One sync in this many leads to recovery, more commits and more cuts.</param>
     public static IEnumerable<PowerCut> Everywhere(SimulatedRun run, int seed, int cutsPerOperation, int recoverEvery)
     {
         var random = SeededRandom.For(seed, "power cuts");
@@ -21,11 +24,13 @@ internal static class PowerCuts
         for (int position = 1; position <= run.Disk.Log.Count; position++)
         {
             replay.AdvanceTo(position);
+            bool beforeSync = run.Disk.Log.ElementAtOrDefault(position) is DiskOperation.Sync or DiskOperation.SyncFolder;
+            bool recovers = random.Below(recoverEvery * (beforeSync ? 1 : RarerElsewhere)) == 0;
             for (int i = 0; i < cutsPerOperation; i++)
             {
                 PowerCut cut = Cut(run, replay, random, () => "");
                 yield return cut;
-                if (i == 0 && cut.Aftermath.Outcome == CrashOutcome.Intact && random.Below(recoverEvery) == 0)
+                if (i == 0 && recovers && cut.Aftermath.Outcome == CrashOutcome.Intact)
                 {
                     IEnumerable<PowerCut> later = random.Below(2) == 0
                         ? AfterPowerCut(run, cut, random)
