@@ -26,6 +26,13 @@ internal static class BTreeFormat
     public static StoreFormat Store { get; } =
         new("btree", 1, [SplitFactor, Separators, AppendSplit, Rotation, Merge, .. Packing.Parameters]);
 
+    /// <summary>Inner nodes are few and every search reads them, so their runs are a quarter as long as a leaf's.</summary>
+    public static Packing InnerPacking(EngineSettings settings)
+    {
+        Packing leaf = Packing.From(settings);
+        return leaf with { RunLength = Math.Min(leaf.RunLength, Math.Max(2, leaf.RunLength / 4)) };
+    }
+
     /// <summary>Any two keys must fit an inner node as separators, or the tree could grow a level with each put.</summary>
     public static EngineTraits Traits(EngineSettings settings) => StoreFormat.Traits(
         settings, ordered: true, maxKeyLength: settings.GetInteger(CommonParameters.BlockSize) < 8 << 10 ? 2000 : 4000);

@@ -7,9 +7,15 @@ namespace IndexLab.Engines.BPlusTree;
 /// Two nodes are not always enough: a large pair can land between two large ones, and a key without the common
 /// prefix makes all the others longer.
 /// </remarks>
-internal sealed class NodeSplitter(BlockStore store, SortedBlockPacker packer)
+internal sealed class NodeSplitter(BlockStore store)
 {
+    // A cut may move by this fraction of its smaller side. As much would undo a rotation, which moves few keys.
+    private const int SplitInterval = 8;
+    private const int RotationInterval = 64;
+
     private readonly Packing packing = Packing.From(store.Settings);
+    private readonly SortedBlockPacker leafPacker = new(Packing.From(store.Settings));
+    private readonly SortedBlockPacker innerPacker = new(BTreeFormat.InnerPacking(store.Settings));
     private readonly bool shortestSeparators = store.Settings.GetText(BTreeFormat.Separators) == "shortest";
     private readonly EntryList innerNode = new();
     private bool isLeaf;
@@ -26,6 +32,8 @@ internal sealed class NodeSplitter(BlockStore store, SortedBlockPacker packer)
 
     // So many entries always fit, and a list too long for one node always has twice as many.
     private int Fewest => isLeaf ? 1 : 2;
+
+    private SortedBlockPacker Packer => isLeaf ? leafPacker : innerPacker;
 
     /// <summary>Empties <see cref="Entries"/>, to gather those of a level.</summary>
     public void Start(int level)
@@ -46,21 +54,25 @@ internal sealed class NodeSplitter(BlockStore store, SortedBlockPacker packer)
         return left;
     }
 
+    /// <summary>Writes entries that are known to fit one node.</summary>
+    public void WriteWhole(SortedBlock node) => Packer.Write(node, Range(0, Count));
+
     /// <param name="aim">Where the first node should end. <see cref="Count"/> fills each node in turn.</param>
     /// <param name="first">The first node's block.</param>
     /// <param name="spare">A block for the second node, freed if there is none; or 0.</param>
     public void Write(int aim, int first, int spare = 0)
     {
         Promoted.Clear();
-        int end = aim < Count && Count >= 2 * Fewest ? CutNear(aim) : LongestFit(0);
-        packer.Write(new SortedBlock(store.Edit(first)), Range(0, end));
+        int interval = spare == 0 ? SplitInterval : RotationInterval;
+        int end = aim < Count && Count >= 2 * Fewest ? CutNear(aim, interval) : LongestFit(0);
+        Packer.Write(new SortedBlock(store.Edit(first)), Range(0, end));
         for (int start = end; start < Count; start = end, spare = 0)
         {
             end = LongestFit(start);
             byte[] block = spare != 0
                 ? store.Edit(spare)
                 : store.Allocate(isLeaf ? BlockRole.Leaf : BlockRole.Index, out spare);
-            packer.Write(new SortedBlock(block), Range(start, end));
+            Packer.Write(new SortedBlock(block), Range(start, end));
             Promoted.AddChild(Entries.Key(start)[..SeparatorLength(start)], spare);
         }
 
@@ -70,12 +82,12 @@ internal sealed class NodeSplitter(BlockStore store, SortedBlockPacker packer)
         }
     }
 
-    private int CutNear(int aim)
+    private int CutNear(int aim, int interval)
     {
         int cut = Math.Clamp(aim, Fewest, Count - Fewest);
         if (shortestSeparators)
         {
-            cut = ShortestSeparatorNear(cut);
+            cut = ShortestSeparatorNear(cut, interval);
         }
 
         if (!Fits(cut, Count))
@@ -94,10 +106,10 @@ internal sealed class NodeSplitter(BlockStore store, SortedBlockPacker packer)
     }
 
     // Bayer and Unterauer's split interval: a slightly uneven split buys a shorter separator.
-    private int ShortestSeparatorNear(int cut)
+    private int ShortestSeparatorNear(int cut, int interval)
     {
         int best = cut;
-        for (int distance = 1; distance <= Math.Min(cut, Count - cut) / 8; distance++)
+        for (int distance = 1; distance <= Math.Min(cut, Count - cut) / interval; distance++)
         {
             best = SeparatorLength(cut - distance) < SeparatorLength(best) ? cut - distance : best;
             best = SeparatorLength(cut + distance) < SeparatorLength(best) ? cut + distance : best;
@@ -127,7 +139,7 @@ internal sealed class NodeSplitter(BlockStore store, SortedBlockPacker packer)
         return fitting;
     }
 
-    private bool Fits(int start, int end) => packer.Measure(Range(start, end), store.Capacity) <= store.Capacity;
+    private bool Fits(int start, int end) => Packer.Measure(Range(start, end), store.Capacity) <= store.Capacity;
 
     private int Weight(int index) => Entries.Key(index).Length - (packing.RunLength > 1 ? Entries.Shared(index) : 0)
         + Entries.Value(index).Bytes.Length + SortedBlock.OffsetSize;

@@ -3,7 +3,7 @@ using IndexLab.Storage;
 namespace IndexLab.Engines.BPlusTree;
 
 /// <summary>Splits, rotates, merges and removes the nodes on the writer's path.</summary>
-internal sealed class TreeBalancer(BlockStore store, TreePath path, SortedBlockEditor editor)
+internal sealed class TreeBalancer(BlockStore store, TreePath path)
 {
     // A sibling with less than this share of a block free would soon be full again, so it is not rotated into.
     private const int RotationRoom = 12;
@@ -12,7 +12,8 @@ internal sealed class TreeBalancer(BlockStore store, TreePath path, SortedBlockE
     private const int FewChildren = 16;
 
     private readonly TreeState state = new(store.View);
-    private readonly NodeSplitter splitter = new(store, editor.Packer);
+    private readonly NodeSplitter splitter = new(store);
+    private readonly SortedBlockEditor editor = new(BTreeFormat.InnerPacking(store.Settings), store.Capacity);
     private readonly SortedBlockCursor cursor = new();
     private readonly double splitFactor = store.Settings.GetNumber(BTreeFormat.SplitFactor);
     private readonly bool splitsAppends = store.Settings.IsOn(BTreeFormat.AppendSplit);
@@ -32,7 +33,7 @@ internal sealed class TreeBalancer(BlockStore store, TreePath path, SortedBlockE
             splitter.Entries.AddChild([], state.Root);
         }
 
-        editor.Packer.Write(root, new EntryRange(splitter.Entries, 0, splitter.Count));
+        splitter.WriteWhole(root);
         path[level] = state.Root = number;
         state.Height++;
     }

@@ -20,7 +20,7 @@ internal sealed class TreeWriter
         state = new TreeState(store.View);
         path = new TreePath(store.View);
         editor = new SortedBlockEditor(Packing.From(store.Settings), store.Capacity);
-        balancer = new TreeBalancer(store, path, editor);
+        balancer = new TreeBalancer(store, path);
     }
 
     public void Put(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)

@@ -6,7 +6,7 @@ namespace IndexLab.Engines.HashBuckets;
 internal sealed class BucketChains(BlockStore store)
 {
     private readonly BlockView view = store.View;
-    private readonly HashBucket copy = new(new byte[store.Capacity]);
+    private readonly HashBucket copy = new(new byte[store.Capacity + Block.Slack]);
 
     public HashBucket Read(int number) => new(view.Read(number));
 
@@ -47,21 +47,20 @@ internal sealed class BucketChains(BlockStore store)
         return last.Next = Create(last.Depth);
     }
 
-    /// <summary>Frees a block that has just lost its last pair, unless it is all of its bucket.</summary>
-    public void DropEmpty(int number, int previous)
+    /// <summary>Shortens a chain by the block after this one, if the pairs of both fit one. An empty block always goes.</summary>
+    public bool TryAbsorbNext(int number)
     {
-        int next = Read(number).Next;
-        if (previous != 0)
+        HashBucket block = Read(number);
+        if (block.Next == 0 || block.Used + Read(block.Next).Used - HashBucket.HeaderSize > store.Capacity)
         {
-            Edit(previous).Next = next;
-            store.Free(number);
+            return false;
         }
-        else if (next != 0)
-        {
-            HashBucket second = Read(next);
-            second.Bytes.AsSpan(0, second.Used).CopyTo(store.Edit(number));
-            store.Free(next);
-        }
+
+        Take(block.Next, newDepth: null);
+        block = Edit(number);
+        block.Next = copy.Next;
+        AppendCopy(number);
+        return true;
     }
 
     /// <summary>Deepens a bucket by one bit of the hash.</summary>
@@ -95,10 +94,7 @@ internal sealed class BucketChains(BlockStore store)
             for (int number = first; number != 0; number = copy.Next)
             {
                 Take(number, number == bucket ? depth : null);
-                for (int index = 0; index < copy.Count; index++)
-                {
-                    last = Append(last, copy.PairAt(index), copy.TagAt(index));
-                }
+                last = AppendCopy(last);
             }
         }
     }
@@ -116,6 +112,16 @@ internal sealed class BucketChains(BlockStore store)
         {
             store.Free(number);
         }
+    }
+
+    private int AppendCopy(int last)
+    {
+        for (int index = 0; index < copy.Count; index++)
+        {
+            last = Append(last, copy.PairAt(index), copy.TagAt(index));
+        }
+
+        return last;
     }
 
     /// <returns>The block that took the pair, and is now the last of its chain.</returns>

@@ -22,6 +22,9 @@ internal readonly struct BucketDirectory(BlockView view)
 
     public int Length => state.DirectoryLength;
 
+    /// <summary>The keys to expect in a bucket that is as deep as the directory.</summary>
+    public int KeysPerEntry => (int)(state.Keys >> (BitOperations.Log2((uint)Length - 1) + 1));
+
     public int this[int index]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -53,6 +53,17 @@ internal readonly struct HashBucket(byte[] bytes)
 
     public void Clear(int depth) => (Used, Depth, Next, Count) = (HeaderSize, depth, 0, 0);
 
+    /// <summary>Starts loading the slots around a tag while the count that places it is still on its way.</summary>
+    /// <param name="tag">The tag.</param>
+    /// <param name="likelyCount">The keys of a deepest bucket. One that has yet to split has twice as many.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Prefetch(ushort tag, int likelyCount)
+    {
+        int index = (tag * likelyCount) >> 16;
+        Raw.Prefetch(Bytes, SlotStart(index) - Raw.CacheLine, lines: 3);
+        Raw.Prefetch(Bytes, SlotStart(2 * index) - Raw.CacheLine, lines: 3);
+    }
+
     /// <returns>The key's slot, or -1.</returns>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Find(scoped ReadOnlySpan<byte> key, ushort tag, out HashPair pair)

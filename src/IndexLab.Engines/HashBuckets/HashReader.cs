@@ -15,6 +15,7 @@ internal sealed class HashReader(BlockView view) : IIndexReader
         for (int number = directory.BucketOf(hash); number != 0;)
         {
             var block = new HashBucket(view.Read(number));
+            block.Prefetch(hash.Tag, directory.KeysPerEntry);
             if (block.Find(key, hash.Tag, out HashPair pair) >= 0)
             {
                 value = pair.Value.Resolve(view, ref largeValue);

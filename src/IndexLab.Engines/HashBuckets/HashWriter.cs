@@ -66,6 +66,7 @@ internal abstract class HashWriter(BlockStore store)
         for (int number = bucket, previous = 0; number != 0;)
         {
             HashBucket block = Chains.Read(number);
+            block.Prefetch(hash.Tag, Directory.KeysPerEntry);
             if (block.Find(key, hash.Tag, out _) is >= 0 and int slot)
             {
                 place = new Place(number, previous, slot);
@@ -116,9 +117,9 @@ internal abstract class HashWriter(BlockStore store)
         pair.Value.Release(Store);
         Count(-1, pair.Size);
         block.RemoveAt(place.Slot);
-        if (block.Count == 0)
+        if (place.Previous == 0 || !Chains.TryAbsorbNext(place.Previous))
         {
-            Chains.DropEmpty(place.Block, place.Previous);
+            Chains.TryAbsorbNext(place.Block);
         }
     }
 
