@@ -2,7 +2,7 @@ using IndexLab.Harness.Results;
 
 namespace IndexLab.Cli.Tests;
 
-/// <summary>These read a run kept from format version 1, which every later version must open.</summary>
+/// <summary>Most of these read a run kept from format version 1, which every later version must open.</summary>
 public sealed class ReportCommandTests : IDisposable
 {
     private static readonly string Kept =
@@ -31,6 +31,18 @@ public sealed class ReportCommandTests : IDisposable
         Assert.All(
             ["summary.csv", "report.html", "figures/space.png", "figures/space.svg"],
             name => Assert.InRange(new FileInfo(scratch.File(name)).Length, 1000, 100_000));
+    }
+
+    [Fact]
+    public void The_null_engine_is_shown_but_never_the_answer()
+    {
+        ChildProcess run = Tool.Run(
+            "experiment", "compare", "--engine", "null,cdb", "--dataset", "random", "--limit", "500", "--repeat", "1",
+            "--out", scratch.File("run"));
+
+        Assert.Equal(0, run.ExitCode);
+        Assert.Matches(@"(?m)^null +\d", run.Output);
+        Assert.DoesNotMatch("for null|between null", run.Output);
     }
 
     [Theory]

@@ -30,7 +30,7 @@ public class FindingTests
     public void An_engine_that_stores_nothing_or_sometimes_fails_wins_nothing()
     {
         MadeUpRun run = new MadeUpRun(FastestSearch)
-            .Time("null words search", 5).Size("null words build", 0)
+            .Time("null words search", 5).Add("null words build", Columns.PayloadBytes, 4096)
             .Time("flaky words search", 50).Outcome("flaky words search", TrialStatus.Failed, "wrong answer")
             .Time("btrie words search", 500).Time("lmdb words search", 900);
 

@@ -14,8 +14,13 @@ internal sealed class RunData
         Trials = [.. trials.Select(row =>
             row is { Hardware: "", Status: not TrialStatus.Ok } ? row with { Hardware = usual } : row)];
         Engines = [.. trials.Select(row => row.Engine).Distinct()];
-        emptyEngines = [.. trials.Where(row => row.Metrics.ContainsKey(Columns.FileBytes)).GroupBy(row => row.Engine)
-            .Where(rows => rows.All(row => row.Metrics[Columns.FileBytes] == 0)).Select(rows => rows.Key)];
+        emptyEngines =
+        [
+            .. trials.Where(row => row.Metrics.ContainsKey(Columns.PayloadBytes))
+                .GroupBy(row => row.Engine)
+                .Where(rows => rows.All(row => row.Metrics.GetValueOrDefault(Columns.FileBytes) == 0))
+                .Select(rows => rows.Key),
+        ];
         Baseline = Engines
             .Where(engine =>
                 !StoresNothing(engine) && trials.Any(row => row.Engine == engine && row.Status == TrialStatus.Ok))
@@ -43,7 +48,7 @@ internal sealed class RunData
                 .Select(part => new RunData(RunFile.Read(part), TrialsFile.Read(part)))]);
     }
 
-    /// <summary>Such an engine shows the harness's own cost, and wins nothing.</summary>
+    /// <summary>Such an engine has pairs but no file. It shows the harness's own cost, and wins nothing.</summary>
     public bool StoresNothing(string? engine) => engine is not null && emptyEngines.Contains(engine);
 
     /// <summary>The selected trials. A condition that none meets is dropped: the user replaced that axis.</summary>

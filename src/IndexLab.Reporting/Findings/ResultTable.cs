@@ -17,7 +17,7 @@ internal sealed record ResultTable(
     public static IEnumerable<ResultTable> Build(RunData run, TableSpec spec)
     {
         View view = run.Select(spec, spec.Across is null ? [] : [spec.Across]);
-        string? across = view.Axes.Contains(spec.Across) ? spec.Across : null;
+        string? across = view.Axes.Count > 1 && view.Axes.Contains(spec.Across) ? spec.Across : null;
         if (across is not null && view.Measures.Count > 1
             && view.Measures.Count * view.Values(across).Count > MostMixedColumns)
         {
@@ -48,18 +48,21 @@ internal sealed record ResultTable(
                 view, column.Measure, column.Unit, across is null ? place : place.With(across, column.Step), baseline))];
             if (values.Any(cell => cell.Text != Wording.Absence(null)))
             {
+                // A row with nothing in it says why once.
+                values.AsSpan(values.All(cell => cell.Number is null && cell == values[0]) ? 1 : values.Length).Fill(new(""));
                 rows.Add([.. keys.Select(axis => place[axis] is string value
                     ? new Cell(run.Value(axis, value)) { Number = view.IsNumeric(axis) ? Axis.NumberOf(value) : null }
                     : new Cell("–")), .. values]);
             }
         }
 
+        string ties = rows.Any(row => row.Any(cell => cell.Ratio is { IsTie: true })) ? ", ≈ a tie" : "";
         bool namedInTitle = across is not null && view.Measures.Count == 1;
         string Name(Measure measure, Unit unit) => unit.After(Wording.Name(measure));
         string title = spec.Title ?? (namedInTitle ? Wording.Capital(Wording.Name(columns[0].Measure)) : "");
         return new ResultTable(
             namedInTitle ? $"{columns[0].Unit.After(title)}, by {Wording.AxisName(across!)}" : title,
-            run.Caption(spec, view) + (baseline is null ? "" : $"; × is the ratio to {baseline}, ≈ a tie"),
+            run.Caption(spec, view) + (baseline is null ? "" : $"; × is the ratio to {baseline}") + ties,
             [
                 .. keys.Select(Wording.AxisName),
                 .. columns.Select(column => column.Step is null ? Name(column.Measure, column.Unit)

@@ -1,6 +1,7 @@
 using System.Globalization;
 using IndexLab.Harness.Measurement;
 using IndexLab.Harness.Results;
+using IndexLab.Harness.Workloads;
 
 namespace IndexLab.Reporting;
 
@@ -44,7 +45,7 @@ internal static class Wording
         };
         return measure.Label ?? (
             measure.Phase is null ? name
-            : !States.Contains(measure.Column) ? $"{measure.Phase} {name}"
+            : !States.Contains(measure.Column) ? $"{(measure.Phase == Phase.Ycsb ? "YCSB" : measure.Phase)} {name}"
             : measure.Phase == "build" ? name
             : $"{name} after {measure.Phase}");
     }
