@@ -11,7 +11,7 @@ internal sealed class LinearWriter(BlockStore store) : HashWriter(store)
         (long)(store.Settings.GetNumber(LoadFactor) * (store.Capacity - HashBucket.HeaderSize));
 
     public static Parameter LoadFactor { get; } =
-        Parameter.Number("load-factor", "Bytes of pairs ÷ bytes of buckets, above which a bucket splits", 0.7, 0.1, 4);
+        Parameter.Number("load-factor", "Bytes of pairs ÷ bytes of buckets, above which a bucket splits", 0.5, 0.1, 4);
 
     public override void CheckDirectory()
     {

@@ -18,12 +18,13 @@ public class PagedHashTests
     }
 
     [Theory]
-    [InlineData("extendible-hash", 1.05)]
-    [InlineData("linear-hash", 1.3)]
-    public void With_a_tiny_cache_a_hit_reads_little_more_than_one_bucket(string design, double most)
+    [InlineData("extendible-hash", "", 1.05)]
+    [InlineData("linear-hash", "", 1.05)]
+    [InlineData("linear-hash", "load-factor=0.9", 1.3)]
+    public void With_a_tiny_cache_a_hit_reads_little_more_than_one_bucket(string design, string settings, double most)
     {
         // Sizes all through one doubling, because the share of keys in overflow blocks rises and falls with it.
-        using ModelledIndex hash = Hash(design, "block-size=4KiB");
+        using ModelledIndex hash = Hash(design, "block-size=4KiB:" + settings);
         for ((int stored, int count) = (0, 25_000); count <= 55_000; (stored, count) = (count, count + 5000))
         {
             hash.Reopen("");
@@ -92,7 +93,7 @@ public class PagedHashTests
         using ModelledIndex hash = Hash(design, "block-size=4KiB");
         hash.Put(Sample[..1000].Select(word => word.PadRight(4000, '.')));
         IndexStatistics shape = hash.Verify();
-        Assert.InRange(shape.Details["buckets"], 500, 2000);
+        Assert.InRange(shape.Details["buckets"], 500, 2100);
         Assert.InRange(shape.Details["directory_entries"], 500, 32_000);
     }
 
