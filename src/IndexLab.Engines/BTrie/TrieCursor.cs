@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using IndexLab.Storage;
 
@@ -22,7 +23,7 @@ internal sealed class TrieCursor(BlockView view) : ICursor
 
     public ReadOnlySpan<byte> Key => entries.Key;
 
-    public ReadOnlySpan<byte> Value => (InBucket() ? entries.Value : NodeAt(path[^1]).Value).Resolve(view, ref largeValue);
+    public ReadOnlySpan<byte> Value => InBucket() ? entries.Value.Resolve(view, ref largeValue) : NodeValue();
 
     public bool MoveFirst() => Start(BeforeNode) && Advance();
 
@@ -66,16 +67,18 @@ internal sealed class TrieCursor(BlockView view) : ICursor
     {
     }
 
-    private bool InBucket()
-    {
-        if (epoch != view.Epoch && bucketNumber != 0)
-        {
-            entries.Rebind(view.Read(bucketNumber));
-            epoch = view.Epoch;
-        }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool InBucket() => bucketNumber != 0 && (epoch == view.Epoch || ReadBucketAgain());
 
-        return bucketNumber != 0;
+    private bool ReadBucketAgain()
+    {
+        entries.Rebind(view.Read(bucketNumber));
+        epoch = view.Epoch;
+        return true;
     }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private ReadOnlySpan<byte> NodeValue() => NodeAt(path[^1]).Value.Resolve(view, ref largeValue);
 
     private bool Start(int lead)
     {

@@ -14,7 +14,7 @@ internal sealed class TrieReader(BlockView view) : IIndexReader
         TriePointer place = TrieSearch.Follow(view, state.Root, key, out int leadIndex);
         if (place.IsBucket)
         {
-            SortedBlock bucket = new SortedBlock(view.Read(place.Block)).Prefetched();
+            var bucket = new SortedBlock(view.Read(place.Block));
             if (bucket.Locate(key[bucket.SuffixStart(leadIndex)..], out KeyPosition position))
             {
                 value = bucket.ValueAt(position).Resolve(view, ref largeValue);

@@ -210,7 +210,7 @@ internal sealed class TrieWriter
     /// <summary>Whether it succeeds or not, the chain of an old value is freed.</summary>
     private bool TryPutInBucket(TriePointer place, ReadOnlySpan<byte> key, int leadIndex, StoredValue value, out bool found)
     {
-        SortedBlock bucket = new SortedBlock(store.Edit(place.Block)).Prefetched();
+        var bucket = new SortedBlock(store.Edit(place.Block));
         ReadOnlySpan<byte> suffix = key[bucket.SuffixStart(leadIndex)..];
         found = bucket.Locate(suffix, out KeyPosition position);
         if (found)

@@ -52,15 +52,6 @@ internal readonly struct SortedBlock(byte[] bytes)
         get => new(HeaderSize + PrefixLength, Runs, HasHeads);
     }
 
-    /// <summary>Starts loading the heads and offsets. Call it before the first look at a block that is to be searched.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public SortedBlock Prefetched()
-    {
-        Raw.Prefetch(Bytes, Raw.CacheLine, lines: 4);
-        Raw.Prefetch(Bytes, 5 * Raw.CacheLine, lines: 2);
-        return this;
-    }
-
     /// <summary>Where a run starts in the block. Run number <see cref="Runs"/> is the end.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int RunStart(RunDirectory directory, int run) => directory.Entries + Read(directory.Offsets + (run * OffsetSize));

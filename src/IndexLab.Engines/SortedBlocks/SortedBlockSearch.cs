@@ -59,6 +59,10 @@ internal static class SortedBlockSearch
     /// <returns>Whether the key is there.</returns>
     public static unsafe bool Locate(this SortedBlock block, ReadOnlySpan<byte> key, out KeyPosition position)
     {
+        // The heads and offsets load while the header does, and so does the address of the page that holds the run.
+        Raw.Prefetch(block.Bytes, Raw.CacheLine, lines: 4);
+        Raw.Prefetch(block.Bytes, 5 * Raw.CacheLine, lines: 2);
+        Raw.Prefetch(block.Bytes, 4096, lines: 1);
         fixed (byte* pinned = key)
         {
             var search = SearchKey.Of(pinned, key.Length);
