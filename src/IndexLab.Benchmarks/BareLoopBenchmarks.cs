@@ -5,7 +5,9 @@ using IndexLab.Harness;
 
 namespace IndexLab.Benchmarks;
 
-/// <summary>The SQLite and LMDB adapters beside bare loops over the same libraries, on the keys of <c>experiment compare</c>.</summary>
+/// <summary>
+/// The SQLite and LMDB adapters beside bare loops over the same libraries, on the keys of <c>experiment compare</c>.
+/// </summary>
 [GroupBenchmarksBy(BenchmarkLogicalGroupRule.ByCategory, BenchmarkLogicalGroupRule.ByParams)]
 [WarmupCount(1)]
 [IterationCount(5)]

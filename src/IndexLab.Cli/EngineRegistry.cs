@@ -22,7 +22,8 @@ internal static class EngineRegistry
     public static string[] PluginPaths(ParseResult arguments) =>
     [
         .. (arguments.GetValue(PluginOption) ?? [])
-            .Select(path => path.Length > 0 ? Path.GetFullPath(path) : throw new IndexLabException("--plugin needs a file."))
+            .Select(path => path.Length > 0 ? path : throw new IndexLabException("--plugin needs a file."))
+            .Select(Path.GetFullPath)
             .Distinct(),
     ];
 

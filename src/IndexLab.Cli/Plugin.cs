@@ -27,12 +27,14 @@ internal sealed partial class Plugin : AssemblyLoadContext
 
         try
         {
-            Assembly assembly = (All.OfType<Plugin>().FirstOrDefault(loaded => loaded.Name == path) ?? new Plugin(path)).LoadFromAssemblyPath(path);
+            Plugin context = All.OfType<Plugin>().FirstOrDefault(loaded => loaded.Name == path) ?? new Plugin(path);
+            Assembly assembly = context.LoadFromAssemblyPath(path);
             RequireKnownContract(assembly, path);
             EngineDescriptor[] engines = [.. EngineCatalog.EnginesIn(assembly)];
             Array.ForEach(engines, engine => RequireUsable(engine, path));
             return engines.Length > 0 ? engines : throw new IndexLabException(
-                $"The plug-in '{path}' has no engine: no public subclass of EngineDescriptor with a parameterless constructor.");
+                $"The plug-in '{path}' has no engine: "
+                + "no public subclass of EngineDescriptor with a parameterless constructor.");
         }
         catch (BadImageFormatException error)
         {
@@ -44,7 +46,8 @@ internal sealed partial class Plugin : AssemblyLoadContext
             Exception cause = error.GetBaseException();
             throw new IndexLabException(
                 cause is FileNotFoundException { FileName: string missing }
-                    ? $"The plug-in '{path}' needs '{missing}', which is not beside it. Build it with EnableDynamicLoading, and keep its folder whole."
+                    ? $"The plug-in '{path}' needs '{missing}', which is not beside it. "
+                        + "Build it with EnableDynamicLoading, and keep its folder whole."
                     : $"The plug-in '{path}' does not load: {cause.Message.Trim()}",
                 error);
         }
@@ -65,7 +68,8 @@ internal sealed partial class Plugin : AssemblyLoadContext
             && wanted > Contract.Version)
         {
             throw new IndexLabException(
-                $"The plug-in '{path}' was built for IndexLab {wanted.ToString(3)}, and this is {Contract.Version!.ToString(3)}.");
+                $"The plug-in '{path}' was built for IndexLab {wanted.ToString(3)}, "
+                + $"and this is {Contract.Version!.ToString(3)}.");
         }
     }
 
@@ -77,7 +81,8 @@ internal sealed partial class Plugin : AssemblyLoadContext
             if (!PlainName().IsMatch(name))
             {
                 throw new IndexLabException(
-                    $"The plug-in '{path}' uses the name '{name}'. Use lower-case letters, digits and hyphens, starting with a letter.");
+                    $"The plug-in '{path}' uses the name '{name}'. "
+                    + "Use lower-case letters, digits and hyphens, starting with a letter.");
             }
         }
 

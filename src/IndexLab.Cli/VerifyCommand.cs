@@ -45,7 +45,7 @@ internal sealed class VerifyCommand : ICliCommand
     }
 
     private static string[] Split(string[]? lists) =>
-        [.. (lists ?? []).SelectMany(list => list.Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries))];
+        string.Join(',', lists ?? []).Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
 
     private static ConformanceCheck FindCheck(string name) =>
         ConformanceCheck.All.FirstOrDefault(check => check.Name == name)
@@ -60,13 +60,15 @@ internal sealed class VerifyCommand : ICliCommand
             : choice;
     }
 
-    private static bool Verify(string label, Verifier verifier, IReadOnlyList<ConformanceCheck> chosen, CancellationToken stop)
+    private static bool Verify(
+        string label, Verifier verifier, IReadOnlyList<ConformanceCheck> chosen, CancellationToken stop)
     {
         int failed = 0, skipped = 0;
         foreach (ConformanceCheck check in chosen)
         {
             CheckResult result = verifier.Run(check, stop);
-            string outcome = result.Failure is not null ? "FAILED" : result.Skipped is not null ? "skipped: " + result.Skipped : "ok";
+            string outcome =
+                result.Failure is not null ? "FAILED" : result.Skipped is not null ? "skipped: " + result.Skipped : "ok";
             Console.WriteLine($"{check.Name,-22} {outcome}");
             foreach (string line in result.Failure?.Lines() ?? [])
             {
@@ -104,7 +106,10 @@ internal sealed class VerifyCommand : ICliCommand
         {
             ulong start = unchecked((ulong)arguments.GetValue(seed));
             int failures = choices.Count(choice => !Verify(
-                choice.Label, new Verifier(choice.Engine, choice.Settings) { Seed = start, Iterations = cases }, chosen, stop.Token));
+                choice.Label,
+                new Verifier(choice.Engine, choice.Settings) { Seed = start, Iterations = cases },
+                chosen,
+                stop.Token));
             return failures == 0 ? ExitStatus.Done : ExitStatus.Negative;
         }
         catch (Exception) when (stop.IsCancellationRequested)

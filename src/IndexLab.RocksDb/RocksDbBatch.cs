@@ -4,7 +4,9 @@ using static RocksDbSharp.Native;
 namespace IndexLab.RocksDb;
 
 /// <summary>The changes since the last commit, in memory.</summary>
-/// <remarks>A batch that can be read keeps an index of its own, which slows every put. So it gets one at its first read.</remarks>
+/// <remarks>
+/// A batch that can be read keeps an index of its own, which slows every put. So it gets one at its first read.
+/// </remarks>
 internal sealed unsafe class RocksDbBatch : IDisposable
 {
     private const byte OverwriteKeys = 1;

@@ -5,9 +5,11 @@ namespace IndexLab.RocksDb;
 /// <summary>RocksDB: a log-structured merge tree. Its index is a folder.</summary>
 public sealed class RocksDbEngine : EngineDescriptor
 {
-    internal static readonly Parameter BloomBits = Parameter.Count("bloom-bits", "Bloom filter bits a key; 0 for none", 10, 0, 64);
+    internal static readonly Parameter BloomBits =
+        Parameter.Count("bloom-bits", "Bloom filter bits a key; 0 for none", 10, 0, 64);
 
-    internal static readonly Parameter Compression = Parameter.Choice("compression", "How blocks are compressed", "lz4", "zstd", "none");
+    internal static readonly Parameter Compression =
+        Parameter.Choice("compression", "How blocks are compressed", "lz4", "zstd", "none");
 
     /// <inheritdoc/>
     public override string Name => "rocksdb";

@@ -70,10 +70,14 @@ internal sealed class RocksDbFolder : IDisposable
 
         string cause = Marshal.PtrToStringUTF8(error)!.Trim();
         Instance.rocksdb_free(error);
-        throw cause.StartsWith("Corruption", StringComparison.Ordinal) ? new IndexCorruptException($"'{path}' is damaged: {cause}.")
-            : cause.Contains("LOCK:", StringComparison.Ordinal) ? new IndexLabException($"'{path}' is in use: {cause}.")
-            : cause.StartsWith("IO error", StringComparison.Ordinal) ? new IOException($"RocksDB could not use '{path}': {cause}.")
-            : new IndexLabException($"RocksDB could not use '{path}': {cause}.");
+        throw cause.Split(':')[0] switch
+        {
+            "Corruption" => new IndexCorruptException($"'{path}' is damaged: {cause}."),
+            "IO error" when cause.Contains("LOCK:", StringComparison.Ordinal) =>
+                new IndexLabException($"'{path}' is in use: {cause}."),
+            "IO error" => new IOException($"RocksDB could not use '{path}': {cause}."),
+            _ => new IndexLabException($"RocksDB could not use '{path}': {cause}."),
+        };
     }
 
     public void Dispose()
@@ -127,7 +131,8 @@ internal sealed class RocksDbFolder : IDisposable
 
         if (mode != OpenMode.Create)
         {
-            throw new IndexLabException($"'{path}' {(Directory.Exists(path) ? "holds no RocksDB database" : "does not exist")}.");
+            throw new IndexLabException(
+                $"'{path}' {(Directory.Exists(path) ? "holds no RocksDB database" : "does not exist")}.");
         }
     }
 }

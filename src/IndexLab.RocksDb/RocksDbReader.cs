@@ -36,7 +36,9 @@ internal sealed unsafe class RocksDbReader : IIndexReader
         }
 
         folder.Require(error);
-        value = pinned == 0 ? default : new((void*)Instance.rocksdb_pinnableslice_value(pinned, out nuint length), checked((int)length));
+        value = pinned == 0
+            ? default
+            : new((void*)Instance.rocksdb_pinnableslice_value(pinned, out nuint length), checked((int)length));
         return pinned != 0;
     }
 
@@ -45,7 +47,9 @@ internal sealed unsafe class RocksDbReader : IIndexReader
         nint iterator = Instance.rocksdb_create_iterator(folder.Handle, options);
         return new RocksDbCursor(
             folder,
-            changes is { IsEmpty: false } ? Instance.rocksdb_writebatch_wi_create_iterator_with_base(changes.Indexed, iterator) : iterator);
+            changes is { IsEmpty: false }
+                ? Instance.rocksdb_writebatch_wi_create_iterator_with_base(changes.Indexed, iterator)
+                : iterator);
     }
 
     public void Dispose()

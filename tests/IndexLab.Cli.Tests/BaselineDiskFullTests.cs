@@ -21,7 +21,8 @@ public sealed class BaselineDiskFullTests : IDisposable
 
         ProcessStartInfo load = Tool.StartInfo("index", "load", index, "--engine", engine, "--from", keys);
         var limited = new ProcessStartInfo(
-            Outside.Program("bash"), ["-c", "trap '' XFSZ; ulimit -f 1000; exec \"$@\"", "bash", load.FileName, .. load.ArgumentList]);
+            Outside.Program("bash"),
+            ["-c", "trap '' XFSZ; ulimit -f 1000; exec \"$@\"", "bash", load.FileName, .. load.ArgumentList]);
 
         // The runtime would otherwise map its own code through a file that is past the limit.
         limited.Environment["DOTNET_EnableWriteXorExecute"] = "0";

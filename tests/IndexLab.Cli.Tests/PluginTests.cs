@@ -9,7 +9,10 @@ public sealed class PluginTests : IDisposable
 
     // Built beside the tests, in the same configuration.
     private static readonly string RocksDb = Path.Combine(
-        Outside.RepositoryRoot, "artifacts", "bin", "IndexLab.RocksDb", new DirectoryInfo(AppContext.BaseDirectory).Name, "IndexLab.RocksDb.dll");
+        Outside.RepositoryRoot,
+        "artifacts/bin/IndexLab.RocksDb",
+        new DirectoryInfo(AppContext.BaseDirectory).Name,
+        "IndexLab.RocksDb.dll");
 
     private readonly ScratchFolder folder = new();
 
@@ -25,9 +28,13 @@ public sealed class PluginTests : IDisposable
         string[] commands = Block("sh").Split('\n', StringSplitOptions.RemoveEmptyEntries);
         Assert.All(commands.Select(Type), run => Assert.True(run.ExitCode == 0, run.Output + run.Error));
         Assert.NotEmpty(File.ReadAllBytes(folder.File("race/figures/time.png")));
-        Assert.Contains(File.ReadLines(folder.File("race/trials.csv")), row => Regex.IsMatch(row, "^compare,log,words,.*,search,.*,ok,"));
+        Assert.Contains(
+            File.ReadLines(folder.File("race/trials.csv")),
+            row => Regex.IsMatch(row, "^compare,log,words,.*,search,.*,ok,"));
 
-        File.WriteAllText(folder.File("LogEngine.cs"), engine.Replace("pairs[name] = value.ToArray()", "pairs.TryAdd(name, value.ToArray())"));
+        File.WriteAllText(
+            folder.File("LogEngine.cs"),
+            engine.Replace("pairs[name] = value.ToArray()", "pairs.TryAdd(name, value.ToArray())"));
         Assert.Equal(0, Type(commands[0]).ExitCode);
         ChildProcess failed = Type(commands[1] + " --check empty-keys-and-values");
         Assert.Equal(1, failed.ExitCode);
@@ -37,7 +44,8 @@ public sealed class PluginTests : IDisposable
     [Fact]
     public void RocksDB_loads_with_its_native_library_and_passes_every_check()
     {
-        ChildProcess run = Tool.Run("verify", "--plugin", RocksDb, "--engine", "rocksdb:durability=none", "--iterations", "1");
+        ChildProcess run =
+            Tool.Run("verify", "--plugin", RocksDb, "--engine", "rocksdb:durability=none", "--iterations", "1");
         Assert.True(run.ExitCode == 0, run.Output + run.Error);
         Assert.Contains("17 passed, 0 failed, 1 skipped", run.Output);
     }
@@ -67,7 +75,9 @@ public sealed class PluginTests : IDisposable
     public void A_plug_in_that_was_copied_without_its_dependencies_is_refused_with_the_one_that_is_missing()
     {
         File.Copy(RocksDb, folder.File("IndexLab.RocksDb.dll"));
-        RequireRefusal(Tool.Run("verify", "--engine", "rocksdb", "--plugin", folder.File("IndexLab.RocksDb.dll")), "needs 'RocksDbSharp");
+        RequireRefusal(
+            Tool.Run("verify", "--engine", "rocksdb", "--plugin", folder.File("IndexLab.RocksDb.dll")),
+            "needs 'RocksDbSharp");
     }
 
     [Theory]

@@ -9,8 +9,9 @@ internal sealed unsafe class LmdbCursor(LmdbEnvironment environment, nint handle
     private readonly int keyLimit = environment.KeyLimit;
 
     // A step takes so little time that the runtime's usual hand-over to native code would be a large share of it.
-    private readonly delegate* unmanaged[SuppressGCTransition]<nint, MDBValue*, MDBValue*, CursorOperation, MDBResultCode> get =
-        (delegate* unmanaged[SuppressGCTransition]<nint, MDBValue*, MDBValue*, CursorOperation, MDBResultCode>)LmdbLibrary.Current.CursorGet;
+    private readonly delegate* unmanaged[SuppressGCTransition]<nint, MDBValue*, MDBValue*, int, MDBResultCode> get =
+        (delegate* unmanaged[SuppressGCTransition]<nint, MDBValue*, MDBValue*, int, MDBResultCode>)
+        LmdbLibrary.Current.CursorGet;
 
     private nint handle = handle;
     private MDBValue key;
@@ -58,7 +59,7 @@ internal sealed unsafe class LmdbCursor(LmdbEnvironment environment, nint handle
     {
         fixed (MDBValue* keyView = &key, valueView = &value)
         {
-            MDBResultCode result = get(handle, keyView, valueView, operation);
+            MDBResultCode result = get(handle, keyView, valueView, (int)operation);
             return result == MDBResultCode.Success || environment.Found(result);
         }
     }

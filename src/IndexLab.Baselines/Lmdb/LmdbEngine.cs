@@ -37,5 +37,7 @@ public sealed class LmdbEngine : EngineDescriptor
 
     /// <inheritdoc/>
     public override IDiskIndex Open(string path, OpenMode mode, EngineSettings settings) =>
-        UnavailableReason is string reason ? throw new IndexLabException(reason) : new LmdbIndex(this, path, mode, settings);
+        UnavailableReason is string reason
+            ? throw new IndexLabException(reason)
+            : new LmdbIndex(this, path, mode, settings);
 }

@@ -116,7 +116,10 @@ internal sealed class LmdbFile
             int flags = ReadUInt16LittleEndian(node[4..]), keyEnd = NodeHeaderSize + ReadUInt16LittleEndian(node[6..]);
             bool isBig = isLeaf && (flags & BigValue) != 0;
             int value = keyEnd + (headerSize == NewHeaderSize ? keyEnd % 2 : 0); // 1.0 aligns it.
-            Require(value + (isBig ? sizeof(long) : isLeaf ? size : 0L) <= node.Length, number, "has a node that overruns it");
+            Require(
+                value + (isBig ? sizeof(long) : isLeaf ? size : 0L) <= node.Length,
+                number,
+                "has a node that overruns it");
 
             ReadOnlySpan<byte> key = !isLeaf && slot == headerSize ? from : node[NodeHeaderSize..keyEnd];
             Require(

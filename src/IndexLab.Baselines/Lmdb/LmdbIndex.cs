@@ -170,7 +170,9 @@ internal sealed class LmdbIndex : IDiskIndex, IBulkLoadable
         failed = false;
     }
 
-    /// <summary>Marks the index as failed until the caller's write has returned, since an error ends the transaction.</summary>
+    /// <summary>
+    /// Marks the index as failed until the caller's write has returned, since an error ends the transaction.
+    /// </summary>
     private void EnterWrite()
     {
         if (failed)

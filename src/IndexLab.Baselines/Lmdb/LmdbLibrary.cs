@@ -67,7 +67,8 @@ internal sealed record LmdbLibrary(string? Problem, string Version = "unavailabl
 
         try
         {
-            return GlibcRebinding.WriteCopy(bundled, CacheFolder()) is string copy && NativeLibrary.TryLoad(copy, out handle);
+            return GlibcRebinding.WriteCopy(bundled, CacheFolder()) is string copy
+                && NativeLibrary.TryLoad(copy, out handle);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

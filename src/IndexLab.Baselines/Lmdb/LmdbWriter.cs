@@ -89,9 +89,7 @@ internal sealed unsafe class LmdbWriter(LmdbReader reader, Func<bool> tryGrowMap
             }
 
             BeginTransaction();
-            result = changes
-                .Select(change => change.Value is null ? DeleteOnce(change.Key) : PutOnce(change.Key, change.Value, change.Options))
-                .FirstOrDefault(outcome => outcome != MDBResultCode.Success);
+            result = changes.Select(Redo).FirstOrDefault(outcome => outcome != MDBResultCode.Success);
         }
 
         if (result != MDBResultCode.Success)
@@ -100,6 +98,9 @@ internal sealed unsafe class LmdbWriter(LmdbReader reader, Func<bool> tryGrowMap
             throw environment.Failure(result);
         }
     }
+
+    private MDBResultCode Redo(Change change) =>
+        change.Value is null ? DeleteOnce(change.Key) : PutOnce(change.Key, change.Value, change.Options);
 
     private MDBResultCode PutOnce(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value, CursorPutOptions options)
     {

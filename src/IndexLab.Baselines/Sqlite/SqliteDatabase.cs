@@ -40,7 +40,8 @@ internal sealed class SqliteDatabase : IDisposable
         catch (SqliteException error)
         {
             connection.Dispose();
-            throw new IndexLabException($"Cannot open '{path}': {raw.sqlite3_errstr(error.SqliteErrorCode).utf8_to_string()}.", error);
+            throw new IndexLabException(
+                $"Cannot open '{path}': {raw.sqlite3_errstr(error.SqliteErrorCode).utf8_to_string()}.", error);
         }
 
         raw.sqlite3_busy_timeout(Handle, PatienceMilliseconds);

@@ -26,13 +26,13 @@ internal static class SqliteFile
         }
 
         // A connection that may write removes the side files that it made. One that may not leaves a log unapplied.
-        bool hasLog = new FileInfo(path + "-wal") is { Exists: true, Length: > 0 };
+        bool hasLog = HasContent(path + "-wal");
         bool readOnly = mode == OpenMode.Read && hasLog;
         try
         {
             return Connect(path, file.FullName, readOnly ? SqliteOpenMode.ReadOnly : SqliteOpenMode.ReadWrite, SetUp);
         }
-        catch (IOException) when (mode == OpenMode.Read && !hasLog && new FileInfo(path + "-journal") is not { Exists: true, Length: > 0 })
+        catch (IOException) when (mode == OpenMode.Read && !hasLog && !HasContent(path + "-journal"))
         {
             // A read-only folder has no room for the log's index, and with no log none is needed.
             string escaped = Uri.EscapeDataString(file.FullName);
@@ -59,6 +59,8 @@ internal static class SqliteFile
     }
 
     public static bool UsesLog(SqliteDatabase database) => database.Text("PRAGMA journal_mode") == "wal";
+
+    private static bool HasContent(string path) => new FileInfo(path) is { Exists: true, Length: > 0 };
 
     private static SqliteDatabase Connect(string path, string source, SqliteOpenMode mode, Action<SqliteDatabase> setUp)
     {
@@ -122,7 +124,8 @@ internal static class SqliteFile
         return application != ApplicationId
             ? throw new IndexLabException($"'{path}' is another program's SQLite database, not an index.")
             : database.Number("PRAGMA user_version") is > SchemaVersion and long version
-            ? throw new IndexLabException($"'{path}' is an SQLite index of version {version}. This IndexLab reads version {SchemaVersion}.")
+            ? throw new IndexLabException(
+                $"'{path}' is an SQLite index of version {version}. This IndexLab reads version {SchemaVersion}.")
             : false;
     }
 
@@ -133,11 +136,15 @@ internal static class SqliteFile
         BEGIN IMMEDIATE;
         PRAGMA application_id = {ApplicationId};
         PRAGMA user_version = {SchemaVersion};
-        CREATE TABLE pairs (key BLOB PRIMARY KEY, value BLOB){(settings.IsOn(SqliteEngine.WithoutRowId) ? " WITHOUT ROWID" : "")};
+        CREATE TABLE pairs (key BLOB PRIMARY KEY, value BLOB)
+        {(settings.IsOn(SqliteEngine.WithoutRowId) ? "WITHOUT ROWID" : "")};
         COMMIT
         """));
 
     // A negative size is in KiB.
-    private static void SetCacheSize(SqliteDatabase database, EngineSettings settings) =>
-        database.Execute("PRAGMA cache_size = -" + BaselineIndex.Text(Math.Max(1, settings.GetInteger(CommonParameters.CacheSize) >> 10)));
+    private static void SetCacheSize(SqliteDatabase database, EngineSettings settings)
+    {
+        long kibibytes = Math.Max(1, settings.GetInteger(CommonParameters.CacheSize) >> 10);
+        database.Execute("PRAGMA cache_size = -" + BaselineIndex.Text(kibibytes));
+    }
 }

@@ -4,7 +4,9 @@ using SQLitePCL;
 namespace IndexLab.Baselines;
 
 /// <summary>A statement that is prepared once.</summary>
-/// <remarks>It calls the library directly, because the managed layers copy each blob and count each handle's uses.</remarks>
+/// <remarks>
+/// It calls the library directly, because the managed layers copy each blob and count each handle's uses.
+/// </remarks>
 internal sealed unsafe partial class SqliteStatement(SqliteDatabase database, sqlite3_stmt prepared) : IDisposable
 {
     private const string Library = "e_sqlite3";

@@ -12,7 +12,8 @@ public sealed class CdbEngine : EngineDescriptor
     public override string Summary => "The constant database: a hash file that is built once";
 
     /// <inheritdoc/>
-    public override IReadOnlyList<Parameter> Parameters { get; } = [CommonParameters.CacheSize, CommonParameters.Durability];
+    public override IReadOnlyList<Parameter> Parameters { get; } =
+        [CommonParameters.CacheSize, CommonParameters.Durability];
 
     /// <inheritdoc/>
     public override EngineTraits GetTraits(EngineSettings settings) =>

@@ -145,7 +145,8 @@ internal sealed class CdbIndex : IDiskIndex
     {
         CdbBuilder taken = builder ?? throw (reader is null
             ? new IOException($"A write failed while '{path}' was being built. Build it again.")
-            : new NotSupportedException($"'{path}' is a cdb file, which is built once and cannot be changed. Load a new file."));
+            : new NotSupportedException(
+                $"'{path}' is a cdb file, which is built once and cannot be changed. Load a new file."));
         builder = null;
         return taken;
     }

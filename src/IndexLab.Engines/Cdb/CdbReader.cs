@@ -16,7 +16,8 @@ internal sealed class CdbReader
         byte[] header = new byte[HeaderSize];
         bool hasHeader = device.Read(0, header) == HeaderSize;
         tables = [.. header.Chunk(PairSize).Select(pair => ReadPair(pair))];
-        if (!hasHeader || tables.Any(table => table.Position < HeaderSize || table.Position + ((long)table.Slots * PairSize) > length))
+        if (!hasHeader || !tables.All(table =>
+            table.Position >= HeaderSize && table.Position + ((long)table.Slots * PairSize) <= length))
         {
             throw HasAdjoiningTables(header)
                 ? Damaged(length, "the file ends before its tables do")
@@ -63,7 +64,9 @@ internal sealed class CdbReader
             }
         }
 
-        return used == records ? (records, keys) : throw Damaged(recordsEnd, $"the tables list {used} records, not {records}");
+        return used == records
+            ? (records, keys)
+            : throw Damaged(recordsEnd, $"the tables list {used} records, not {records}");
     }
 
     /// <param name="key">The key.</param>
@@ -115,7 +118,8 @@ internal sealed class CdbReader
             : Cache.Read(position + PairSize, (int)length);
     }
 
-    private IndexCorruptException Damaged(long position, string fault) => new($"'{path}' is damaged at byte {position}: {fault}.");
+    private IndexCorruptException Damaged(long position, string fault) =>
+        new($"'{path}' is damaged at byte {position}: {fault}.");
 
     /// <summary>Lists the records in file order, as <c>cdb -d</c> does.</summary>
     private sealed class RecordCursor(CdbReader reader) : ICursor

@@ -2,7 +2,9 @@ using IndexLab.Storage;
 
 namespace IndexLab.Engines.Classic;
 
-/// <summary>The file's blocks behind an LRU cache. A changed block is written in place, on eviction or at a commit.</summary>
+/// <summary>
+/// The file's blocks behind an LRU cache. A changed block is written in place, on eviction or at a commit.
+/// </summary>
 /// <remarks>A <see cref="Block"/> is reused when evicted, so only the last four that were asked for may be held.</remarks>
 internal sealed class BlockFile : IDisposable
 {
@@ -23,7 +25,8 @@ internal sealed class BlockFile : IDisposable
     {
         (this.device, Path, IsReadOnly) = (device, path, mode == OpenMode.Read);
         syncsCommits = settings.GetText(CommonParameters.Durability) == "sync";
-        Capacity = (int)Math.Clamp(settings.GetInteger(CommonParameters.CacheSize) / Block.Footprint, FewestCached, int.MaxValue);
+        Capacity = (int)Math.Clamp(
+            settings.GetInteger(CommonParameters.CacheSize) / Block.Footprint, FewestCached, int.MaxValue);
         Count = committedCount = (int)Math.Min(device.Length / Block.Size, Array.MaxLength);
         frameOf = new int[Count];
     }
@@ -153,7 +156,10 @@ internal sealed class BlockFile : IDisposable
     {
         // New blocks go first: if the disk is full, no block of the last commit has been touched.
         List<Block> changed =
-            [.. recency.TouchedSinceLastAsked().Select(frame => frames[frame]).Where(block => block.IsDirty).OrderBy(block => block.Number)];
+        [
+            .. recency.TouchedSinceLastAsked().Select(frame => frames[frame])
+                .Where(block => block.IsDirty).OrderBy(block => block.Number),
+        ];
         bool wasWhole = !hasWrittenSinceCommit;
         try
         {
@@ -180,7 +186,9 @@ internal sealed class BlockFile : IDisposable
         int frame = TakeFrame();
         Block block = frames[frame];
         reads++;
-        string? fault = device.Read((long)number * Block.Size, block.Bytes) < Block.Size ? "is cut short" : block.Admit(Count);
+        string? fault = device.Read((long)number * Block.Size, block.Bytes) < Block.Size
+            ? "is cut short"
+            : block.Admit(Count);
         return fault is null ? Keep(frame, number) : throw Damaged(number, fault);
     }
 

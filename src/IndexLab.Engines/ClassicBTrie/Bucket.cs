@@ -84,13 +84,16 @@ internal readonly struct Bucket(Block block)
         return true;
     }
 
-    /// <summary>Removes a key and gives back its space. A file of the prototype's may hold the key more than once.</summary>
+    /// <summary>
+    /// Removes a key and gives back its space. A file of the prototype's may hold the key more than once.
+    /// </summary>
     public bool Remove(ReadOnlySpan<byte> suffix)
     {
         int before = Count;
         while (Find(suffix) is >= 0 and int pair)
         {
-            int bottom = block.Gap.End, start = block[KeyPointer(pair) + 1].Offset, freed = block[KeyPointer(pair)].End - start;
+            int bottom = block.Gap.End, start = block[KeyPointer(pair) + 1].Offset;
+            int freed = block[KeyPointer(pair)].End - start;
             block.Bytes[bottom..start].CopyTo(block.Bytes[(bottom + freed)..]);
             block.Gap = new Cell(Cell.Free, block.Gap.Length + freed, block.Gap.Offset);
             DropPointers(pair, freed);
@@ -115,7 +118,9 @@ internal readonly struct Bucket(Block block)
         block.IsDirty = true;
     }
 
-    /// <summary>Changes the range. Keys are left as they are, so widening a pure bucket consumes its old lead byte.</summary>
+    /// <summary>
+    /// Changes the range. Keys are left as they are, so widening a pure bucket consumes its old lead byte.
+    /// </summary>
     public void SetRange(int low, int high)
     {
         (block.Bytes[2], block.Bytes[3]) = ((byte)low, (byte)high);
@@ -134,7 +139,9 @@ internal readonly struct Bucket(Block block)
         }
     }
 
-    /// <summary>Packs the cells again, moving the keys whose first byte is at least <paramref name="from"/> elsewhere.</summary>
+    /// <summary>
+    /// Packs the cells again, moving the keys whose first byte is at least <paramref name="from"/> elsewhere.
+    /// </summary>
     public void Repack(int from, Bucket elsewhere)
     {
         // Cells only move up, and a pair's pointers only move down, so nothing is overwritten before it is read.

@@ -107,7 +107,8 @@ internal sealed class ClassicIndex(BlockFile file, Ratio splitFactor) : IDiskInd
 
     public void Dispose() => file.Dispose();
 
-    private TrieNode Root() => file.Get(0) is { IsNode: true } root ? new TrieNode(root) : throw file.Damaged(0, "is no trie node");
+    private TrieNode Root() =>
+        file.Get(0) is { IsNode: true } root ? new TrieNode(root) : throw file.Damaged(0, "is no trie node");
 
     /// <summary>Follows nodes, consuming the key, until one byte is left or the child is no node.</summary>
     /// <returns>The bucket for the rest of the key, if there is one.</returns>

@@ -53,11 +53,18 @@ internal sealed class TrieSurvey
     };
 
     public TrieOutline Outline(int levels) => new(
-        [.. Buckets.Select(bucket => new BucketOutline(bucket.Depth, (int)bucket.Keys, bucket.Fill, bucket.Kind == TrieBranchKind.PureBucket))],
+        [.. Buckets.Select(bucket =>
+            new BucketOutline(bucket.Depth, (int)bucket.Keys, bucket.Fill, bucket.Kind == TrieBranchKind.PureBucket))],
         Branch(visits[0]!, levels));
 
     private static TrieBranch Branch(Visit visit, int levels) =>
-        new(visit.Kind, visit.Low, visit.High, [], visit.Keys, levels > 0 ? [.. visit.Children.Select(child => Branch(child, levels - 1))] : []);
+        new(
+            visit.Kind,
+            visit.Low,
+            visit.High,
+            [],
+            visit.Keys,
+            levels > 0 ? [.. visit.Children.Select(child => Branch(child, levels - 1))] : []);
 
     private void VisitNode(int number, Visit visit, SortedBucket sorted)
     {
@@ -94,7 +101,8 @@ internal sealed class TrieSurvey
     private static Visit VisitBucket(Bucket bucket, int depth, SortedBucket sorted)
     {
         sorted.Load(bucket.Block);
-        return new Visit(bucket.IsPure ? TrieBranchKind.PureBucket : TrieBranchKind.HybridBucket, bucket.Low, bucket.High, depth)
+        return new Visit(
+            bucket.IsPure ? TrieBranchKind.PureBucket : TrieBranchKind.HybridBucket, bucket.Low, bucket.High, depth)
         {
             Keys = sorted.Count,
             Gap = bucket.Block.Gap.Length,

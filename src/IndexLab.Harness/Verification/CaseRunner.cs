@@ -28,13 +28,15 @@ internal sealed class CaseRunner : IDisposable
 
     /// <summary>Runs a case, and then audits the index before and after reopening it.</summary>
     /// <returns>Null if the engine did as the model did.</returns>
-    public static CaseFailure? Run(EngineDescriptor engine, EngineSettings settings, IEnumerable<Step> steps, CancellationToken stop)
+    public static CaseFailure? Run(
+        EngineDescriptor engine, EngineSettings settings, IEnumerable<Step> steps, CancellationToken stop)
     {
         List<Step> done = [];
         try
         {
             using var runner = new CaseRunner(engine, settings);
-            foreach (Step step in steps.Concat([new(StepKind.Audit), new(StepKind.CloseSnapshots), new(StepKind.Reopen), new(StepKind.Audit)]))
+            StepKind[] ending = [StepKind.Audit, StepKind.CloseSnapshots, StepKind.Reopen, StepKind.Audit];
+            foreach (Step step in steps.Concat(ending.Select(kind => new Step(kind))))
             {
                 stop.ThrowIfCancellationRequested();
                 if (runner.Allows(step.Kind))
@@ -88,7 +90,8 @@ internal sealed class CaseRunner : IDisposable
             StepKind.Put => updates || !hasCommit,
             StepKind.Delete => traits.Has(EngineCapabilities.Delete),
             StepKind.Get or StepKind.ReadAll => canRead,
-            StepKind.Seek or StepKind.WalkFromFirst or StepKind.WalkFromLast => canRead && traits.Has(EngineCapabilities.Ordered),
+            StepKind.Seek or StepKind.WalkFromFirst or StepKind.WalkFromLast =>
+                canRead && traits.Has(EngineCapabilities.Ordered),
             StepKind.Rollback or StepKind.ReopenUncommitted => traits.Has(EngineCapabilities.Rollback),
             StepKind.OpenSnapshot or StepKind.OpenSnapshotOnThread =>
                 canRead && snapshots.Count < 4 && traits.Has(EngineCapabilities.Snapshots),
@@ -111,7 +114,9 @@ internal sealed class CaseRunner : IDisposable
                 break;
             case StepKind.Delete:
                 bool present = model.Find(step.Key) is not null;
-                Require(Index.Delete(step.Key) == present, $"Delete gave {!present} for a key that was {(present ? "present" : "absent")}.");
+                Require(
+                    Index.Delete(step.Key) == present,
+                    $"Delete gave {!present} for a key that was {(present ? "present" : "absent")}.");
                 model = model.Without(step.Key);
                 break;
             case StepKind.Seek or StepKind.WalkFromFirst or StepKind.WalkFromLast:
@@ -149,7 +154,8 @@ internal sealed class CaseRunner : IDisposable
                 break;
             case StepKind.OpenSnapshot or StepKind.OpenSnapshotOnThread:
                 Model version = committed;
-                snapshots.Add(new SnapshotWatch(Index, reader => Compare(reader, version).ReadAll(), step.Kind != StepKind.OpenSnapshot));
+                bool onThread = step.Kind == StepKind.OpenSnapshotOnThread;
+                snapshots.Add(new SnapshotWatch(Index, reader => Compare(reader, version).ReadAll(), onThread));
                 break;
             case StepKind.CloseSnapshots:
                 CloseSnapshots();
@@ -251,7 +257,8 @@ internal sealed class CaseRunner : IDisposable
         loadable.BulkLoad(model.OpenCursor());
         if (model.Count > 0)
         {
-            RequireRefusal<IndexLabException>(() => loadable.BulkLoad(model.OpenCursor()), "A bulk load into an index with keys");
+            RequireRefusal<IndexLabException>(
+                () => loadable.BulkLoad(model.OpenCursor()), "A bulk load into an index with keys");
         }
     }
 
@@ -260,8 +267,11 @@ internal sealed class CaseRunner : IDisposable
         string missing = NewPath();
         foreach (OpenMode mode in (OpenMode[])[OpenMode.Read, OpenMode.Write])
         {
-            RequireRefusal<IndexLabException>(() => engine.Open(missing, mode, settings).Dispose(), $"Opening a missing file with {mode}");
-            Require(!Directory.EnumerateFileSystemEntries(Path.GetDirectoryName(missing)!).Any(), "Opening a missing file left one behind.");
+            RequireRefusal<IndexLabException>(
+                () => engine.Open(missing, mode, settings).Dispose(), $"Opening a missing file with {mode}");
+            Require(
+                !Directory.EnumerateFileSystemEntries(Path.GetDirectoryName(missing)!).Any(),
+                "Opening a missing file left one behind.");
         }
     }
 

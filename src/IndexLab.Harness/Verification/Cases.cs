@@ -65,7 +65,10 @@ internal sealed class Cases(EngineTraits traits, bool brief)
     public Gen<Step[]> Mix(byte[][] keys, Gen<byte[]> value, int count, params (int Weight, StepKind Kind)[] kinds)
     {
         Gen<byte[]> key = Gen.OneOf(keys);
-        Gen<byte[]> near = Gen.OneOf(key, Gen.Select(key, AwkwardByte, byte[] (stem, last) => [.. stem, last]), key.Select(stem => stem[..(stem.Length / 2)]));
+        Gen<byte[]> near = Gen.OneOf(
+            key,
+            Gen.Select(key, AwkwardByte, byte[] (stem, last) => [.. stem, last]),
+            key.Select(stem => stem[..(stem.Length / 2)]));
         Gen<Step> Draw(StepKind kind) => kind switch
         {
             StepKind.Put => Gen.Select(key, value, Put),
@@ -74,7 +77,8 @@ internal sealed class Cases(EngineTraits traits, bool brief)
                 Gen.Select(near, Gen.Byte.Array[0, 12], (target, moves) => new Step(kind, target, moves)),
             _ => Gen.Const(new Step(kind)),
         };
-        return Gen.Frequency([.. kinds.Select(choice => (choice.Weight, (IGen<Step>)Draw(choice.Kind)))]).Array[Scaled(count)];
+        return Gen.Frequency([.. kinds.Select(choice => (choice.Weight, (IGen<Step>)Draw(choice.Kind)))])
+            .Array[Scaled(count)];
     }
 
     /// <summary>For each limit, a put just past it; for a key, also the calls that must find it absent.</summary>
@@ -91,8 +95,9 @@ internal sealed class Cases(EngineTraits traits, bool brief)
             .. from size in sizes
                where size.Key >= 0 && size.Key + size.Value <= LongestRefusalTried
                let key = new byte[size.Key]
-               from step in (Step[])[Step.Put(key, new byte[size.Value]), new(StepKind.Get, key, []), new(StepKind.Seek, key, [0]), new(StepKind.Delete, key, [])]
-               select step,
+               let put = Step.Put(key, new byte[size.Value])
+               from kind in (StepKind[])[StepKind.Put, StepKind.Get, StepKind.Seek, StepKind.Delete]
+               select kind == StepKind.Put ? put : new Step(kind, key, [0]),
         ]);
     }
 

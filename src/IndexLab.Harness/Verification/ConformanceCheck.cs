@@ -17,55 +17,74 @@ internal sealed record ConformanceCheck(string Name, EngineCapabilities Needs, F
     private static readonly (int, StepKind)[] Everything =
     [
         (400, Put), (120, Get), (160, Delete), (40, Seek), (4, WalkFromFirst), (4, WalkFromLast), (2, ReadAll), (8, Commit),
-        (2, Rollback), (1, Compact), (1, Audit), (2, Reopen), (1, ReopenUncommitted), (2, OpenSnapshot), (2, CloseSnapshots),
+        (2, Rollback), (1, Compact), (1, Audit), (2, Reopen), (1, ReopenUncommitted), (2, OpenSnapshot),
+            (2, CloseSnapshots),
     ];
 
     public static IReadOnlyList<ConformanceCheck> All { get; } =
     [
         new("opening", Any, _ => Just(OpenMissing, OpenForeign, ReadAll, WalkFromLast, Audit, ReopenToRead)),
-        new("every-byte", Any, cases => Gen.Shuffle(EveryByte()).SelectMany(keys =>
-            Then(cases.PutEach(keys, SmallValue), Just(Audit), cases.Mix(keys, SmallValue, 300, Edits)))),
-        new("empty-keys-and-values", Any, cases => cases.Over(AwkwardByte.Array[0, 2], 60, keys =>
-            Then(cases.PutEach([[], .. keys], Bytes(Gen.Const(0))), Just(Audit), cases.Mix([[], .. keys], Bytes(Gen.Int[0, 1]), 200, Edits)))),
+        new("every-byte", Any, cases =>
+            Gen.Shuffle(EveryByte()).SelectMany(keys => FillThenEdit(cases, keys, SmallValue))),
+        new("empty-keys-and-values", Any, cases =>
+            cases.Over(AwkwardByte.Array[0, 2], 60, keys => FillThenEdit(cases, [[], .. keys], Bytes(Gen.Int[0, 1])))),
         new("prefix-keys", Any, cases => AwkwardByte.Array[Math.Min(cases.LongestKey, cases.Scaled(600))]
-            .SelectMany(longest => Gen.Shuffle(Enumerable.Range(0, longest.Length + 1).Select(length => longest[..length]).ToArray()))
-            .SelectMany(keys => Then(cases.PutEach(keys, SmallValue), Just(Audit), cases.Mix(keys, SmallValue, 400, Edits)))),
-        new("long-shared-prefixes", Any, cases => Bytes(Gen.Const(Math.Max(0, Math.Min(cases.LongestKey - 8, 2000)))).SelectMany(stem =>
-            cases.Over(Branching(stem), 240, keys =>
-                Then(cases.PutEach(keys, SmallValue), Just(Audit), cases.Mix(keys, SmallValue, 200, Edits))))),
+            .SelectMany(longest => Gen.Shuffle(PrefixesOf(longest)))
+            .SelectMany(keys => FillThenEdit(cases, keys, SmallValue))),
+        new("long-shared-prefixes", Any, cases => Bytes(Gen.Const(Math.Clamp(cases.LongestKey - 8, 0, 2000)))
+            .SelectMany(stem => cases.Over(Branching(stem), 240, keys => FillThenEdit(cases, keys, SmallValue)))),
         new("large-values", Any, cases => cases.Over(Word, 24, keys => Then(
             cases.PutEach(keys[..1], Bytes(Gen.Const(cases.LongestValue))),
             cases.PutEach(keys[1..], Bytes(NearPowerOfTwo())),
             Just(Audit),
             cases.Mix(keys, Bytes(Gen.OneOf(NearPowerOfTwo(), Gen.Int[0, 8])), 60, Edits)))),
-        new("limits", Any, cases => Bytes(Gen.Int[Math.Max(0, cases.LongestKey - 2), cases.LongestKey]).Array[12].SelectMany(keys => Then(
-            cases.PutEach([new byte[cases.LongestKey], .. keys], AnyValue), cases.PastLimits(), Just(Audit), cases.Mix(keys, AnyValue, 60, Edits)))),
-        new("overwrite", Any, cases => cases.Over(AnyKey, 200, keys => cases.Mix(keys, AnyValue, 1500, (200, Put), (40, Get), (1, Commit)))),
+        new("limits", Any, cases => Bytes(Gen.Int[Math.Max(0, cases.LongestKey - 2), cases.LongestKey]).Array[12]
+            .SelectMany(keys => Then(
+                cases.PutEach([new byte[cases.LongestKey], .. keys], AnyValue),
+                cases.PastLimits(),
+                Just(Audit),
+                cases.Mix(keys, AnyValue, 60, Edits)))),
+        new("overwrite", Any, cases => cases.Over(AnyKey, 200, keys =>
+            cases.Mix(keys, AnyValue, 1500, (200, Put), (40, Get), (1, Commit)))),
         new("delete", EngineCapabilities.Delete, cases => cases.Over(AnyKey, 3000, keys => Then(
-            cases.PutEach(keys, SmallValue), Just(Commit), DeleteEach(keys[(keys.Length / 10)..]), Just(Audit),
-            DeleteEach(keys), Just(Audit), cases.PutEach(keys[..(keys.Length / 2)], SmallValue)))),
+            cases.PutEach(keys, SmallValue), Just(Commit),
+            DeleteEach(keys[(keys.Length / 10)..]), Just(Audit),
+            DeleteEach(keys), Just(Audit),
+            cases.PutEach(FirstHalf(keys), SmallValue)))),
         new("reopen", Any, cases => cases.Over(AnyKey, 600, keys =>
             Then(cases.Mix(keys, AnyValue, 700, [.. Edits, (1, Reopen)]), Just(ReopenToRead)))),
         new("rollback", EngineCapabilities.Rollback, cases => cases.Over(AnyKey, 1200, keys => Then(
-            cases.PutEach(keys, AnyValue), Just(Rollback, ReadAll), cases.PutEach(keys[..(keys.Length / 2)], AnyValue), Just(Commit),
+            cases.PutEach(keys, AnyValue), Just(Rollback, ReadAll),
+            cases.PutEach(FirstHalf(keys), AnyValue), Just(Commit),
             cases.Mix(keys, AnyValue, 800, Edits[..^1]), Just(ReopenUncommitted, ReadAll),
             cases.Mix(keys, AnyValue, 400, [.. Edits, (2, Rollback)])))),
         new("snapshots", EngineCapabilities.Snapshots, cases => cases.Over(AnyKey, 900, keys => Then(
             cases.PutEach(keys, AnyValue), Just(OpenSnapshot, Commit, OpenSnapshot, OpenSnapshotOnThread),
-            cases.Mix(keys, AnyValue, 600, Edits), Just(OpenSnapshot, Commit), DeleteEach(keys), Just(Commit),
+            cases.Mix(keys, AnyValue, 600, Edits), Just(OpenSnapshot, Commit),
+            DeleteEach(keys), Just(Commit),
             cases.PutEach(keys, AnyValue), Just(Commit, CloseSnapshots)))),
         new("compaction", EngineCapabilities.Compact, cases => cases.Over(AnyKey, 1500, keys => Then(
-            cases.PutEach(keys, AnyValue), Just(Commit), DeleteEach(keys[..(keys.Length / 2)]), Just(Compact, ReopenUncommitted, Audit),
-            cases.Mix(keys, AnyValue, 300, Edits), Just(Compact), cases.Mix(keys, AnyValue, 60, Edits)))),
+            cases.PutEach(keys, AnyValue), Just(Commit),
+            DeleteEach(FirstHalf(keys)), Just(Compact, ReopenUncommitted, Audit),
+            cases.Mix(keys, AnyValue, 300, Edits), Just(Compact),
+            cases.Mix(keys, AnyValue, 60, Edits)))),
         new("bulk-load", Any, cases => cases.Over(AnyKey, 3000, keys =>
-            Then(cases.PutEach(keys, AnyValue), Just(BulkLoad, Audit), cases.Mix(keys, AnyValue, 600, Edits)))) { NeedsBulkLoad = true },
+            Then(cases.PutEach(keys, AnyValue), Just(BulkLoad, Audit), cases.Mix(keys, AnyValue, 600, Edits))))
+        {
+            NeedsBulkLoad = true,
+        },
         new("cursors", EngineCapabilities.Ordered, cases => cases.Over(AnyKey, 2400, keys => Then(
-            cases.PutEach(keys, Bytes(Gen.Int[0, 23])), cases.Mix(keys, SmallValue, 300, (20, Seek), (1, WalkFromFirst), (1, WalkFromLast)),
-            DeleteEach(keys.Where(key => key is [>= 0x40 and < 0xC0, ..])), Just(Commit), cases.Mix(keys, SmallValue, 300, (1, Seek))))),
+            cases.PutEach(keys, Bytes(Gen.Int[0, 23])),
+            cases.Mix(keys, SmallValue, 300, (20, Seek), (1, WalkFromFirst), (1, WalkFromLast)),
+            DeleteEach(keys.Where(key => key is [>= 0x40 and < 0xC0, ..])), Just(Commit),
+            cases.Mix(keys, SmallValue, 300, (1, Seek))))),
         new("tiny-cache", Any, cases => cases.Over(AnyKey, 2400, keys =>
-            Then(cases.PutEach(keys, AnyValue), cases.Mix(keys, AnyValue, 600, Everything)))) { CacheSizes = ["0", "32KiB"] },
-        new("many-splits", Any, cases => cases.Over(Gen.OneOf(Word, Word, Gen.Byte.Array[8, 80]), 18_000, keys => Then(
-            cases.PutEach(keys, Bytes(Gen.Int[8, 23])), cases.PutEach(Ascending(cases.Scaled(3000)), SmallValue)))),
+            Then(cases.PutEach(keys, AnyValue), cases.Mix(keys, AnyValue, 600, Everything))))
+        {
+            CacheSizes = ["0", "32KiB"],
+        },
+        new("many-splits", Any, cases => cases.Over(Gen.OneOf(Word, Word, Gen.Byte.Array[8, 80]), 18_000, keys =>
+            Then(cases.PutEach(keys, Bytes(Gen.Int[8, 23])), cases.PutEach(Ascending(cases.Scaled(3000)), SmallValue)))),
         new("mixed", Any, cases => cases.Over(AnyKey, 900, keys => cases.Mix(keys, AnyValue, 2400, Everything))),
     ];
 
@@ -73,6 +92,14 @@ internal sealed record ConformanceCheck(string Name, EngineCapabilities Needs, F
     public IReadOnlyList<string> CacheSizes { get; private init; } = [];
 
     public bool NeedsBulkLoad { get; private init; }
+
+    private static Gen<Step[]> FillThenEdit(Cases cases, byte[][] keys, Gen<byte[]> value) =>
+        Then(cases.PutEach(keys, value), Just(Audit), cases.Mix(keys, value, 300, Edits));
+
+    private static byte[][] FirstHalf(byte[][] keys) => keys[..(keys.Length / 2)];
+
+    private static byte[][] PrefixesOf(byte[] key) =>
+        [.. Enumerable.Range(0, key.Length + 1).Select(length => key[..length])];
 
     /// <summary>Every byte value alone, first, last and doubled.</summary>
     private static byte[][] EveryByte() =>
@@ -89,7 +116,8 @@ internal sealed record ConformanceCheck(string Name, EngineCapabilities Needs, F
         byte[] (shared, tail) => [.. stem[..shared], .. tail]);
 
     /// <summary>Lengths around those at which a value stops fitting some part of a block.</summary>
-    private static Gen<int> NearPowerOfTwo() => Gen.Select(Gen.Int[8, 17], Gen.Int[-48, 8], (power, offset) => (1 << power) + offset);
+    private static Gen<int> NearPowerOfTwo() =>
+        Gen.Select(Gen.Int[8, 17], Gen.Int[-48, 8], (power, offset) => (1 << power) + offset);
 
     private static IEnumerable<byte[]> Ascending(int count) =>
         Enumerable.Range(0, count).Select(byte[] (number) => [(byte)'~', (byte)(number >> 8), (byte)number]);

@@ -25,7 +25,8 @@ internal sealed class ConformanceException(string message) : Exception(message)
         }
         catch (Exception other)
         {
-            throw new ConformanceException($"{what} threw {other.GetType().Name}, not {typeof(TException).Name}: {other.Message}");
+            throw new ConformanceException(
+                $"{what} threw {other.GetType().Name}, not {typeof(TException).Name}: {other.Message}");
         }
 
         throw new ConformanceException($"{what} was not refused.");

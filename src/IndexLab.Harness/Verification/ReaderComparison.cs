@@ -52,7 +52,8 @@ internal readonly struct ReaderComparison(IIndexReader reader, Model model, bool
                 int elsewhere = move * 7919 % model.Count;
                 Get(model.Keys[elsewhere]);
                 using ICursor second = reader.OpenCursor();
-                Expect(second, "Seek on a second cursor", second.Seek(model.Keys[model.Count - 1 - elsewhere]), model.Count - 1 - elsewhere);
+                int sought = model.Count - 1 - elsewhere;
+                Expect(second, "Seek on a second cursor", second.Seek(model.Keys[sought]), sought);
             }
 
             (call, on, place) = move % 2 == 0
@@ -70,7 +71,8 @@ internal readonly struct ReaderComparison(IIndexReader reader, Model model, bool
         if (found ? expected is null || !value.SequenceEqual(expected) : expected is not null)
         {
             throw new ConformanceException(
-                $"TryGet({Quote(key)}) gave {(found ? Quote(value) : "nothing")}, not {(expected is null ? "nothing" : Quote(expected))}.");
+                $"TryGet({Quote(key)}) gave {(found ? Quote(value) : "nothing")}, "
+                + $"not {(expected is null ? "nothing" : Quote(expected))}.");
         }
     }
 
@@ -87,7 +89,8 @@ internal readonly struct ReaderComparison(IIndexReader reader, Model model, bool
     private void Expect(ICursor cursor, string call, bool on, int place)
     {
         bool exists = place >= 0 && place < model.Count;
-        if (on != exists || (on && !(cursor.Key.SequenceEqual(model.Keys[place]) && cursor.Value.SequenceEqual(model.Values[place]))))
+        if (on != exists
+            || (on && !(cursor.Key.SequenceEqual(model.Keys[place]) && cursor.Value.SequenceEqual(model.Values[place]))))
         {
             string actual = on ? $"{Quote(cursor.Key)} = {Quote(cursor.Value)}" : "nothing";
             string expected = exists ? $"{Quote(model.Keys[place])} = {Quote(model.Values[place])}" : "nothing";
@@ -104,7 +107,8 @@ internal readonly struct ReaderComparison(IIndexReader reader, Model model, bool
             int place = model.Seek(key);
             if (model.Find(key) is null || seen[place])
             {
-                throw new ConformanceException($"A scan gave {Quote(key)} {(model.Find(key) is null ? "though it is absent" : "twice")}.");
+                throw new ConformanceException(
+                    $"A scan gave {Quote(key)} {(model.Find(key) is null ? "though it is absent" : "twice")}.");
             }
 
             Expect(cursor, "A scan", on, place);

@@ -3,7 +3,9 @@ using System.Diagnostics;
 namespace IndexLab.Harness.Verification;
 
 /// <summary>Cuts a failing case down: first its steps, in ever smaller runs, then their keys and values.</summary>
-/// <remarks>CsCheck shrinks by drawing smaller cases at random, which seldom finds again a fault that needs a split.</remarks>
+/// <remarks>
+/// CsCheck shrinks by drawing smaller cases at random, which seldom finds again a fault that needs a split.
+/// </remarks>
 internal sealed class Shrinker(CaseFailure failure, Func<IEnumerable<Step>, CaseFailure?> run, TimeSpan patience)
 {
     private readonly Stopwatch clock = Stopwatch.StartNew();
@@ -23,9 +25,8 @@ internal sealed class Shrinker(CaseFailure failure, Func<IEnumerable<Step>, Case
     private static long Weight(CaseFailure candidate) =>
         candidate.Steps.Sum(step => (1L << 32) + step.Key.Length + step.Value.Length);
 
-    private static IEnumerable<byte[]> Shorter(byte[] bytes) => bytes.Length == 0
-        ? []
-        : new[] { 0, 1, bytes.Length / 2, bytes.Length - 1 }.Where(length => length < bytes.Length).Distinct().Select(length => bytes[..length]);
+    private static IEnumerable<byte[]> Shorter(byte[] bytes) => new[] { 0, 1, bytes.Length / 2, bytes.Length - 1 }
+        .Where(length => length >= 0 && length < bytes.Length).Distinct().Select(length => bytes[..length]);
 
     private void DropSteps()
     {
@@ -47,12 +48,16 @@ internal sealed class Shrinker(CaseFailure failure, Func<IEnumerable<Step>, Case
         {
             Step step = failure.Steps[place];
 
+            AdoptFirst(Shorter(step.Value).Select(value =>
+                failure.Steps.Select((old, at) => at == place ? old with { Value = value } : old)));
+
             // A key changes wherever it occurs, or a get would no longer meet its put.
-            _ = Shorter(step.Value).Any(value => Adopt(failure.Steps.Select((old, at) => at == place ? old with { Value = value } : old)));
-            _ = Shorter(step.Key).Any(key =>
-                Adopt(failure.Steps.Select(old => old.Key.AsSpan().SequenceEqual(step.Key) ? old with { Key = key } : old)));
+            AdoptFirst(Shorter(step.Key).Select(key =>
+                failure.Steps.Select(old => old.Key.AsSpan().SequenceEqual(step.Key) ? old with { Key = key } : old)));
         }
     }
+
+    private void AdoptFirst(IEnumerable<IEnumerable<Step>> candidates) => _ = candidates.Any(Adopt);
 
     private bool Adopt(IEnumerable<Step> steps)
     {

@@ -21,6 +21,8 @@ internal sealed record Verifier(EngineDescriptor Engine, IReadOnlyList<KeyValueP
     /// <summary>How long a failing case may be shrunk for.</summary>
     public TimeSpan ShrinkTime { get; init; } = TimeSpan.FromSeconds(10);
 
+    private bool HasCacheSize => Engine.Parameters.Contains(CommonParameters.CacheSize);
+
     public CheckResult Run(ConformanceCheck check, CancellationToken stop = default)
     {
         EngineSettings given = Engine.Configure(Settings);
@@ -40,7 +42,8 @@ internal sealed record Verifier(EngineDescriptor Engine, IReadOnlyList<KeyValueP
             if (!traits.Has(EngineCapabilities.Update))
             {
                 // An index that is built once takes all its puts first.
-                steps = [.. steps.Where(step => step.Kind == StepKind.Put), new(StepKind.Commit), .. steps.Where(step => step.Kind != StepKind.Put)];
+                ILookup<bool, Step> byIsPut = steps.ToLookup(step => step.Kind == StepKind.Put);
+                steps = [.. byIsPut[true], new(StepKind.Commit), .. byIsPut[false]];
             }
 
             CaseFailure? Try(IEnumerable<Step> candidate) => CaseRunner.Run(Engine, settings, candidate, stop);
@@ -55,7 +58,7 @@ internal sealed record Verifier(EngineDescriptor Engine, IReadOnlyList<KeyValueP
 
     private string? ReasonToSkip(ConformanceCheck check, EngineSettings settings) =>
         !Engine.GetTraits(settings).Has(check.Needs) ? $"the engine does not declare {check.Needs}"
-        : check.CacheSizes.Count > 0 && !Engine.Parameters.Contains(CommonParameters.CacheSize) ? "the engine has no cache-size"
+        : check.CacheSizes.Count > 0 && !HasCacheSize ? "the engine has no cache-size"
         : check.NeedsBulkLoad && CaseRunner.LacksBulkLoad(Engine, settings) ? "the engine has no bulk load"
         : null;
 }

@@ -5,7 +5,9 @@ using IndexLab.Harness.Verification;
 
 namespace IndexLab.Engines.Tests;
 
-/// <summary>Runs the conformance checks on every engine, and more briefly on each setting that differs in one value.</summary>
+/// <summary>
+/// Runs the conformance checks on every engine, and more briefly on each setting that differs in one value.
+/// </summary>
 /// <remarks>
 /// <c>INDEXLAB_CONFORMANCE_ENGINE</c> keeps one engine; <c>INDEXLAB_CONFORMANCE_ITERATIONS</c> and
 /// <c>INDEXLAB_CONFORMANCE_SEED</c> draw more and other cases.
@@ -52,7 +54,8 @@ public class ConformanceTests
 
         // Syncing changes no answer and costs most of the time, so the variations do without.
         bool skipSyncs = brief && choice.Engine.Parameters.Contains(CommonParameters.Durability);
-        var verifier = new Verifier(choice.Engine, [.. EngineSettings.Split(skipSyncs ? "durability=none" : ""), .. choice.Settings])
+        var verifier = new Verifier(
+            choice.Engine, [.. EngineSettings.Split(skipSyncs ? "durability=none" : ""), .. choice.Settings])
         {
             Brief = brief,
             Iterations = int.Parse(Setting("ITERATIONS") ?? "1", CultureInfo.InvariantCulture),

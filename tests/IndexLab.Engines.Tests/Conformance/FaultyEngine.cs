@@ -15,7 +15,8 @@ internal sealed class FaultyEngine(string fault) : EngineDescriptor
 
     public override IReadOnlyList<Parameter> Parameters => sound.Parameters;
 
-    public override EngineTraits GetTraits(EngineSettings settings) => sound.GetTraits(settings) with { MaxKeyLength = LongestKey };
+    public override EngineTraits GetTraits(EngineSettings settings) =>
+        sound.GetTraits(settings) with { MaxKeyLength = LongestKey };
 
     public override IDiskIndex Open(string path, OpenMode mode, EngineSettings settings)
     {

@@ -16,7 +16,12 @@ public class VerifierTests
 
     [Fact]
     public void A_failing_case_is_shrunk_to_the_steps_that_matter() => Assert.Equal(
-        ["1. put \"\" = \"\"", "2. delete \"\"", "3. commit, check, count, get and scan every pair", "GetStatistics counts 1 keys, not 0."],
+        [
+            "1. put \"\" = \"\"",
+            "2. delete \"\"",
+            "3. commit, check, count, get and scan every pair",
+            "GetStatistics counts 1 keys, not 0.",
+        ],
         Run("delete", "delete", TimeSpan.FromMinutes(2)).Failure!.Lines());
 
     [Fact]
@@ -28,6 +33,10 @@ public class VerifierTests
     }
 
     private static CheckResult Run(string fault, string check, TimeSpan shrinkTime, ulong seed = 1) =>
-        new Verifier(new FaultyEngine(fault), EngineSettings.Split("durability=none")) { Brief = true, ShrinkTime = shrinkTime, Seed = seed }
-            .Run(ConformanceCheck.All.Single(candidate => candidate.Name == check), TestContext.Current.CancellationToken);
+        new Verifier(new FaultyEngine(fault), EngineSettings.Split("durability=none"))
+        {
+            Brief = true,
+            ShrinkTime = shrinkTime,
+            Seed = seed,
+        }.Run(ConformanceCheck.All.Single(candidate => candidate.Name == check), TestContext.Current.CancellationToken);
 }

@@ -6,7 +6,8 @@ namespace IndexLab.Engines.Tests.Peers;
 
 public sealed class BaselineTests : IDisposable
 {
-    private static readonly EngineCatalog Catalog = new([new SqliteEngine(), new LmdbEngine(), new CdbEngine(), new ClassicBTrieEngine()]);
+    private static readonly EngineCatalog Catalog =
+        new([new SqliteEngine(), new LmdbEngine(), new CdbEngine(), new ClassicBTrieEngine()]);
     private readonly ScratchFolder folder = new();
 
     private string IndexPath => folder.File("índex #1?.db");
@@ -52,7 +53,8 @@ public sealed class BaselineTests : IDisposable
     public void A_file_keeps_its_block_size_and_a_request_for_another_is_warned_of(string name)
     {
         EngineDescriptor engine = Catalog.Find(name);
-        using IDiskIndex index = engine.Open(engine.Build(IndexPath, [("key", "value")], "block-size=16KiB"), OpenMode.Write, "block-size=4KiB");
+        using IDiskIndex index = engine.Open(
+            engine.Build(IndexPath, [("key", "value")], "block-size=16KiB"), OpenMode.Write, "block-size=4KiB");
         Assert.Equal("16384", index.GetStatistics().EffectiveSettings["block-size"]);
         Assert.Contains("block-size=16KiB, not 4KiB", Assert.Single(index.GetStatistics().Warnings));
     }
@@ -96,7 +98,8 @@ public sealed class BaselineTests : IDisposable
     [InlineData("lmdb")]
     public void Check_finds_a_key_that_is_out_of_order(string name)
     {
-        byte[] bytes = File.ReadAllBytes(Catalog.Find(name).Build(IndexPath, [("apple", ""), ("mango", ""), ("peach", "")]));
+        byte[] bytes =
+            File.ReadAllBytes(Catalog.Find(name).Build(IndexPath, [("apple", ""), ("mango", ""), ("peach", "")]));
         bytes[bytes.AsSpan().LastIndexOf("mango"u8)] = (byte)'t';
         File.WriteAllBytes(IndexPath, bytes);
         using IDiskIndex index = Catalog.Find(name).Open(IndexPath, OpenMode.Read);

@@ -17,7 +17,8 @@ public sealed class CdbTests : IDisposable
     [InlineData("", 5381u)]
     [InlineData("a", 177604u)]
     [InlineData("\xFF", 177498u)]
-    public void The_hash_takes_bytes_as_unsigned(string key, uint hash) => Assert.Equal(hash, CdbFormat.Hash(Encoding.Latin1.GetBytes(key)));
+    public void The_hash_takes_bytes_as_unsigned(string key, uint hash) =>
+        Assert.Equal(hash, CdbFormat.Hash(Encoding.Latin1.GetBytes(key)));
 
     [Theory]
     [InlineData(0)]
@@ -26,7 +27,8 @@ public sealed class CdbTests : IDisposable
     public void The_file_is_byte_identical_to_that_of_tinycdb_which_we_read(int count)
     {
         (string Key, string Value)[] pairs =
-            [.. new[] { ("", "empty key"), ("\xFF\0\n", ""), ("large", new string('v', 600_000)) }.Concat(IndexText.Numbered(count)).Take(count)];
+            [.. new[] { ("", "empty key"), ("\xFF\0\n", ""), ("large", new string('v', 600_000)) }
+                .Concat(IndexText.Numbered(count)).Take(count)];
         string theirs = Tinycdb(pairs);
         Assert.Equal(File.ReadAllBytes(theirs), File.ReadAllBytes(Engine.Build(IndexPath, pairs)));
         Assert.True(Engine.Recognizes(File.ReadAllBytes(theirs)));
@@ -52,7 +54,8 @@ public sealed class CdbTests : IDisposable
     [Fact]
     public void A_key_that_a_foreign_file_repeats_finds_its_first_value()
     {
-        using IDiskIndex index = Engine.Open(Tinycdb([("twin", "first"), ("other", ""), ("twin", "second")]), OpenMode.Read);
+        using IDiskIndex index =
+            Engine.Open(Tinycdb([("twin", "first"), ("other", ""), ("twin", "second")]), OpenMode.Read);
         index.Check();
         Assert.Equal("first", index.Get("twin"));
         Assert.Equal(2, index.GetStatistics().Keys);
@@ -96,8 +99,10 @@ public sealed class CdbTests : IDisposable
     private string Tinycdb(IEnumerable<(string Key, string Value)> pairs, params string[] options)
     {
         string path = folder.File("theirs.cdb");
-        string text = string.Concat(pairs.Select(pair => $"+{pair.Key.Length},{pair.Value.Length}:{pair.Key}->{pair.Value}\n")) + "\n";
-        var made = ChildProcess.Run(new ProcessStartInfo(Outside.Program("cdb"), ["-c", .. options, path]), Encoding.Latin1.GetBytes(text));
+        string text = string.Concat(pairs.Select(pair =>
+            $"+{pair.Key.Length},{pair.Value.Length}:{pair.Key}->{pair.Value}\n")) + "\n";
+        var made = ChildProcess.Run(
+            new ProcessStartInfo(Outside.Program("cdb"), ["-c", .. options, path]), Encoding.Latin1.GetBytes(text));
         Assert.Equal((0, ""), (made.ExitCode, made.Error));
         return path;
     }

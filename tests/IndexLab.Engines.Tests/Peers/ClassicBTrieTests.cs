@@ -23,9 +23,11 @@ public sealed class ClassicBTrieTests : IDisposable
         {
             string[] cells = row.Split(',');
             File.Delete(IndexPath);
-            using IDiskIndex index = Engine.Open(Engine.Build(IndexPath, Words(cells[0]), $"durability=none:split-factor={cells[1]}"));
+            using IDiskIndex index =
+                Engine.Open(Engine.Build(IndexPath, Words(cells[0]), $"durability=none:split-factor={cells[1]}"));
             IndexStatistics shape = index.GetStatistics();
-            Assert.Equal(row, string.Join(',', cells[0], cells[1], shape.Blocks, shape.TrieNodes, shape.PureBuckets, shape.HybridBuckets, shape.FreeBytes));
+            Assert.Equal(row, string.Join(',', cells[0], cells[1], shape.Blocks, shape.TrieNodes, shape.PureBuckets,
+                shape.HybridBuckets, shape.FreeBytes));
             Assert.Equal(45_402, shape.Keys);
         }
     }
@@ -33,7 +35,8 @@ public sealed class ClassicBTrieTests : IDisposable
     [Fact]
     public void The_file_of_the_prototype_is_read_and_is_written_again_the_same_outside_the_free_gaps()
     {
-        using (var packed = new GZipStream(File.OpenRead(Outside.ReferenceFile("classic/words.bt.gz")), CompressionMode.Decompress))
+        using (var packed = new GZipStream(File.OpenRead(Outside.ReferenceFile("classic/words.bt.gz")),
+            CompressionMode.Decompress))
         using (FileStream unpacked = File.Create(IndexPath))
         {
             packed.CopyTo(unpacked);
@@ -52,7 +55,8 @@ public sealed class ClassicBTrieTests : IDisposable
     [Fact]
     public void Split_keeps_every_key_when_the_right_side_is_pure()
     {
-        (string Key, string Value)[] pairs = [.. IndexText.Numbered(400).Select((pair, place) => ((place % 2 == 0 ? "\xFE" : "\xFF") + pair.Key, pair.Value))];
+        (string Key, string Value)[] pairs = [.. IndexText.Numbered(400)
+            .Select((pair, place) => ((place % 2 == 0 ? "\xFE" : "\xFF") + pair.Key, pair.Value))];
         using IDiskIndex index = Engine.Open(Engine.Build(IndexPath, pairs));
         Assert.Equal(1, index.GetStatistics().PureBuckets);
         Assert.All(pairs, pair => Assert.Equal(pair.Value, index.Get(pair.Key)));
@@ -110,8 +114,10 @@ public sealed class ClassicBTrieTests : IDisposable
     [Fact]
     public void The_cache_is_bounded_and_evicts_the_least_recently_used_block()
     {
-        Engine.Build(IndexPath, "abcdef".SelectMany(lead => new[] { ($"{lead}1", new string('v', 3000)), ($"{lead}2", new string('v', 3000)) }));
-        using IDiskIndex index = Engine.Open(IndexPath, OpenMode.Read, "cache-size=" + (4 * Block.Footprint).ToString(CultureInfo.InvariantCulture));
+        string value = new('v', 3000);
+        Engine.Build(IndexPath, "abcdef".SelectMany(lead => new[] { ($"{lead}1", value), ($"{lead}2", value) }));
+        using IDiskIndex index = Engine.Open(
+            IndexPath, OpenMode.Read, "cache-size=" + (4 * Block.Footprint).ToString(CultureInfo.InvariantCulture));
         long ReadsFor(string leads)
         {
             long before = index.Counters.BlockReads!.Value;
@@ -119,7 +125,8 @@ public sealed class ClassicBTrieTests : IDisposable
             return index.Counters.BlockReads!.Value - before;
         }
 
-        Assert.Equal([4, 0, 1, 0, 1], new[] { ReadsFor("abc"), ReadsFor("bca"), ReadsFor("d"), ReadsFor("ac"), ReadsFor("b") });
+        Assert.Equal(
+            [4, 0, 1, 0, 1], new[] { ReadsFor("abc"), ReadsFor("bca"), ReadsFor("d"), ReadsFor("ac"), ReadsFor("b") });
     }
 
     [Theory]
@@ -128,7 +135,8 @@ public sealed class ClassicBTrieTests : IDisposable
     public void Closing_without_a_commit_leaves_a_whole_file(string cacheSize)
     {
         (string Key, string Value)[] pairs = IndexText.Numbered(4000);
-        using (IDiskIndex writer = Engine.Open(Engine.Build(IndexPath, pairs[..1000]), OpenMode.Write, "cache-size=" + cacheSize))
+        using (IDiskIndex writer = Engine.Open(Engine.Build(IndexPath, pairs[..1000]), OpenMode.Write,
+            "cache-size=" + cacheSize))
         {
             Array.ForEach(pairs[1000..], pair => writer.Put(pair.Key, pair.Value));
         }
@@ -146,7 +154,9 @@ public sealed class ClassicBTrieTests : IDisposable
         IndexStatistics shape = index.GetStatistics();
         Assert.Equal(shape.PureBuckets + shape.HybridBuckets, outline.Buckets.Count);
         Assert.Equal(6000, outline.Top.Keys);
-        Assert.Equal(IndexText.Numbered(6000).Count(pair => pair.Key is ['1', _, ..]), outline.Top.Children.Single(child => child.Low == '1').Keys);
+        Assert.Equal(
+            IndexText.Numbered(6000).Count(pair => pair.Key is ['1', _, ..]),
+            outline.Top.Children.Single(child => child.Low == '1').Keys);
         Assert.All(outline.Top.Children, child => Assert.Empty(child.Children));
     }
 

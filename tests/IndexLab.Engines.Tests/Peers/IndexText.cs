@@ -5,14 +5,17 @@ namespace IndexLab.Engines.Tests.Peers;
 /// <summary>Lets a test use an index with Latin-1 strings, a character to a byte.</summary>
 internal static class IndexText
 {
-    public static IDiskIndex Open(this EngineDescriptor engine, string path, OpenMode mode = OpenMode.Create, string settings = "") =>
+    public static IDiskIndex Open(
+        this EngineDescriptor engine, string path, OpenMode mode = OpenMode.Create, string settings = "") =>
         engine.Open(path, mode, engine.Configure(settings));
 
     public static void Put(this IDiskIndex index, string key, string value) =>
         index.Put(Encoding.Latin1.GetBytes(key), Encoding.Latin1.GetBytes(value));
 
     public static string? Get(this IIndexReader reader, string key) =>
-        reader.TryGet(Encoding.Latin1.GetBytes(key), out ReadOnlySpan<byte> value) ? Encoding.Latin1.GetString(value) : null;
+        reader.TryGet(Encoding.Latin1.GetBytes(key), out ReadOnlySpan<byte> value)
+            ? Encoding.Latin1.GetString(value)
+            : null;
 
     public static List<(string Key, string Value)> Pairs(this IIndexReader reader)
     {
@@ -42,5 +45,6 @@ internal static class IndexText
 
     /// <summary>Distinct keys in a scattered order.</summary>
     public static (string Key, string Value)[] Numbered(int count, int valueLength = 8) =>
-        [.. Enumerable.Range(0, count).Select(number => ($"{number * 7919L % 100_003}", $"{number}".PadLeft(valueLength, 'v')))];
+        [.. Enumerable.Range(0, count)
+            .Select(number => ($"{number * 7919L % 100_003}", $"{number}".PadLeft(valueLength, 'v')))];
 }

@@ -12,7 +12,8 @@ public sealed class LmdbTests : IDisposable
     public void Dispose() => folder.Dispose();
 
     [Fact]
-    public void The_bundled_library_loads_with_nothing_installed() => Assert.Equal((null, "1.0.1"), (Engine.UnavailableReason, Engine.Version));
+    public void The_bundled_library_loads_with_nothing_installed() =>
+        Assert.Equal((null, "1.0.1"), (Engine.UnavailableReason, Engine.Version));
 
     [Theory]
     [InlineData("4KiB")]
@@ -30,7 +31,8 @@ public sealed class LmdbTests : IDisposable
     public void A_full_map_grows_and_the_transaction_keeps_its_work()
     {
         (string Key, string Value)[] pairs = IndexText.Numbered(8000, 200);
-        using IDiskIndex index = Engine.Open(Engine.Build(IndexPath, [("doomed", "")], "map-size=256KiB"), OpenMode.Write, "map-size=256KiB");
+        using IDiskIndex index =
+            Engine.Open(Engine.Build(IndexPath, [("doomed", "")], "map-size=256KiB"), OpenMode.Write, "map-size=256KiB");
         Assert.True(index.Delete("doomed"u8));
         Array.ForEach(pairs, pair => index.Put(pair.Key, pair.Value));
         index.Commit();
@@ -42,10 +44,12 @@ public sealed class LmdbTests : IDisposable
     [Fact]
     public void A_map_that_fills_under_a_snapshot_ends_the_transaction_and_keeps_the_last_commit()
     {
-        using IDiskIndex index = Engine.Open(Engine.Build(IndexPath, [("kept", "yes")], "map-size=256KiB"), OpenMode.Write, "map-size=256KiB");
+        using IDiskIndex index = Engine.Open(
+            Engine.Build(IndexPath, [("kept", "yes")], "map-size=256KiB"), OpenMode.Write, "map-size=256KiB");
         using IIndexReader snapshot = index.OpenSnapshot();
         index.Put("lost", "");
-        Assert.Contains("map-size", Assert.Throws<IndexLimitException>(() => index.Put("large", new string('v', 1 << 20))).Message);
+        Assert.Contains(
+            "map-size", Assert.Throws<IndexLimitException>(() => index.Put("large", new string('v', 1 << 20))).Message);
         Assert.Contains("Roll back", Assert.Throws<IndexLabException>(index.Commit).Message);
         index.Rollback();
         Assert.Equal([("kept", "yes")], index.Pairs());
@@ -64,7 +68,8 @@ public sealed class LmdbTests : IDisposable
     public void A_file_of_the_older_format_is_named_with_the_remedy()
     {
         File.WriteAllText(folder.File("pairs.txt"), "key\nvalue\n");
-        Assert.Equal(0, ChildProcess.Run(Outside.Program("mdb_load"), "-n", "-T", "-f", folder.File("pairs.txt"), IndexPath).ExitCode);
+        Assert.Equal(0, ChildProcess.Run(Outside.Program("mdb_load"), "-n", "-T", "-f", folder.File("pairs.txt"),
+            IndexPath).ExitCode);
         Assert.SkipWhen(LmdbFile.HeaderSizeOf(File.ReadAllBytes(IndexPath)) != 16, "mdb_load is not from LMDB 0.9.");
         Assert.Contains("INDEXLAB_LMDB_LIBRARY", Assert.Throws<IndexLabException>(() => Engine.Open(IndexPath)).Message);
     }

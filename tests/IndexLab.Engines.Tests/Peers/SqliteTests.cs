@@ -31,7 +31,8 @@ public sealed class SqliteTests : IDisposable
     [InlineData("16MiB", false)]
     public void The_cache_size_decides_whether_pages_are_read_again(string cacheSize, bool readsAgain)
     {
-        using IDiskIndex index = Engine.Open(Engine.Build(IndexPath, IndexText.Numbered(5000, 100)), OpenMode.Read, "cache-size=" + cacheSize);
+        using IDiskIndex index = Engine.Open(
+            Engine.Build(IndexPath, IndexText.Numbered(5000, 100)), OpenMode.Read, "cache-size=" + cacheSize);
         index.Pairs();
         long? reads = index.Counters.BlockReads;
         index.Pairs();
@@ -75,7 +76,8 @@ public sealed class SqliteTests : IDisposable
 
     private object? Run(string sql)
     {
-        using var connection = new SqliteConnection(new SqliteConnectionStringBuilder { DataSource = IndexPath, Pooling = false }.ConnectionString);
+        using var connection = new SqliteConnection(
+            new SqliteConnectionStringBuilder { DataSource = IndexPath, Pooling = false }.ConnectionString);
         connection.Open();
         using var command = new SqliteCommand(sql, connection);
         return command.ExecuteScalar();

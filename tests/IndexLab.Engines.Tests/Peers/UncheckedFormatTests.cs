@@ -1,6 +1,8 @@
 namespace IndexLab.Engines.Tests.Peers;
 
-/// <summary>cdb and classic files have no checksums. Damage may give a wrong answer or a clear error, and nothing worse.</summary>
+/// <summary>
+/// cdb and classic files have no checksums. Damage may give a wrong answer or a clear error, and nothing worse.
+/// </summary>
 public sealed class UncheckedFormatTests : IDisposable
 {
     private readonly ScratchFolder folder = new();
@@ -14,7 +16,8 @@ public sealed class UncheckedFormatTests : IDisposable
         () =>
         {
             EngineDescriptor engine = name == "cdb" ? new CdbEngine() : new ClassicBTrieEngine();
-            (string Key, string Value)[] pairs = [.. IndexText.Numbered(240, 120).Select((pair, place) => (place % 3 == 0 ? pair.Key : "st" + pair.Key, pair.Value)), ("s", "")];
+            (string Key, string Value)[] pairs = [.. IndexText.Numbered(240, 120)
+                .Select((pair, place) => (place % 3 == 0 ? pair.Key : "st" + pair.Key, pair.Value)), ("s", "")];
             byte[] whole = File.ReadAllBytes(engine.Build(folder.File("whole"), pairs));
             int refused = 0;
             const int Mutants = 600;
@@ -47,7 +50,8 @@ public sealed class UncheckedFormatTests : IDisposable
                     bytes[at] ^= (byte)(1 << random.Next(8));
                     break;
                 case < 12:
-                    random.GetItems([0, 1, 2, 3, 2048, int.MaxValue, -1], 1).SelectMany(BitConverter.GetBytes).ToArray().CopyTo(bytes, at & ~3);
+                    random.GetItems([0, 1, 2, 3, 2048, int.MaxValue, -1], 1).SelectMany(BitConverter.GetBytes).ToArray()
+                        .CopyTo(bytes, at & ~3);
                     break;
                 default:
                     bytes.AsSpan(random.Next(bytes.Length - 4) & ~3, 4).CopyTo(bytes.AsSpan(at & ~3));
