@@ -48,7 +48,7 @@ internal sealed class WorkloadTrial(TrialContext context, Conditions conditions,
         }
 
         // The hash behind scan digests and block checksums has a method for each range of lengths.
-        for (int length = 1; length <= 1 << 12; length *= 2)
+        for (int length = 1; length <= 1 << 12; length += (length / 2) + 1)
         {
             ScanAnswer.Hash(new byte[length], []);
         }

@@ -15,7 +15,7 @@ internal sealed class WorkloadKind : TrialKind
     /// <summary>The folder, inside a prepared one, with a small script of the same phases.</summary>
     public const string RehearsalFolder = "rehearsal";
 
-    private const int RehearsalKeys = 20_000;
+    private const int RehearsalKeys = 40_000;
     private const int RehearsalBytes = 2 << 20;
 
     private readonly Dictionary<string, YcsbWorkload> workloads = [];
