@@ -46,6 +46,15 @@ internal sealed class IndexUnderTest(TrialContext context) : IDisposable
         OsCache.Evict(context.Scratch);
     }
 
+    /// <summary>Readies the closed index's files, so that the kernel counts later writes to them by the page.</summary>
+    public void ReadyForWrites()
+    {
+        if (OsCache.Obstacle is null)
+        {
+            OsCache.RefillInPages(context.Scratch);
+        }
+    }
+
     /// <summary>Sizes the closed index, reopens it and reads it whole, which checks its files and warms it.</summary>
     public void Inspect(PhaseScript expected)
     {

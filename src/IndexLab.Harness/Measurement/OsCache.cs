@@ -6,6 +6,7 @@ namespace IndexLab.Harness.Measurement;
 /// <summary>Takes files out of the operating system's cache, which needs no privileges.</summary>
 internal static partial class OsCache
 {
+    private const int RandomUse = 1;
     private const int DoNotNeed = 4;
 
     /// <summary>Why cold reads cannot be measured here; null if they can.</summary>
@@ -24,6 +25,26 @@ internal static partial class OsCache
             if (Advise(file, 0, 0, DoNotNeed) is not 0 and int error)
             {
                 throw new IOException($"Could not evict '{path}': {Marshal.GetPInvokeErrorMessage(error)}.");
+            }
+        }
+    }
+
+    /// <summary>Caches every file under a folder afresh, as single pages. None may be open or mapped.</summary>
+    /// <remarks>
+    /// Linux may cache a large write as one large folio, and then counts all of it as written when a byte of it
+    /// changes. That would charge an engine for bytes that never go to the device. Random reads make no such folios.
+    /// </remarks>
+    public static void RefillInPages(string folder)
+    {
+        Evict(folder);
+        byte[] buffer = new byte[64 << 10];
+        foreach (string path in Directory.EnumerateFiles(folder, "*", SearchOption.AllDirectories))
+        {
+            using SafeFileHandle file = File.OpenHandle(path);
+            _ = Advise(file, 0, 0, RandomUse);
+            for (long offset = 0, length = RandomAccess.GetLength(file); offset < length; offset += buffer.Length)
+            {
+                RandomAccess.Read(file, buffer, offset);
             }
         }
     }

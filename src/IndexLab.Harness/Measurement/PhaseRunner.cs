@@ -24,7 +24,7 @@ internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions,
 
     public bool StartsCold(PhaseScript phase) => conditions.Cold && !Phase.Loads.Contains(Phase.WithoutTag(phase.Name));
 
-    public Metrics Run(PhaseScript phase, string scriptPath)
+    public Metrics Run(PhaseScript phase, string scriptPath, bool writesFollow)
     {
         if (StartsCold(phase))
         {
@@ -65,6 +65,11 @@ internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions,
         AddTraffic(metrics, phase, meter);
         if (phase.Writes)
         {
+            if (writesFollow && !conditions.Rehearsal)
+            {
+                subject.ReadyForWrites();
+            }
+
             Settle(conditions);
             subject.Inspect(phase);
         }

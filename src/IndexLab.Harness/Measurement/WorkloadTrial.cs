@@ -84,7 +84,8 @@ internal sealed class WorkloadTrial(TrialContext context, Conditions conditions,
 
             try
             {
-                Metrics metrics = runner.Run(phase, Script.PathOfPhase(context.Input, results.Count));
+                bool writesFollow = script.Phases.Skip(results.Count + 1).Any(later => later.Writes);
+                Metrics metrics = runner.Run(phase, Script.PathOfPhase(context.Input, results.Count), writesFollow);
                 results.Add(Judge(phase, metrics.Values, runner.StartsCold(phase) && !subject.Traits.Discards));
                 warnings.AddRange(subject.Statistics.Warnings.Select(warning => $"{context.Engine.Name}: {warning}"));
             }

@@ -142,6 +142,26 @@ public sealed class WorkloadTests : IDisposable
     }
 
     [Fact]
+    public void A_small_write_to_a_refilled_file_is_counted_as_small()
+    {
+        Assert.SkipWhen(OsCache.Obstacle is not null, "This system has no control over its cache.");
+        Assert.SkipUnless(Machine.Describe(Path.GetTempPath()).FileSystem is "ext4" or "xfs", "Not a local disk.");
+        using var scratch = new ScratchFolder();
+        File.WriteAllBytes(scratch.File("index"), new byte[4 << 20]);
+
+        OsCache.RefillInPages(scratch.Path);
+        long? before = ProcFile.Number("/proc/thread-self/io", "write_bytes");
+        using (var file = File.OpenHandle(scratch.File("index"), FileMode.Open, FileAccess.Write))
+        {
+            RandomAccess.Write(file, "x"u8, 2 << 20);
+        }
+
+        // Besides the page, the file system may dirty a block or two of its own.
+        long? written = ProcFile.Number("/proc/thread-self/io", "write_bytes") - before;
+        Assert.InRange(written!.Value, 1, 8 * Environment.SystemPageSize);
+    }
+
+    [Fact]
     public void A_percentile_is_given_only_with_enough_samples()
     {
         var metrics = bench.Run(bench.Spec("btrie", "build search", "limit=2000"))["search"].Metrics;
