@@ -51,6 +51,8 @@ internal sealed class RunData
     /// <summary>Such an engine has pairs but no file. It shows the harness's own cost, and wins nothing.</summary>
     public bool StoresNothing(string? engine) => engine is not null && emptyEngines.Contains(engine);
 
+    public bool IsSynthetic(string dataset) => Record.Datasets.Any(known => known.Name == dataset && known.Synthetic);
+
     /// <summary>The selected trials. A condition that none meets is dropped: the user replaced that axis.</summary>
     public View Select(Selection selection, params IEnumerable<string> placed)
     {

@@ -13,9 +13,12 @@ internal abstract class Chart(RunData run, FigureSpec spec, View view)
     protected const float LeastWidth = 620;
 
     private const int PanelsPerSheet = 20;
+    private const int MostPlaces = 60;
     private const double SharedScaleSpan = 3;
 
     private readonly Dictionary<string, Look> engineLooks = Look.OfEngines(run.Engines);
+    private ILookup<Panel, Point>? filed;
+    private string leftOut = "";
 
     protected RunData Run => run;
 
@@ -46,9 +49,14 @@ internal abstract class Chart(RunData run, FigureSpec spec, View view)
 
     protected virtual Unit UnitOf(Measure measure) => Unit.For(measure, view);
 
-    protected virtual IEnumerable<Point> PointsOf(Panel panel) =>
-        view.Points.Where(point => point.Measure == panel.Measure && point.Sample is not null
-            && point.At.Covers(panel.Where.With(point.At.Only(OwnAxes.OfType<string>()))));
+    protected virtual IEnumerable<Point> PointsOf(Panel panel)
+    {
+        // Points are filed under the axes that choose a panel. One that lacks such an axis belongs to several.
+        filed ??= view.Points.Where(point => point.Sample is not null)
+            .ToLookup(point => new Panel(point.Measure, point.At.Only(view.Axes.Except(OwnAxes)!)));
+        return filed.Where(group => group.Key.Measure == panel.Measure && group.Key.Where.Covers(panel.Where))
+            .SelectMany(group => group);
+    }
 
     protected virtual List<Mark> MarksOf(Panel panel)
     {
@@ -90,7 +98,7 @@ internal abstract class Chart(RunData run, FigureSpec spec, View view)
         return new Sheet(
             width,
             spec.Title ?? Wording.Capital(by is null ? subject : $"{subject} by {Wording.AxisName(by)}"),
-            run.Caption(spec, view) + errors + remark
+            run.Caption(spec, view) + errors + remark + leftOut
                 + (failed.Length > 0 ? $"; trials of {Wording.List(failed, 3)} failed" : ""));
     }
 
@@ -131,6 +139,8 @@ internal abstract class Chart(RunData run, FigureSpec spec, View view)
         string[] axes = [.. view.Axes.Except(OwnAxes).OfType<string>().OrderBy(axis =>
             view.Values(axis).Count is <= 4 and int count ? count : 0)];
         List<Place> places = view.Places(axes);
+        leftOut = places.Count > MostPlaces ? $"; the first {MostPlaces} of {places.Count} cases" : "";
+        places = [.. places.Take(MostPlaces)];
         int measures = PanelMeasures.Count;
 
         // Where they fit, a row is one measure at each place; failing that, each measure at one place.

@@ -59,12 +59,13 @@ internal sealed class Answer
 
     private List<Point> Ranked(Place place) =>
     [
-        .. view.Points
-            .Where(point => point is { Status: TrialStatus.Ok, Sample: not null } && point.At.Meets(place))
+        .. view.Values(axis).Cast<string?>().DefaultIfEmpty()
+            .Select(value => view.Find(measure, place.With(axis, value)))
+            .OfType<Point>()
+            .Where(point => point is { Status: TrialStatus.Ok, Sample: not null })
             .Where(point => !view.Axes.Contains(axis) || point.At[axis] is not null)
             .Where(point => !run.StoresNothing(point.At[Columns.Engine]))
-            .OrderBy(point => spec.HighestIsBest ? -point.Sample!.Median : point.Sample!.Median)
-            .DistinctBy(point => point.At[axis]),
+            .OrderBy(point => spec.HighestIsBest ? -point.Sample!.Median : point.Sample!.Median),
     ];
 
     private string Opening(Place place)

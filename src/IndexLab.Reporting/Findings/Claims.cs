@@ -93,13 +93,14 @@ internal sealed class Claims(RunData run, ClaimSpec claim)
         string figures = string.Join("; ", quoted.GroupBy(item => item.What, (what, same) =>
             $"{what} {string.Join(" and ", same.Select(item => item.Figure))}"));
         string choice = quoted == items ? "" : $", the {(claim.Any ? "best" : "worst")} of {items.Length} comparisons";
+        string keys = run.IsSynthetic(dataset) ? "; synthetic keys" : "";
         string rule = (claim.Above, claim.Below) switch
         {
             (double above, double below) => string.Create(CultureInfo.InvariantCulture, $"{above} to {below}"),
             (double above, _) => string.Create(CultureInfo.InvariantCulture, $"over {above}"),
             _ => string.Create(CultureInfo.InvariantCulture, $"under {claim.Below}"),
         };
-        return new ClaimResult(claim.Claim, claim.Source, dataset, $"{figures}{choice}; claimed: {rule}", verdict);
+        return new ClaimResult(claim.Claim, claim.Source, dataset, $"{figures}{choice}{keys}; claimed: {rule}", verdict);
     }
 
     private sealed record Item(string Dataset, string What, string Figure, Comparison Ratio, Verdict Verdict);

@@ -68,7 +68,7 @@ internal static class Wording
 
     /// <summary>A cell of an axis, with sizes in their units and generated datasets marked.</summary>
     public static string Value(this RunData run, string axis, string value) =>
-        axis == Columns.Dataset && run.Record.Datasets.Any(dataset => dataset.Name == value && dataset.Synthetic)
+        axis == Columns.Dataset && run.IsSynthetic(value)
             ? "synthetic " + value
         : Columns.Identity.Contains(axis) || Axis.NumberOf(value) is not double number ? value
         : axis.EndsWith("_size", StringComparison.Ordinal) && double.IsInteger(number) ? ByteSize.Format((long)number)

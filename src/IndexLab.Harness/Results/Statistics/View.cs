@@ -6,6 +6,7 @@ internal sealed class View
 {
     private readonly Dictionary<(Measure, Place), Point> index;
     private readonly List<string[]> shapes;
+    private readonly Dictionary<string, (string[] Values, bool IsNumeric)> surveys = [];
 
     /// <param name="rows">The trials.</param>
     /// <param name="measures">Those with no value in any row are left out.</param>
@@ -42,15 +43,9 @@ internal sealed class View
     public IReadOnlyList<Point> Points { get; }
 
     /// <summary>The values of an axis: numbers rising, anything else in the order of the experiment.</summary>
-    public List<string> Values(string axis)
-    {
-        List<string> values = [.. Points.Select(point => point.At[axis]).OfType<string>().Distinct()];
-        return IsNumeric(axis) ? [.. values.OrderBy(Axis.NumberOf)] : values;
-    }
+    public List<string> Values(string axis) => [.. Survey(axis).Values];
 
-    public bool IsNumeric(string axis) =>
-        !Columns.Identity.Contains(axis)
-            && Points.All(point => point.At[axis] is not string value || Axis.NumberOf(value) is not null);
+    public bool IsNumeric(string axis) => Survey(axis).IsNumeric;
 
     /// <summary>The combinations of these axes that occur, sorted by each axis in turn.</summary>
     public List<Place> Places(IReadOnlyList<string> axes)
@@ -83,4 +78,16 @@ internal sealed class View
             && Find(measure, at.With(Columns.Engine, baseline))?.Sample is Sample other
             ? Comparison.Of(subject, other)
             : null;
+
+    private (string[] Values, bool IsNumeric) Survey(string axis)
+    {
+        if (!surveys.TryGetValue(axis, out (string[] Values, bool IsNumeric) survey))
+        {
+            string[] values = [.. Points.Select(point => point.At[axis]).OfType<string>().Distinct()];
+            bool numeric = !Columns.Identity.Contains(axis) && values.All(value => Axis.NumberOf(value) is not null);
+            surveys[axis] = survey = (numeric ? [.. values.OrderBy(Axis.NumberOf)] : values, numeric);
+        }
+
+        return survey;
+    }
 }
