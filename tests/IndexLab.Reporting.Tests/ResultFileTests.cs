@@ -6,7 +6,7 @@ namespace IndexLab.Reporting.Tests;
 
 public sealed class ResultFileTests : IDisposable
 {
-    private const string Header = "experiment,engine,dataset,repeat,phase,order,status,note,ns_per_op\n";
+    private const string Header = "experiment,engine,dataset,repeat,phase,block_size,status,note,ns_per_op\n";
 
     private readonly ScratchFolder scratch = new();
 
@@ -54,16 +54,17 @@ public sealed class ResultFileTests : IDisposable
     [Theory]
     [InlineData("utf-8", ",")]
     [InlineData("utf-8", ";")]
+    [InlineData("utf-8", ", ")]
     [InlineData("utf-16", "\t")]
     public void Trials_saved_by_a_spreadsheet_read_the_same(string encoding, string separator)
     {
         string text =
-            (Header.ToUpperInvariant() + "e,btrie,wörter,1,search,sorted,OK,,12.5\n,,,,,,,,\n").Replace(",", separator);
+            (Header.ToUpperInvariant() + "e,btrie,wörter,1,search,8192.0,OK,,12.5\n,,,,,,,,\n").Replace(",", separator);
         File.WriteAllText(scratch.File(TrialsFile.Name), text.ReplaceLineEndings("\r\n"), Encoding.GetEncoding(encoding));
 
         TrialRow row = Assert.Single(TrialsFile.Read(scratch.Path));
 
-        Assert.Equal(("wörter", "sorted", 12.5), (row.Dataset, row.Parameters["order"], row.Metrics[Columns.NsPerOp]));
+        Assert.Equal(("wörter", "8192", 12.5), (row.Dataset, row.Parameters["block_size"], row.Metrics[Columns.NsPerOp]));
     }
 
     [Theory]

@@ -46,7 +46,8 @@ internal static class TrialsFile
         {
             using var text = new StreamReader(path, new UTF8Encoding(false, throwOnInvalidBytes: true));
             using var csv = CsvReader.FromText(
-                text.ReadToEnd(), new CsvReaderOptions { HasHeader = false, TrackLineNumbers = true });
+                text.ReadToEnd(),
+                new CsvReaderOptions { HasHeader = false, TrackLineNumbers = true, TrimWhitespace = true });
             return ReadRows(csv, path);
         }
         catch (DecoderFallbackException error)
@@ -121,7 +122,7 @@ internal static class TrialsFile
             Dataset = Cell(Columns.Dataset),
             Repeat = (int)Number(Columns.Repeat, Cell(Columns.Repeat)),
             Phase = Needed(Columns.Phase),
-            Parameters = filled.Where(at => at < status).ToDictionary(at => header[at], at => cells[at].Trim()),
+            Parameters = filled.Where(at => at < status).ToDictionary(at => header[at], at => Plain(cells[at])),
             Status = Array.IndexOf(statuses, cells[status].Trim().ToLowerInvariant()) is >= 0 and int known
                 ? (TrialStatus)known
                 : throw new FormatException(Spelling.Unknown("status", cells[status], statuses)),
@@ -131,6 +132,13 @@ internal static class TrialsFile
             Metrics = filled.Where(at => at > status).ToDictionary(at => header[at], at => Number(header[at], cells[at])),
         };
     }
+
+    // A data-frame library saves 8192 as 8192.0 in a column that has empty cells.
+    private static string Plain(string cell) =>
+        cell.Contains('.') && cell.All(letter => letter == '.' || char.IsAsciiDigit(letter))
+        && Axis.NumberOf(cell) is double number && double.IsInteger(number)
+            ? CsvFile.Number(number)
+            : cell;
 
     private static double Number(string column, string cell) =>
         double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
