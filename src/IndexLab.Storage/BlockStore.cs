@@ -24,7 +24,7 @@ internal sealed class BlockStore : IDisposable
         found = Recovery.Run(file, PhysicalFileSystem.For(settings), writable);
         table = found.Table;
         cache = new BlockCache(file, table, settings);
-        committer = writable ? new Committer(file, found, cache, settings) : null;
+        committer = writable ? new Committer(file, found, cache, format, settings) : null;
         spill = Spill;
         View = cache.Writer;
         View.Attend = Attend;
@@ -60,6 +60,16 @@ internal sealed class BlockStore : IDisposable
 
     public static BlockStore Open(string path, OpenMode mode, StoreFormat format, EngineSettings settings) =>
         Open(StoreOpener.Open(path, mode, format, settings), mode != OpenMode.Read, format, settings);
+
+    public void RequireWritable()
+    {
+        RequireUsable();
+        _ = Committer;
+        if (changing)
+        {
+            throw new IndexLabException($"A change to '{file.Path}' failed half way. Roll back, or open the index again.");
+        }
+    }
 
     /// <summary>Starts a put or a delete. If it never reaches <see cref="EndChange"/>, the transaction cannot commit.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -112,6 +122,9 @@ internal sealed class BlockStore : IDisposable
         cache.Forget(number);
         Committer.Free(number);
     }
+
+    /// <summary>Takes memory from the cache's budget, or with a negative number gives it back.</summary>
+    public void SetAside(long bytes) => cache.SetAside(bytes);
 
     /// <summary>Whether a block is in use.</summary>
     public bool Contains(int number) => table[number].Exists || cache.GetDirty(number) is not null;
@@ -319,16 +332,6 @@ internal sealed class BlockStore : IDisposable
         if (unusableBecause is not null)
         {
             throw new IOException($"'{file.Path}' must be opened again, because a write failed: {unusableBecause}");
-        }
-    }
-
-    private void RequireWritable()
-    {
-        RequireUsable();
-        _ = Committer;
-        if (changing)
-        {
-            throw new IndexLabException($"A change to '{file.Path}' failed half way. Roll back, or open the index again.");
         }
     }
 

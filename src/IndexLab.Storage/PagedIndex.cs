@@ -1,30 +1,81 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Runtime.CompilerServices;
+
 namespace IndexLab.Storage;
 
 /// <summary>What every engine on the store shares: transactions, snapshots, compaction and the block census.</summary>
-internal abstract class PagedIndex(BlockStore store) : IDiskIndex, IReportsRecovery
+/// <typeparam name="TWriter">The engine's writer.</typeparam>
+internal abstract class PagedIndex<TWriter> : IDiskIndex, IReportsRecovery
+    where TWriter : class, IBlockWriter
 {
+    private readonly Func<BlockView, IIndexReader> createReader;
+    private readonly Func<BlockStore, TWriter> createWriter;
     private IoCounters beforeCompaction = new() { BlockReads = 0, BlockWrites = 0, CacheHits = 0, Syncs = 0 };
+    private IIndexReader reader;
+    private TWriter writer;
+    private PutBuffer puts;
+
+    /// <param name="store">The open store.</param>
+    /// <param name="traits">The limits under the store's settings.</param>
+    /// <param name="createReader">Makes a reader of one version. It may be called on any thread.</param>
+    /// <param name="createWriter">Makes a writer. A new one follows each rollback and compaction.</param>
+    protected PagedIndex(
+        BlockStore store, EngineTraits traits, Func<BlockView, IIndexReader> createReader, Func<BlockStore, TWriter> createWriter)
+    {
+        (Store, Traits, RecoveryNote) = (store, traits, store.RecoveryNote);
+        (this.createReader, this.createWriter) = (createReader, createWriter);
+        Reload();
+    }
 
     public IoCounters Counters => Sum(beforeCompaction, Store.Counters);
 
-    public string? RecoveryNote { get; } = store.RecoveryNote;
+    public string? RecoveryNote { get; }
 
-    /// <summary>Compaction replaces it, and then calls <see cref="Reload"/>.</summary>
-    protected BlockStore Store { get; private set; } = store;
+    protected EngineTraits Traits { get; }
 
-    public abstract bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value);
+    /// <summary>Compaction replaces it.</summary>
+    protected BlockStore Store { get; private set; }
 
-    public abstract ICursor OpenCursor();
+    /// <summary>The writer, once it has applied every put so far.</summary>
+    protected TWriter Writer
+    {
+        get
+        {
+            ApplyPuts();
+            return writer;
+        }
+    }
 
-    public abstract void Put(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value);
+    public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
+    {
+        ApplyPuts();
+        return reader.TryGet(key, out value);
+    }
 
-    public abstract bool Delete(ReadOnlySpan<byte> key);
+    public ICursor OpenCursor()
+    {
+        ApplyPuts();
+        return reader.OpenCursor();
+    }
 
-    public void Commit() => Store.Commit();
+    public void Put(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
+    {
+        Traits.RequireFit(key.Length, value.Length);
+        puts.Put(key, value);
+    }
+
+    public bool Delete(ReadOnlySpan<byte> key) => Writer.Delete(key);
+
+    public void Commit()
+    {
+        ApplyPuts();
+        Store.Commit();
+    }
 
     public void Rollback()
     {
         Store.Rollback();
+        puts.Release();
         Reload();
     }
 
@@ -32,11 +83,12 @@ internal abstract class PagedIndex(BlockStore store) : IDiskIndex, IReportsRecov
     {
         BlockStore current = Store;
         BlockView view = current.OpenSnapshot();
-        return new Snapshot(current, view, CreateReader(view));
+        return new Snapshot(current, view, createReader(view));
     }
 
     public void Compact()
     {
+        ApplyPuts();
         BlockStore old = Store;
         Store = old.Rewrite(next => CopyTo(CreateOver(next)));
         beforeCompaction = Sum(beforeCompaction, old.Counters);
@@ -45,6 +97,7 @@ internal abstract class PagedIndex(BlockStore store) : IDiskIndex, IReportsRecov
 
     public IndexStatistics GetStatistics()
     {
+        ApplyPuts();
         Store.View.BeginRead();
         long cacheBytes = Store.CacheBytes;
         IndexStatistics shape = Describe();
@@ -65,6 +118,7 @@ internal abstract class PagedIndex(BlockStore store) : IDiskIndex, IReportsRecov
 
     public void Check()
     {
+        ApplyPuts();
         Store.Check();
         var census = new BlockCensus(Store);
         CheckStructure(census);
@@ -73,14 +127,11 @@ internal abstract class PagedIndex(BlockStore store) : IDiskIndex, IReportsRecov
 
     public void Dispose() => Store.Dispose();
 
-    /// <summary>A reader of one version. It must not depend on this index, which another thread may be changing.</summary>
-    protected abstract IIndexReader CreateReader(BlockView view);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected void ApplyPuts() => puts.EndSeries();
 
     /// <summary>The same engine over another store.</summary>
-    protected abstract PagedIndex CreateOver(BlockStore other);
-
-    /// <summary>Drops whatever the engine remembers of <see cref="Store"/>, after a rollback or a compaction.</summary>
-    protected abstract void Reload();
+    protected abstract PagedIndex<TWriter> CreateOver(BlockStore other);
 
     /// <summary>The engine's own figures. The store adds blocks, free bytes and settings.</summary>
     protected abstract IndexStatistics Describe();
@@ -88,8 +139,14 @@ internal abstract class PagedIndex(BlockStore store) : IDiskIndex, IReportsRecov
     /// <summary>Verifies the engine's invariants, and claims each block that it reaches.</summary>
     protected abstract void CheckStructure(BlockCensus census);
 
-    /// <summary>Fills an empty index with this one's pairs.</summary>
-    protected virtual void CopyTo(PagedIndex target)
+    [MemberNotNull(nameof(reader), nameof(writer), nameof(puts))]
+    private void Reload()
+    {
+        (reader, writer) = (createReader(Store.View), createWriter(Store));
+        puts = new PutBuffer(Store, writer);
+    }
+
+    private void CopyTo(PagedIndex<TWriter> target)
     {
         using ICursor pairs = OpenCursor();
         if (target is IBulkLoadable loadable)
@@ -102,6 +159,9 @@ internal abstract class PagedIndex(BlockStore store) : IDiskIndex, IReportsRecov
         {
             target.Put(pairs.Key, pairs.Value);
         }
+
+        target.ApplyPuts();
+        target.puts.Release();
     }
 
     private static IoCounters Sum(IoCounters a, IoCounters b) => new()

@@ -6,6 +6,12 @@ namespace IndexLab.Storage;
 /// <param name="Layout">The engine's parameters that are chosen when the file is made, and kept in its header.</param>
 internal sealed record StoreFormat(string Engine, int Version, IReadOnlyList<Parameter> Layout)
 {
+    /// <summary>Puts a changed leaf into its stored form, for an engine that edits it in a looser one.</summary>
+    public Action<byte[]>? SealLeaf { get; init; }
+
+    /// <summary>The same for an index block.</summary>
+    public Action<byte[]>? SealIndex { get; init; }
+
     public IEnumerable<Parameter> PerFile => Layout.Concat(StoreParameters.PerFile);
 
     public IEnumerable<Parameter> Parameters => PerFile.Concat(StoreParameters.PerOpen);

@@ -12,6 +12,9 @@ internal static class StoreParameters
     public static Parameter CacheLeaves { get; } =
         Parameter.Switch("cache-leaves", "Keep buckets and leaves in the cache", true);
 
+    public static Parameter PutBuffer { get; } =
+        Parameter.Switch("put-buffer", "Apply a long series of puts leaf by leaf", true);
+
     public static Parameter WholeBlocks { get; } =
         Parameter.Switch("whole-blocks", "Store a block at its full size, not its used length", false);
 
@@ -20,7 +23,7 @@ internal static class StoreParameters
 
     /// <summary>Chosen anew at each open.</summary>
     public static IReadOnlyList<Parameter> PerOpen { get; } =
-        [CommonParameters.CacheSize, Commit, CommonParameters.Durability, IndexBuffer, CacheLeaves];
+        [CommonParameters.CacheSize, Commit, CommonParameters.Durability, IndexBuffer, CacheLeaves, PutBuffer];
 
     /// <summary>Chosen when the file is made, and kept in its header.</summary>
     public static IReadOnlyList<Parameter> PerFile { get; } = [CommonParameters.BlockSize, WholeBlocks, Compression];

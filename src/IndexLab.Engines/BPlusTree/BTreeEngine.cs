@@ -7,7 +7,7 @@ namespace IndexLab.Engines;
 public sealed class BTreeEngine : EngineDescriptor
 {
     private const string Textbook = "append-split=off:merge=off:front-coding=off:vector-search=off:strip-prefix=off"
-        + ":whole-blocks=on:cache-leaves=off:commit=in-place";
+        + ":whole-blocks=on:cache-leaves=off:put-buffer=off:commit=in-place";
 
     /// <inheritdoc/>
     public override string Name => BTreeFormat.Store.Engine;

@@ -24,7 +24,11 @@ internal static class BTreeFormat
         Parameter.Switch("merge", "Merge a node under a third full with a sibling, or refill it from one", true);
 
     public static StoreFormat Store { get; } =
-        new("btree", 1, [SplitFactor, Separators, AppendSplit, Rotation, Merge, .. Packing.Parameters]);
+        new("btree", 1, [SplitFactor, Separators, AppendSplit, Rotation, Merge, .. Packing.Parameters])
+        {
+            SealLeaf = SortedBlockSplice.Seal,
+            SealIndex = SortedBlockSplice.Seal,
+        };
 
     /// <summary>Inner nodes are few and every search reads them, so their runs are a quarter as long as a leaf's.</summary>
     public static Packing InnerPacking(EngineSettings settings)

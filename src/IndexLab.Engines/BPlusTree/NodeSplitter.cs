@@ -65,15 +65,11 @@ internal sealed class NodeSplitter(BlockStore store)
         Promoted.Clear();
         int interval = spare == 0 ? SplitInterval : RotationInterval;
         int end = aim < Count && Count >= 2 * Fewest ? CutNear(aim, interval) : LongestFit(0);
-        Packer.Write(new SortedBlock(store.Edit(first)), Range(0, end));
+        WriteNode(0, end, first);
         for (int start = end; start < Count; start = end, spare = 0)
         {
             end = LongestFit(start);
-            byte[] block = spare != 0
-                ? store.Edit(spare)
-                : store.Allocate(isLeaf ? BlockRole.Leaf : BlockRole.Index, out spare);
-            Packer.Write(new SortedBlock(block), Range(start, end));
-            Promoted.AddChild(Entries.Key(start)[..SeparatorLength(start)], spare);
+            WriteNode(start, end, spare);
         }
 
         if (spare != 0)
@@ -82,12 +78,43 @@ internal sealed class NodeSplitter(BlockStore store)
         }
     }
 
+    /// <summary>Writes any number of pairs as leaves, splitting by the factor again and again until each part fits.</summary>
+    public void Spread(double splitFactor, int first)
+    {
+        Promoted.Clear();
+        Stack<int> ends = new([Count]);
+        for (int start = 0; ends.TryPeek(out int end);)
+        {
+            if (Fits(start, end))
+            {
+                WriteNode(start, end, start == 0 ? first : 0);
+                start = ends.Pop();
+            }
+            else
+            {
+                int cut = Math.Clamp(start + (int)Math.Round((end - start) / (1 + splitFactor)), start + 1, end - 1);
+                ends.Push(shortestSeparators ? ShortestSeparatorNear(cut, Math.Min(cut - start, end - cut) / SplitInterval) : cut);
+            }
+        }
+    }
+
+    // Number 0 asks for a new block.
+    private void WriteNode(int start, int end, int number)
+    {
+        byte[] block = number != 0 ? store.Edit(number) : store.Allocate(isLeaf ? BlockRole.Leaf : BlockRole.Index, out number);
+        Packer.Write(new SortedBlock(block), Range(start, end));
+        if (start > 0)
+        {
+            Promoted.AddChild(Entries.Key(start)[..SeparatorLength(start)], number);
+        }
+    }
+
     private int CutNear(int aim, int interval)
     {
         int cut = Math.Clamp(aim, Fewest, Count - Fewest);
         if (shortestSeparators)
         {
-            cut = ShortestSeparatorNear(cut, interval);
+            cut = ShortestSeparatorNear(cut, Math.Min(cut, Count - cut) / interval);
         }
 
         if (!Fits(cut, Count))
@@ -106,10 +133,10 @@ internal sealed class NodeSplitter(BlockStore store)
     }
 
     // Bayer and Unterauer's split interval: a slightly uneven split buys a shorter separator.
-    private int ShortestSeparatorNear(int cut, int interval)
+    private int ShortestSeparatorNear(int cut, int reach)
     {
         int best = cut;
-        for (int distance = 1; distance <= Math.Min(cut, Count - cut) / interval; distance++)
+        for (int distance = 1; distance <= reach; distance++)
         {
             best = SeparatorLength(cut - distance) < SeparatorLength(best) ? cut - distance : best;
             best = SeparatorLength(cut + distance) < SeparatorLength(best) ? cut + distance : best;

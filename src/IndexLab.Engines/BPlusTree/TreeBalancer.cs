@@ -40,7 +40,7 @@ internal sealed class TreeBalancer(BlockStore store, TreePath path)
 
     public void PutInFullLeaf(ReadOnlySpan<byte> key, StoredValue value)
     {
-        bool appends = splitsAppends && IsAfterAllKeys(key);
+        bool appends = Appends(key);
         if (rotates && !appends && ChooseSibling(0, key, out int left, out int room) && room >= store.Capacity / RotationRoom)
         {
             UnpackSiblings(0, left);
@@ -49,24 +49,35 @@ internal sealed class TreeBalancer(BlockStore store, TreePath path)
             return;
         }
 
-        UnpackLeaf().Set(key, value);
+        SortedBlockEditor.Unpack(path.Read(0), StartLeaf());
+        splitter.Entries.Set(key, value);
         splitter.Write(appends ? splitter.Count - 1 : SplitPoint, path[0]);
         Promote(1, appends);
     }
 
-    /// <summary>The pairs of the path's leaf, for the caller to add to.</summary>
-    public EntryList UnpackLeaf()
+    /// <summary>Whether a key comes after all others, so that a split should leave the last leaf full.</summary>
+    public bool Appends(ReadOnlySpan<byte> key) => splitsAppends && IsAfterAllKeys(key);
+
+    /// <summary>An empty list, for the caller to fill with what is to replace the path's leaf.</summary>
+    public EntryList StartLeaf()
     {
         splitter.Start(0);
-        SortedBlockEditor.Unpack(path.Read(0), splitter.Entries);
         return splitter.Entries;
     }
 
-    /// <summary>Writes what <see cref="UnpackLeaf"/> returned, as leaves that are full but for the last.</summary>
-    public void WriteFullLeaves()
+    /// <summary>Writes what <see cref="StartLeaf"/> returned, as one leaf or as many as it needs.</summary>
+    public void WriteLeaves(bool appends)
     {
-        splitter.Write(splitter.Count, path[0]);
-        Promote(1, appends: true);
+        if (appends)
+        {
+            splitter.Write(splitter.Count, path[0]);
+        }
+        else
+        {
+            splitter.Spread(splitFactor, path[0]);
+        }
+
+        Promote(1, appends);
     }
 
     /// <summary>Restores the tree after a key has left the path's leaf.</summary>
@@ -95,7 +106,7 @@ internal sealed class TreeBalancer(BlockStore store, TreePath path)
     private bool IsAfterAllKeys(ReadOnlySpan<byte> key)
     {
         cursor.Enter(path.Read(0));
-        return !cursor.Seek(key) && path.EndsAtLastLeaf();
+        return !cursor.Seek(key) && !path.TryGetNextSeparator(key, out _);
     }
 
     // Adds the splitter's new nodes to the node at a level, which may split in turn.

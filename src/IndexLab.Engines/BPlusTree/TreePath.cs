@@ -28,19 +28,22 @@ internal sealed class TreePath(BlockView view)
         return nodes[0] = number;
     }
 
-    public bool EndsAtLastLeaf()
+    /// <summary>Finds where the keys of the path's leaf end. The separator is valid until the next call on the path.</summary>
+    public bool TryGetNextSeparator(scoped ReadOnlySpan<byte> key, out ReadOnlySpan<byte> separator)
     {
         for (int level = 1; level < state.Height; level++)
         {
             cursor.Enter(Read(level));
-            cursor.MoveLast();
-            if (cursor.Value.AsChild() != nodes[level - 1])
+            cursor.SeekChild(key);
+            if (cursor.MoveNext())
             {
-                return false;
+                separator = cursor.Key;
+                return true;
             }
         }
 
-        return true;
+        separator = default;
+        return false;
     }
 
     /// <summary>Fills <see cref="Family"/> for the node at a level below the root.</summary>

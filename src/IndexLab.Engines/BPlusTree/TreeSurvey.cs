@@ -21,7 +21,7 @@ internal sealed class TreeSurvey(BlockStore store)
             else
             {
                 leaves++;
-                leafBytes += Block.GetUsed(view.Read(visit.Number));
+                leafBytes += new SortedBlock(view.Read(visit.Number)).Used;
             }
         }
 

@@ -3,16 +3,14 @@ using IndexLab.Storage;
 namespace IndexLab.Engines.BPlusTree;
 
 /// <summary>Inserts and deletes keys. What does not stay within one leaf, it leaves to the balancer.</summary>
-internal sealed class TreeWriter
+internal sealed class TreeWriter : IMergingWriter
 {
-    // What a bulk load gathers before it writes leaves, in blocks.
-    private const int BulkBatch = 16;
-
     private readonly BlockStore store;
     private readonly TreeState state;
     private readonly TreePath path;
     private readonly SortedBlockEditor editor;
     private readonly TreeBalancer balancer;
+    private readonly LeafMerger merger;
 
     public TreeWriter(BlockStore store)
     {
@@ -21,6 +19,7 @@ internal sealed class TreeWriter
         path = new TreePath(store.View);
         editor = new SortedBlockEditor(Packing.From(store.Settings), store.Capacity);
         balancer = new TreeBalancer(store, path);
+        merger = new LeafMerger(store);
     }
 
     public void Put(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
@@ -54,24 +53,34 @@ internal sealed class TreeWriter
         return deleted;
     }
 
+    public int LeafOf(ReadOnlySpan<byte> key) => state.Height == 0 ? 0 : path.Descend(key);
+
+    public void BulkLoad(SortedPairs pairs) => Merge(pairs, fillsLeaves: true);
+
+    /// <summary>Rotation acts on one full leaf at a time, so with it the keys go in singly.</summary>
+    public bool Merges => !store.Settings.IsOn(BTreeFormat.Rotation);
+
+    public void Merge(ICursor sorted) => Merge(new SortedPairs(sorted, traits: null), fillsLeaves: false);
+
     // The tree is whole after each batch, so a refused pair leaves the ones before it in place.
-    public void BulkLoad(SortedPairs pairs)
+    private void Merge(SortedPairs pairs, bool fillsLeaves)
     {
-        Span<byte> reference = stackalloc byte[OverflowChain.ReferenceSize];
         while (pairs.HasPair)
         {
             store.BeginChange();
-            FindOrPlantLeaf(pairs.Key);
-            EntryList entries = balancer.UnpackLeaf();
-            long room = entries.ByteCount + (BulkBatch * store.Capacity);
-            for (; pairs.HasPair && room > 0; pairs.Advance())
+            int leaf = FindOrPlantLeaf(pairs.Key);
+            bool appends = fillsLeaves || balancer.Appends(pairs.Key);
+            bool isLast = !path.TryGetNextSeparator(pairs.Key, out ReadOnlySpan<byte> next);
+            SortedBlockEditor.Unpack(new SortedBlock(store.View.Read(leaf)), merger.Start(balancer.StartLeaf()));
+            int added = 0;
+            while (pairs.HasPair && merger.HasRoom && (isLast || pairs.Key.SequenceCompareTo(next) < 0))
             {
-                entries.Add(pairs.Key, StoredValue.For(store, pairs.Key.Length, pairs.Value, reference));
-                room -= pairs.Key.Length + pairs.Value.Length;
-                state.Keys++;
+                added += merger.Take(pairs) ? 1 : 0;
             }
 
-            balancer.WriteFullLeaves();
+            merger.Finish();
+            balancer.WriteLeaves(appends);
+            state.Keys += added;
             store.EndChange();
         }
 

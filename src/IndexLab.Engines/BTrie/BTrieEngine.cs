@@ -23,7 +23,7 @@ public sealed class BTrieEngine : EngineDescriptor
     protected override IReadOnlyDictionary<string, string> Presets { get; } = new Dictionary<string, string>
     {
         ["paper"] = "split-rule=threshold:packed-nodes=off:path-compression=off:front-coding=off:vector-search=off"
-            + ":strip-prefix=off:whole-blocks=on:cache-leaves=off:commit=in-place",
+            + ":strip-prefix=off:whole-blocks=on:cache-leaves=off:put-buffer=off:commit=in-place",
     };
 
     /// <inheritdoc/>

@@ -3,42 +3,23 @@ using IndexLab.Storage;
 namespace IndexLab.Engines.BTrie;
 
 /// <summary>An open B-trie.</summary>
-internal sealed class BTrieIndex(BlockStore store, EngineTraits traits) : PagedIndex(store), IBulkLoadable, IHasTrieOutline
+internal sealed class BTrieIndex(BlockStore store, EngineTraits traits)
+    : PagedIndex<TrieWriter>(store, traits, view => new TrieReader(view), blocks => new TrieWriter(blocks)), IBulkLoadable, IHasTrieOutline
 {
-    private TrieReader reader = new(store.View);
-    private TrieWriter? writer;
-
-    private TrieWriter Writer => writer ??= new TrieWriter(Store);
-
-    public override bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value) => reader.TryGet(key, out value);
-
-    public override ICursor OpenCursor() => reader.OpenCursor();
-
-    public override void Put(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
-    {
-        traits.RequireFit(key.Length, value.Length);
-        Writer.Put(key, value);
-    }
-
-    public override bool Delete(ReadOnlySpan<byte> key) => Writer.Delete(key);
-
     public void BulkLoad(ICursor sorted)
     {
-        if (!new TrieState(Store.View).Root.IsNull)
-        {
-            throw new IndexLabException("A bulk load needs an empty index.");
-        }
-
-        Writer.BulkLoad(new SortedPairs(sorted, traits));
+        ApplyPuts();
+        SortedPairs.RequireEmpty(new TrieState(Store.View).Keys);
+        Writer.BulkLoad(new SortedPairs(sorted, Traits));
     }
 
-    public TrieOutline GetOutline(int levels) => new TrieSurvey(Store).Outline(levels);
+    public TrieOutline GetOutline(int levels)
+    {
+        ApplyPuts();
+        return new TrieSurvey(Store).Outline(levels);
+    }
 
-    protected override IIndexReader CreateReader(BlockView view) => new TrieReader(view);
-
-    protected override PagedIndex CreateOver(BlockStore other) => new BTrieIndex(other, traits);
-
-    protected override void Reload() => (reader, writer) = (new TrieReader(Store.View), null);
+    protected override PagedIndex<TrieWriter> CreateOver(BlockStore other) => new BTrieIndex(other, Traits);
 
     protected override IndexStatistics Describe() => new TrieSurvey(Store).Describe();
 

@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Runtime.InteropServices;
 
 namespace IndexLab.Engines.BTrie;
 
@@ -69,19 +70,18 @@ internal sealed class NodeDraft
         Array.Clear(packed, 0, TrieNode.HeaderSize);
         Prefix.CopyTo(packed.AsSpan(TrieNode.HeaderSize));
         (int at, int ranges) = (TrieNode.HeaderSize + prefixLength, 0);
-        for (int lead = 0; lead < Fanout; lead++)
+        ReadOnlySpan<uint> pointers = MemoryMarshal.Cast<TriePointer, uint>(children);
+        for (int lead = 0, length = 0; length >= 0; lead += length)
         {
-            if (lead % 64 == 0)
+            for (int laterWord = (lead / 64) + 1; laterWord < Fanout / 64; laterWord++)
             {
-                packed[lead / 64] = (byte)ranges;
+                packed[laterWord]++;
             }
 
-            if (lead == 0 || children[lead] != children[lead - 1])
-            {
-                packed[TrieNode.StartsOffset + (lead / 8)] |= (byte)(1 << (lead % 8));
-                BinaryPrimitives.WriteUInt32LittleEndian(packed.AsSpan(at), children[lead].Bits);
-                (at, ranges) = (at + TriePointer.Size, ranges + 1);
-            }
+            packed[TrieNode.StartsOffset + (lead / 8)] |= (byte)(1 << (lead % 8));
+            BinaryPrimitives.WriteUInt32LittleEndian(packed.AsSpan(at), pointers[lead]);
+            (at, ranges) = (at + TriePointer.Size, ranges + 1);
+            length = pointers[lead..].IndexOfAnyExcept(pointers[lead]);
         }
 
         packed[TrieNode.PrefixLengthOffset] = (byte)prefixLength;

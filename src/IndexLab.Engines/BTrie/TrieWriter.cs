@@ -3,17 +3,15 @@ using IndexLab.Storage;
 namespace IndexLab.Engines.BTrie;
 
 /// <summary>Inserts and deletes keys.</summary>
-internal sealed class TrieWriter
+internal sealed class TrieWriter : IMergingWriter
 {
-    // What a bulk load gathers before it writes buckets, in blocks.
-    private const int BulkBatch = 16;
-
     private readonly BlockStore store;
     private readonly BlockView view;
     private readonly TrieState state;
     private readonly NodeStore nodes;
     private readonly SortedBlockEditor editor;
     private readonly BucketSplitter splitter;
+    private readonly LeafMerger merger;
     private readonly SplitRule splitRule;
     private readonly NodeDraft draft = new();
     private readonly EntryList entries = new();
@@ -30,6 +28,7 @@ internal sealed class TrieWriter
         nodes = new NodeStore(store, settings.IsOn(BTrieFormat.PackedNodes));
         editor = new SortedBlockEditor(Packing.From(settings), store.Capacity);
         splitter = new BucketSplitter(store, nodes, editor.Packer, settings.IsOn(BTrieFormat.PathCompression));
+        merger = new LeafMerger(store);
         double factor = settings.GetNumber(CommonParameters.SplitFactor);
         splitRule = settings.GetText(BTrieFormat.SplitRule) == "nearest" ? SplitRules.Nearest(factor) : SplitRules.Threshold(factor);
     }
@@ -62,7 +61,7 @@ internal sealed class TrieWriter
             else
             {
                 // The bucket is full, or a new one engulfs a null range.
-                Unpack(end.Child);
+                Unpack(end.Child, entries);
                 entries.Set(key[end.Depth..], stored);
                 splitter.Place(end.Node, path[end.Level], key[end.Depth], entries, splitRule, isFull: place.IsBucket);
             }
@@ -90,9 +89,14 @@ internal sealed class TrieWriter
         return deleted;
     }
 
-    public void BulkLoad(SortedPairs pairs)
+    public int LeafOf(ReadOnlySpan<byte> key) => TrieSearch.Follow(view, state.Root, key, out _).Block;
+
+    public void BulkLoad(SortedPairs pairs) => Merge(pairs, SplitRules.FillLeft(editor.Packer, store.Capacity));
+
+    public void Merge(ICursor sorted) => Merge(new SortedPairs(sorted, traits: null), splitRule);
+
+    private void Merge(SortedPairs pairs, SplitRule rule)
     {
-        SplitRule fillLeft = SplitRules.FillLeft(editor.Packer, store.Capacity);
         Span<byte> reference = stackalloc byte[OverflowChain.ReferenceSize];
         while (pairs.HasPair)
         {
@@ -100,35 +104,35 @@ internal sealed class TrieWriter
             Descent end = MakeWay(pairs.Key);
             if (end.Stop == Stop.AtNode)
             {
-                PutInNode(end, StoredValue.For(store, pairs.Key.Length, pairs.Value, reference));
-                state.Keys++;
+                state.Keys += PutInNode(end, StoredValue.For(store, pairs.Key.Length, pairs.Value, reference)) ? 0 : 1;
                 pairs.Advance();
             }
             else
             {
-                GatherRange(end, pairs, reference);
-                splitter.Place(end.Node, path[end.Level], entries.Key(0)[0], entries, fillLeft, isFull: false);
+                GatherRange(end, pairs);
+                splitter.Place(end.Node, path[end.Level], entries.Key(0)[0], entries, rule, isFull: false);
             }
 
             store.EndChange();
-            pairs.ThrowIfRefused();
         }
+
+        pairs.ThrowIfRefused();
     }
 
     // Takes the pairs that follow for as long as they fall in the same range of the same node.
-    private void GatherRange(Descent end, SortedPairs pairs, Span<byte> reference)
+    private void GatherRange(Descent end, SortedPairs pairs)
     {
         int high = nodes.Read(end.Node).RangeHigh(pairs.Key[end.Depth]);
-        Unpack(end.Child);
-        int limit = entries.ByteCount + (BulkBatch * store.Capacity);
+        int added = 0;
+        Unpack(end.Child, merger.Start(entries));
         do
         {
-            entries.Add(pairs.Key[end.Depth..], StoredValue.For(store, pairs.Key.Length, pairs.Value, reference));
-            state.Keys++;
-            limit -= pairs.Value.Length;
-            pairs.Advance();
+            added += merger.Take(pairs, end.Depth) ? 1 : 0;
         }
-        while (pairs.HasPair && pairs.SharedWithPrevious >= end.Depth && pairs.Key[end.Depth] <= high && entries.ByteCount < limit);
+        while (pairs.HasPair && pairs.SharedWithPrevious >= end.Depth && pairs.Key[end.Depth] <= high && merger.HasRoom);
+
+        merger.Finish();
+        state.Keys += added;
     }
 
     // Unlike TrieSearch, it notes the path, which a change to a node needs.
@@ -221,13 +225,13 @@ internal sealed class TrieWriter
         return editor.TryPut(bucket, suffix, value, found, position);
     }
 
-    private void Unpack(TriePointer child)
+    private void Unpack(TriePointer child, EntryList list)
     {
-        entries.Clear();
+        list.Clear();
         if (!child.IsNull)
         {
             var bucket = new SortedBlock(view.Read(child.Block));
-            SortedBlockEditor.Unpack(bucket, entries, bucket.IsPure() ? [bucket.Low] : []);
+            SortedBlockEditor.Unpack(bucket, list, bucket.IsPure() ? [bucket.Low] : []);
         }
     }
 

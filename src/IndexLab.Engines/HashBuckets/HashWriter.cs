@@ -3,7 +3,7 @@ using IndexLab.Storage;
 namespace IndexLab.Engines.HashBuckets;
 
 /// <summary>Inserts and deletes keys. When buckets split and merge is all that the hash designs differ in.</summary>
-internal abstract class HashWriter(BlockStore store)
+internal abstract class HashWriter(BlockStore store) : IBlockWriter
 {
     protected BlockStore Store { get; } = store;
 
@@ -47,6 +47,8 @@ internal abstract class HashWriter(BlockStore store)
         Store.EndChange();
         return found;
     }
+
+    public int LeafOf(ReadOnlySpan<byte> key) => Directory.BucketOf(KeyHash.Of(key));
 
     /// <summary>Verifies what the design demands of its directory, beyond leading every key to its bucket.</summary>
     public abstract void CheckDirectory();

@@ -22,7 +22,7 @@ public sealed class LinearHashEngine : EngineDescriptor
     public override bool Recognizes(ReadOnlySpan<byte> head) => Format.Recognizes(head);
 
     /// <inheritdoc/>
-    public override EngineTraits GetTraits(EngineSettings settings) => HashIndex.Traits(settings);
+    public override EngineTraits GetTraits(EngineSettings settings) => HashIndex.TraitsFor(settings);
 
     /// <inheritdoc/>
     public override IDiskIndex Open(string path, OpenMode mode, EngineSettings settings) =>

@@ -58,7 +58,7 @@ internal static class EntryCoding
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static StoredValue ValueAt(byte[] block, int at, int valueLength) =>
-        new(new ReadOnlySpan<byte>(block, at, Extent(valueLength)), valueLength < 0);
+        new(Raw.Span(block, at, Extent(valueLength)), valueLength < 0);
 
     /// <summary>Whether a block of this value width can hold a value.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -50,8 +50,8 @@ internal sealed class EntryList
     public void Append(ReadOnlySpan<byte> key, StoredValue value, int shared)
     {
         Reserve(key.Length + value.Bytes.Length);
-        key.CopyTo(bytes.AsSpan(ByteCount));
-        value.Bytes.CopyTo(bytes.AsSpan(ByteCount + key.Length));
+        key.CopyShort(bytes, ByteCount);
+        value.Bytes.CopyShort(bytes, ByteCount + key.Length);
         Push(new Entry(ByteCount, key.Length, value.Bytes.Length, value.IsOverflow) { Shared = shared });
     }
 
@@ -119,24 +119,24 @@ internal sealed class EntryList
         return low;
     }
 
-    // Whole vectors, so up to 15 bytes too many: both sides have the slack, and there is no tail to mispredict.
+    // Whole vectors, so up to 32 bytes too many: both sides have the slack, and there is no tail to mispredict.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void CopyLoosely(byte[] source, int from, int to, int length)
     {
         int copied = 0;
         do
         {
-            Vector128.Create(source, from + copied).CopyTo(bytes, to + copied);
+            Vector256.LoadUnsafe(in Raw.At(source, from + copied)).CopyTo(bytes, to + copied);
         }
-        while ((copied += Vector128<byte>.Count) < length);
+        while ((copied += Vector256<byte>.Count) < length);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Reserve(int length)
     {
-        if (ByteCount + length + Vector128<byte>.Count > bytes.Length)
+        if (ByteCount + length + Vector256<byte>.Count > bytes.Length)
         {
-            Array.Resize(ref bytes, 2 * (ByteCount + length + Vector128<byte>.Count));
+            Array.Resize(ref bytes, 2 * (ByteCount + length + Vector256<byte>.Count));
         }
 
         if (Count == entries.Length)

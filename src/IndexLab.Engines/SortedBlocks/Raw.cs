@@ -16,6 +16,10 @@ internal static class Raw
         ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(block), (nuint)(uint)offset);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ReadOnlySpan<byte> Span(byte[] block, int offset, int length) =>
+        MemoryMarshal.CreateReadOnlySpan(in At(block, offset), length);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int UInt16(byte[] block, int offset) => BitConverter.IsLittleEndian
         ? Unsafe.ReadUnaligned<ushort>(in At(block, offset))
         : BinaryPrimitives.ReadUInt16LittleEndian(block.AsSpan(offset));

@@ -10,7 +10,7 @@ namespace IndexLab.Engines;
 /// | store header:3 | has heads:1 | low:1 | high:1 | runs:2 | count:2 | value width:2 | prefix length:2 |
 /// | prefix | heads: 4 × runs | offsets: 2 × (runs + 1) | runs of entries… |
 /// </code>
-/// Keys are stored without the prefix. Offsets count from the first entry, and the last marks the end. The value
+/// Keys are stored without the prefix. Offsets count from their own end, and the last ends the last run. The value
 /// width is every value's length, or a code of <see cref="EntryCoding"/>. Low and high are the engine's.
 /// </remarks>
 internal readonly struct SortedBlock(byte[] bytes)
@@ -28,7 +28,11 @@ internal readonly struct SortedBlock(byte[] bytes)
 
     public byte[] Bytes { get; } = bytes;
 
-    public int Used { get => Read(0); set => Block.SetUsed(Bytes, value); }
+    /// <summary>Where the last entry ends.</summary>
+    public int End { get => Read(0); set => Block.SetUsed(Bytes, value); }
+
+    /// <summary>The bytes that the block needs: those up to its end, less the hole that a splice may leave.</summary>
+    public int Used => End - Read(Directory.Offsets);
 
     public bool HasHeads { get => Raw.At(Bytes, HasHeadsOffset) != 0; set => Bytes[HasHeadsOffset] = value ? (byte)1 : (byte)0; }
 

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
 namespace IndexLab.Engines;
@@ -12,13 +13,14 @@ internal sealed class SortedBlockCursor
     private int width;
     private int keyLength;
     private int suffixStart;
+    private int firstEntry;
     private int run;
     private int runEnd;
     private int entryStart;
     private int entryEnd;
     private int valueLength;
 
-    public ReadOnlySpan<byte> Key => new(key, 0, keyLength);
+    public ReadOnlySpan<byte> Key => Raw.Span(key, 0, keyLength);
 
     public StoredValue Value
     {
@@ -41,11 +43,16 @@ internal sealed class SortedBlockCursor
     {
         (bytes, directory, width) = (block.Bytes, block.Directory, block.ValueWidth);
         SetKeyFrom(stemLength, block.Prefix);
-        suffixStart = keyLength;
+        (suffixStart, firstEntry) = (keyLength, block.RunStart(directory, 0));
     }
 
-    /// <summary>Keeps the position, in another buffer with the same block in it.</summary>
-    public void Rebind(byte[] sameBlock) => bytes = sameBlock;
+    /// <summary>Keeps the position, in another buffer with the same block in it, which may have been sealed since.</summary>
+    public void Rebind(byte[] sameBlock)
+    {
+        bytes = sameBlock;
+        int shift = Block.RunStart(directory, 0) - firstEntry;
+        (firstEntry, runEnd, entryStart, entryEnd) = (firstEntry + shift, runEnd + shift, entryStart + shift, entryEnd + shift);
+    }
 
     public bool MoveFirst() => MoveToRun(0);
 
@@ -108,6 +115,7 @@ internal sealed class SortedBlockCursor
         }
 
         run = number;
+        Raw.Prefetch(bytes, runEnd + (4 * Raw.CacheLine), lines: 2);
         runEnd = Block.RunStart(directory, number + 1);
         entryEnd = Block.RunStart(directory, number);
         ReadEntry(entryEnd, suffixStart);
@@ -153,16 +161,20 @@ internal sealed class SortedBlockCursor
         int length = valueLength = EntryCoding.ReadLengths(block, ref at, width, runEnd, out int suffixLength);
         (entryStart, entryEnd) = (entryEnd, at + suffixLength + EntryCoding.Extent(length));
         keyLength = kept + suffixLength;
-        if (suffixLength <= Vector128<byte>.Count && kept + Vector128<byte>.Count <= key.Length)
+        byte[] target = key;
+        if (suffixLength <= Vector256<byte>.Count && kept + Vector256<byte>.Count <= target.Length)
         {
             // A fixed-size copy has no length to mispredict. It may read the block's slack.
-            Vector128.Create(block, at).CopyTo(key, kept);
+            Vector256.LoadUnsafe(in Raw.At(block, at)).StoreUnsafe(ref MemoryMarshal.GetArrayDataReference(target), (uint)kept);
         }
         else
         {
-            SetKeyFrom(kept, new ReadOnlySpan<byte>(block, at, suffixLength));
+            CopyLongSuffix(kept, at, suffixLength);
         }
     }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void CopyLongSuffix(int kept, int at, int length) => SetKeyFrom(kept, new ReadOnlySpan<byte>(bytes, at, length));
 
     private void ReserveKey()
     {

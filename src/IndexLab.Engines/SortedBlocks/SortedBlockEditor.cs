@@ -18,7 +18,7 @@ internal sealed class SortedBlockEditor(Packing packing, int capacity)
     {
         if (found && position.ValueLength == (value.IsOverflow ? ~value.Bytes.Length : value.Bytes.Length))
         {
-            value.Bytes.CopyTo(block.Bytes.AsSpan(position.ValueOffset));
+            value.Bytes.CopyShort(block.Bytes, position.ValueOffset);
             return true;
         }
 
@@ -89,8 +89,8 @@ internal sealed class SortedBlockEditor(Packing packing, int capacity)
 
         EntryCoding.WriteNumber(bytes, ref at, position.SharedWithPrevious);
         EntryCoding.WriteLengths(bytes, ref at, suffix.Length, code, width);
-        suffix.CopyTo(bytes.AsSpan(at));
-        value.Bytes.CopyTo(bytes.AsSpan(at + suffix.Length));
+        suffix.CopyShort(bytes, at);
+        value.Bytes.CopyShort(bytes, at + suffix.Length);
         if (trimsNext)
         {
             at += suffix.Length + value.Bytes.Length;

@@ -53,7 +53,7 @@ internal sealed class SortedBlockPacker(Packing packing)
         RunDirectory directory = block.Directory;
         WriteRuns(block, 0, directory.Entries, range with { Skip = range.Skip + layout.Prefix });
         block.Write(directory.Offsets + (RunCount * SortedBlock.OffsetSize), layout.EntryBytes);
-        block.Used = directory.Entries + layout.EntryBytes;
+        block.End = directory.Entries + layout.EntryBytes;
     }
 
     /// <summary>Cuts entries into runs, for <see cref="WriteRuns"/>.</summary>
@@ -99,7 +99,7 @@ internal sealed class SortedBlockPacker(Packing packing)
 
                 EntryCoding.WriteLengths(bytes, ref at, entry.KeyLength - kept, EntryCoding.CodeOf(entry.ValueLength, entry.IsOverflow), width);
                 ReadOnlySpan<byte> tail = range.Entries.Tail(entry, kept);
-                tail.CopyTo(bytes.AsSpan(at));
+                tail.CopyShort(bytes, at);
                 at += tail.Length;
             }
         }

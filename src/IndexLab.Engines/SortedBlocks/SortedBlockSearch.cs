@@ -185,7 +185,7 @@ internal static class SortedBlockSearch
             return;
         }
 
-        int runEnd = position.Offset = block.Used;
+        int runEnd = position.Offset = block.End;
         for (int at = block.RunStart(block.Directory, position.Run); at < runEnd; position.Index++)
         {
             if (position.Index > 0)

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace IndexLab.Storage;
 
 /// <summary>The resident blocks of the writer and its snapshots, under one byte budget.</summary>
@@ -62,6 +64,7 @@ internal sealed class BlockCache
 
     public bool AnySnapshotReadsLog => Locked(() => snapshots.Exists(view => view.ReadsLog));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public byte[]? GetDirty(int number) => (uint)number < (uint)dirty.Length && dirty[number] ? Writer.Resident[number] : null;
 
     public byte[] Load(BlockView view, int number)
@@ -119,6 +122,15 @@ internal sealed class BlockCache
             Block.SetRole(block, role);
             dirty[number] = true;
             return Admit(Writer, number, block);
+        }
+    }
+
+    public void SetAside(long bytes)
+    {
+        lock (table.Gate)
+        {
+            ChargedBytes += bytes;
+            Writer.NeedsAttention |= ChargedBytes > budget;
         }
     }
 

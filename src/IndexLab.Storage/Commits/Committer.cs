@@ -23,12 +23,12 @@ internal sealed class Committer
     private int slot;
     private bool rootIsDurable;
 
-    public Committer(StoreFile file, Recovery found, BlockCache cache, EngineSettings settings)
+    public Committer(StoreFile file, Recovery found, BlockCache cache, StoreFormat format, EngineSettings settings)
     {
         this.file = file;
         this.cache = cache;
         files = PhysicalFileSystem.For(settings);
-        codec = new BlockCodec(settings);
+        codec = new BlockCodec(format, settings);
         (root, slot, tree, _, table, log, _) = found;
         space = new FreeSpace(
             found.RootPlaces.Concat(tree.Pages).Where(place => place.Exists).Select(place => place.Extent), file.Path);

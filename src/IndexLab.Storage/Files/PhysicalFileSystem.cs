@@ -10,6 +10,12 @@ internal sealed class PhysicalFileSystem : IFileSystem
     /// <summary>The file system that an engine opened with these settings must use.</summary>
     public static IFileSystem For(EngineSettings settings) => settings.FileSystem ?? Instance;
 
+    /// <summary>The file behind a symbolic link, beside which its log and its drafts belong.</summary>
+    public static string FollowLinks(string path) =>
+        path.Length > 0 && new FileInfo(path) is { LinkTarget: not null } link
+            ? link.ResolveLinkTarget(returnFinalTarget: true)!.FullName
+            : path;
+
     public bool Exists(string path) => File.Exists(path);
 
     public IDevice Open(string path, OpenMode mode, bool readersBesideWriter = false)

@@ -17,7 +17,7 @@ internal readonly ref struct StoredBlock(ReadOnlySpan<byte> bytes, bool isCompre
 }
 
 /// <summary>Turns a block into its stored bytes: cut to its used length, padded, or compressed.</summary>
-internal sealed class BlockCodec(EngineSettings settings)
+internal sealed class BlockCodec(StoreFormat format, EngineSettings settings)
 {
     private const int SmallIndexUnit = 1024;
 
@@ -33,9 +33,10 @@ internal sealed class BlockCodec(EngineSettings settings)
         : Block.GetRole(block) == BlockRole.SmallIndex ? (Block.GetUsed(block) + SmallIndexUnit - 1) & -SmallIndexUnit
         : blockSize;
 
-    /// <summary>The result is valid until the next call.</summary>
+    /// <summary>Seals the block where it lies. The result is valid until the next call.</summary>
     public StoredBlock Encode(byte[] block)
     {
+        (Block.IsIndex(block) ? format.SealIndex : Block.GetRole(block) == BlockRole.Leaf ? format.SealLeaf : null)?.Invoke(block);
         int used = Block.GetUsed(block);
         if (compressAll || (compressOverflow && Block.GetRole(block) == BlockRole.Overflow))
         {

@@ -8,6 +8,7 @@ internal static class StoreOpener
     public static StoreFile Open(string path, OpenMode mode, StoreFormat format, EngineSettings settings)
     {
         IFileSystem files = PhysicalFileSystem.For(settings);
+        path = PhysicalFileSystem.FollowLinks(path);
         if (mode == OpenMode.Create && !files.Exists(path) && !Directory.Exists(path))
         {
             IDevice draft = StartDraft(path, format, settings);

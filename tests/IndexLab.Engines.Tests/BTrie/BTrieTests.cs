@@ -123,7 +123,7 @@ public class BTrieTests : TrieFixture
     {
         var random = new Random(6);
         byte[][] keys = [.. Enumerable.Range(0, 40_000).Select(_ => BitConverter.GetBytes(random.NextInt64()))];
-        Build(keys, "whole-blocks=on");
+        Build(keys, "whole-blocks=on:put-buffer=off");
         long before = FileLength;
         using IDiskIndex index = Open();
         index.Compact();

@@ -22,17 +22,21 @@ public class BTreeTests
     [Fact]
     public void Rotation_raises_the_fill_of_shuffled_keys_above_78_percent()
     {
-        Assert.InRange(Built(Sample, "block-size=4KiB").Fill!.Value, 0.6, 0.76);
+        Assert.InRange(Built(Sample, "block-size=4KiB:put-buffer=off").Fill!.Value, 0.6, 0.76);
         Assert.InRange(Built(Sample, "block-size=4KiB:rotation=on").Fill!.Value, 0.78, 1);
     }
 
     [Theory]
     [InlineData("", 0.95, 1)]
-    [InlineData("append-split=off:separators=whole", 0.47, 0.53)]
-    [InlineData("append-split=off:separators=whole:split-factor=1/4", 0.77, 0.83)]
-    [InlineData("append-split=off:separators=whole:split-factor=3", 0.22, 0.28)]
+    [InlineData("put-buffer=off:append-split=off:separators=whole", 0.47, 0.53)]
+    [InlineData("put-buffer=off:append-split=off:separators=whole:split-factor=1/4", 0.77, 0.83)]
+    [InlineData("put-buffer=off:append-split=off:separators=whole:split-factor=3", 0.22, 0.28)]
     public void The_split_point_decides_the_fill_of_sorted_keys(string settings, double low, double high) =>
         Assert.InRange(Built(Sample.Order(StringComparer.Ordinal), settings).Fill!.Value, low, high);
+
+    [Fact]
+    public void A_merged_batch_of_puts_splits_by_the_factor_too() =>
+        Assert.InRange(Built(Sample, "split-factor=20").Fill!.Value, 0.01, 0.6 * Built(Sample, "").Fill!.Value);
 
     [Fact]
     public void Compaction_fills_the_leaves()
@@ -65,7 +69,7 @@ public class BTreeTests
     [InlineData("merge=off", 0, 0.1)]
     public void Merging_keeps_leaves_a_third_full_after_most_keys_are_deleted(string settings, double low, double high)
     {
-        using ModelledIndex tree = Tree(settings);
+        using ModelledIndex tree = Tree("put-buffer=off:" + settings);
         tree.Put(Sample);
         tree.Delete(Shuffled(Sample, seed: 2).Skip(Sample.Length / 10));
         Assert.InRange(tree.Verify().Fill!.Value, low, high);

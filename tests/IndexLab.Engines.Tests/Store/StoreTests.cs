@@ -129,6 +129,25 @@ public class StoreTests : TrieFixture
     }
 
     [Fact]
+    public void Compacting_through_a_symbolic_link_rewrites_its_target()
+    {
+        Assert.SkipWhen(OperatingSystem.IsWindows(), "Links need a privilege.");
+        Build(Keys(10));
+        File.CreateSymbolicLink(IndexPath + ".link", IndexPath);
+        var engine = new BTrieEngine();
+        using (IDiskIndex linked = engine.Open(IndexPath + ".link", OpenMode.Write, engine.Configure()))
+        {
+            PutAll(linked, Keys(10), 1);
+            linked.Compact();
+            PutAll(linked, Keys(10), 2);
+            linked.Commit();
+        }
+
+        using IDiskIndex index = Open();
+        AssertAll(index, Keys(10), 2);
+    }
+
+    [Fact]
     public void The_file_keeps_its_layout_and_says_so_when_another_is_asked_for()
     {
         Build(Keys(10), "block-size=4KiB:front-coding=off");
