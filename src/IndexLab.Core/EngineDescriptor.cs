@@ -34,9 +34,12 @@ public abstract class EngineDescriptor
     /// <exception cref="IndexLabException">The file is missing, in use, damaged or not this engine's.</exception>
     public abstract IDiskIndex Open(string path, OpenMode mode, EngineSettings settings);
 
+    /// <summary>The default settings.</summary>
+    public EngineSettings Configure() => Configure("");
+
     /// <summary>Checks settings written as <c>name=value</c>, with colons between them.</summary>
     /// <exception cref="IndexLabException">A name or a value is not valid for this engine.</exception>
-    public EngineSettings Configure(string settings = "") => Configure(EngineSettings.Split(settings));
+    public EngineSettings Configure(string settings) => Configure(EngineSettings.Split(settings));
 
     /// <summary>Checks settings and fills in the defaults. Of two values for one name, the later counts.</summary>
     /// <exception cref="IndexLabException">A name or a value is not valid for this engine.</exception>
