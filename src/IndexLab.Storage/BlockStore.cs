@@ -119,8 +119,9 @@ internal sealed class BlockStore : IDisposable
 
     public void Free(int number)
     {
-        cache.Forget(number);
+        // In this order, so that a snapshot cannot bring the block back into the writer's cache.
         Committer.Free(number);
+        cache.Forget(number);
     }
 
     /// <summary>Takes memory from the cache's budget, or with a negative number gives it back.</summary>
@@ -152,10 +153,13 @@ internal sealed class BlockStore : IDisposable
 
     public BlockView OpenSnapshot()
     {
-        ObjectDisposedException.ThrowIf(disposed, this);
-        return committer is { InPlace: true }
-            ? throw new NotSupportedException("commit=in-place has no snapshots.")
-            : cache.OpenSnapshot();
+        lock (table.Gate)
+        {
+            ObjectDisposedException.ThrowIf(disposed, this);
+            return committer is { InPlace: true }
+                ? throw new NotSupportedException("commit=in-place has no snapshots.")
+                : cache.OpenSnapshot();
+        }
     }
 
     public void CloseSnapshot(BlockView snapshot)
@@ -180,7 +184,7 @@ internal sealed class BlockStore : IDisposable
     }
 
     /// <summary>Commits, lets <paramref name="fill"/> build a new store, and renames that over this one.</summary>
-    /// <returns>The new store. This one is closed; its snapshots go on reading the old file.</returns>
+    /// <returns>The new store. The caller closes this one, whose snapshots go on reading the old file.</returns>
     public BlockStore Rewrite(Action<BlockStore> fill)
     {
         Commit();
@@ -201,7 +205,6 @@ internal sealed class BlockStore : IDisposable
         }
 
         Guarded(() => StoreOpener.Publish(draft, file.Path, files));
-        Dispose();
         return next;
     }
 
@@ -226,7 +229,7 @@ internal sealed class BlockStore : IDisposable
         finally
         {
             disposed = true;
-            View.NeedsAttention = true;
+            cache.AlertWriter();
             CloseFileIfUnused();
         }
     }
@@ -283,6 +286,8 @@ internal sealed class BlockStore : IDisposable
         RequireWritable();
         if (table.Touched.Count > 0 || !View.State.AsSpan().SequenceEqual(table.CommittedState))
         {
+            // Storing a block seals it, which moves its entries.
+            View.Epoch++;
             Guarded(() => Committer.Commit([.. View.State], mayLog));
         }
     }
@@ -317,7 +322,7 @@ internal sealed class BlockStore : IDisposable
     private void GiveUp(Exception error)
     {
         unusableBecause = error.Message;
-        View.NeedsAttention = true;
+        cache.AlertWriter();
     }
 
     private void Attend()

@@ -10,6 +10,9 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex, IReportsRecovery
 {
     private readonly Func<BlockView, IIndexReader> createReader;
     private readonly Func<BlockStore, TWriter> createWriter;
+
+    // Keeps a compaction from closing the store that another thread is about to open a snapshot of.
+    private readonly Lock storeGate = new();
     private IoCounters beforeCompaction = new() { BlockReads = 0, BlockWrites = 0, CacheHits = 0, Syncs = 0 };
     private IIndexReader reader;
     private TWriter writer;
@@ -81,18 +84,26 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex, IReportsRecovery
 
     public IIndexReader OpenSnapshot()
     {
-        BlockStore current = Store;
-        BlockView view = current.OpenSnapshot();
-        return new Snapshot(current, view, createReader(view));
+        lock (storeGate)
+        {
+            BlockView view = Store.OpenSnapshot();
+            return new Snapshot(Store, view, createReader(view));
+        }
     }
 
     public void Compact()
     {
         ApplyPuts();
         BlockStore old = Store;
-        Store = old.Rewrite(next => CopyTo(CreateOver(next)));
-        beforeCompaction = Sum(beforeCompaction, old.Counters);
+        BlockStore rewritten = old.Rewrite(next => CopyTo(CreateOver(next)));
+        lock (storeGate)
+        {
+            Store = rewritten;
+        }
+
         Reload();
+        old.Dispose();
+        beforeCompaction = Sum(beforeCompaction, old.Counters);
     }
 
     public IndexStatistics GetStatistics()

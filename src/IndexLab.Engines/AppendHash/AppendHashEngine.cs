@@ -36,5 +36,5 @@ public sealed class AppendHashEngine : EngineDescriptor
 
     /// <inheritdoc/>
     public override IDiskIndex Open(string path, OpenMode mode, EngineSettings settings) =>
-        new AppendHashIndex(path, mode, settings, GetTraits(settings));
+        new AppendHashIndex(PhysicalFileSystem.FollowLinks(path), mode, settings, GetTraits(settings));
 }

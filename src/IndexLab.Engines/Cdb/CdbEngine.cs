@@ -1,4 +1,5 @@
 using IndexLab.Engines.Cdb;
+using IndexLab.Storage;
 
 namespace IndexLab.Engines;
 
@@ -28,5 +29,5 @@ public sealed class CdbEngine : EngineDescriptor
 
     /// <inheritdoc/>
     public override IDiskIndex Open(string path, OpenMode mode, EngineSettings settings) =>
-        new CdbIndex(path, mode, settings, GetTraits(settings));
+        new CdbIndex(PhysicalFileSystem.FollowLinks(path), mode, settings, GetTraits(settings));
 }

@@ -67,7 +67,7 @@ internal sealed class BlockFile : IDisposable
                 file.Commit();
                 if (file.syncsCommits)
                 {
-                    files.SyncFolderOf(path);
+                    files.SyncFolderOf(PhysicalFileSystem.FollowLinks(path));
                 }
             }
 

@@ -134,6 +134,9 @@ internal sealed class BlockCache
         }
     }
 
+    /// <summary>Makes the writer's next operation attend first. Readers update the same flag, hence the lock.</summary>
+    public void AlertWriter() => Locked(() => Writer.NeedsAttention = true);
+
     public void MarkClean(int[] numbers)
     {
         lock (table.Gate)

@@ -79,7 +79,9 @@ internal sealed class PhysicalFileSystem : IFileSystem
         FileMode fileMode = mode == OpenMode.Create ? FileMode.OpenOrCreate : FileMode.Open;
         FileShare share = FileShare.Delete | (readersBesideWriter ? FileShare.Read : FileShare.None);
         SafeFileHandle handle = File.OpenHandle(path, fileMode, FileAccess.ReadWrite, share);
-        if (!OperatingSystem.IsWindows() && !Posix.TryLockExclusive(handle))
+
+        // Between the open and the lock, the last holder may have renamed this file, or another over it.
+        if (!OperatingSystem.IsWindows() && !(Posix.TryLockExclusive(handle) && Posix.HasName(handle, path)))
         {
             handle.Dispose();
             throw InUse(path, null);

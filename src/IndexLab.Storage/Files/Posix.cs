@@ -41,6 +41,21 @@ internal static partial class Posix
         return FileLock(file, Exclusive | NoWait) == 0 || Marshal.GetLastPInvokeError() != wouldBlock;
     }
 
+    /// <summary>Whether a path leads to an open file that nobody is writing.</summary>
+    public static bool HasName(SafeFileHandle file, string path)
+    {
+        const int CurrentFolder = -100;
+        if (InodeOf((int)file.DangerousGetHandle(), "") is ulong inode)
+        {
+            return InodeOf(CurrentFolder, path) == inode;
+        }
+
+        // No other call that gives the inode has one layout everywhere. The length and the time come close.
+        return new FileInfo(PhysicalFileSystem.FollowLinks(path)) is { Exists: true } named
+            && named.Length == RandomAccess.GetLength(file)
+            && named.LastWriteTimeUtc == File.GetLastWriteTimeUtc(file);
+    }
+
     /// <summary>Opens a file for reading without the shared lock that .NET would take.</summary>
     public static SafeFileHandle OpenUnlocked(string path)
     {
@@ -51,11 +66,30 @@ internal static partial class Posix
             : throw new IOException(Marshal.GetLastPInvokeErrorMessage());
     }
 
+    private static ulong? InodeOf(int descriptor, string path)
+    {
+        const int EmptyPath = 0x1000, WantInode = 0x100, InodeIndex = 4;
+        Span<ulong> status = stackalloc ulong[32];
+        try
+        {
+            return OperatingSystem.IsLinux() && Status(descriptor, path, EmptyPath, WantInode, status) == 0
+                ? status[InodeIndex]
+                : null;
+        }
+        catch (EntryPointNotFoundException)
+        {
+            return null;
+        }
+    }
+
     private static IOException Failure(string path) =>
         new($"Could not sync '{path}': {Marshal.GetLastPInvokeErrorMessage()}.");
 
     [LibraryImport("libc", EntryPoint = "open", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
     private static partial int Open(string path, int flags);
+
+    [LibraryImport("libc", EntryPoint = "statx", StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int Status(int descriptor, string path, int flags, int mask, Span<ulong> status);
 
     [LibraryImport("libc", EntryPoint = "fdatasync", SetLastError = true)]
     private static partial int DataSync(SafeFileHandle file);
