@@ -1,5 +1,5 @@
-using IndexLab.Engines.LinearHash;
 using IndexLab.Engines.HashBuckets;
+using IndexLab.Engines.LinearHash;
 using IndexLab.Storage;
 
 namespace IndexLab.Engines;
