@@ -21,7 +21,7 @@ internal sealed class BlockStore : IDisposable
         this.file = file;
         (Format, Settings, Warnings) = (format, settings, warnings);
         Capacity = Math.Min((int)settings.GetInteger(CommonParameters.BlockSize), ushort.MaxValue);
-        found = Recovery.Run(file, PhysicalFileSystem.For(settings), writable);
+        found = Recovery.Run(file, writable);
         table = found.Table;
         cache = new BlockCache(file, table, settings);
         committer = writable ? new Committer(file, found, cache, format, settings) : null;
@@ -189,22 +189,23 @@ internal sealed class BlockStore : IDisposable
     {
         Commit();
         Guarded(Committer.EndLog);
-        IFileSystem files = PhysicalFileSystem.For(Settings);
-        IDevice draft = StoreOpener.StartDraft(file.Path, Format, Settings);
-        BlockStore next = Open(StoreOpener.Wrap(draft, file.Path, Settings, isNew: true), writable: true, Format, Settings);
+        var opener = new StoreOpener(file.Files, file.Path, Format, Settings);
+        IDevice draft = opener.StartDraft();
+        BlockStore next;
         try
         {
+            next = Open(opener.Wrap(draft, isNew: true), writable: true, Format, Settings);
             fill(next);
             next.Commit(mayLog: false);
             next.Committer.Shrink(slack: 0);
         }
         catch
         {
-            StoreOpener.Discard(draft, file.Path, files);
+            opener.Discard(draft);
             throw;
         }
 
-        Guarded(() => StoreOpener.Publish(draft, file.Path, files));
+        Guarded(() => opener.Publish(draft));
         return next;
     }
 

@@ -24,7 +24,7 @@ internal sealed class AppendHashIndex : IDiskIndex, IReportsRecovery
     public AppendHashIndex(string path, OpenMode mode, EngineSettings settings, EngineTraits traits)
     {
         (this.path, this.settings, this.traits) = (path, settings, traits);
-        fileSystem = PhysicalFileSystem.For(settings);
+        fileSystem = PhysicalFileSystem.For(path, settings);
         cacheSize = settings.GetInteger(CommonParameters.CacheSize);
         durable = settings.GetText(CommonParameters.Durability) == "sync";
         var file = new LogFile(fileSystem.Open(path, mode, readersBesideWriter: true), path, cacheSize, counters);

@@ -18,7 +18,7 @@ internal sealed class CdbIndex : IDiskIndex
     public CdbIndex(string path, OpenMode mode, EngineSettings settings, EngineTraits traits)
     {
         (this.path, this.settings, this.traits) = (path, settings, traits);
-        files = PhysicalFileSystem.For(settings);
+        files = PhysicalFileSystem.For(path, settings);
         bool isNew = mode == OpenMode.Create && IsVacant();
         device = isNew ? files.Open(TemporaryPath, OpenMode.Create) : files.Open(path, OpenMode.Read);
         hasTemporaryFile = isNew;

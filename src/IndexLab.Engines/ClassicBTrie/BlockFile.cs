@@ -44,7 +44,7 @@ internal sealed class BlockFile : IDisposable
 
     public static BlockFile Open(string path, OpenMode mode, EngineSettings settings)
     {
-        IFileSystem files = PhysicalFileSystem.For(settings);
+        IFileSystem files = PhysicalFileSystem.For(path, settings);
         IDevice device = files.Open(path, mode);
         try
         {

@@ -7,7 +7,6 @@ namespace IndexLab.Storage;
 internal sealed class Committer
 {
     private readonly StoreFile file;
-    private readonly IFileSystem files;
     private readonly BlockTable table;
     private readonly BlockCache cache;
     private readonly BlockCodec codec;
@@ -27,7 +26,6 @@ internal sealed class Committer
     {
         this.file = file;
         this.cache = cache;
-        files = PhysicalFileSystem.For(settings);
         codec = new BlockCodec(format, settings);
         (root, slot, tree, _, table, log, _) = found;
         space = new FreeSpace(
@@ -115,7 +113,7 @@ internal sealed class Committer
                 file.Log = null;
             }
 
-            files.Delete(file.LogPath);
+            file.Files.Delete(file.LogPath);
         }
     }
 
@@ -161,7 +159,7 @@ internal sealed class Committer
         if (!root.LogInUse)
         {
             SecureRoot();
-            log.Create(files);
+            log.Create();
             SwitchRoot(root with { Generation = table.Generation + 1, LogInUse = true });
             table.SkipGeneration();
         }
@@ -218,7 +216,7 @@ internal sealed class Committer
         {
             file.WriteRoot(slot, root);
             file.Sync(file.Main);
-            file.SyncFolder(files);
+            file.SyncFolder();
         }
 
         rootIsDurable = true;

@@ -11,7 +11,7 @@ namespace IndexLab.Storage;
 internal sealed record Recovery(
     RootRecord Root, int Slot, TableTree Tree, BlockPlace[] RootPlaces, BlockTable Table, WriteAheadLog Log, string? Note)
 {
-    public static Recovery Run(StoreFile file, IFileSystem files, bool writable)
+    public static Recovery Run(StoreFile file, bool writable)
     {
         RootRecord?[] roots = [RootRecord.Read(file.Main, 0), RootRecord.Read(file.Main, 1)];
         int slot = (roots[1]?.Generation ?? 0) > (roots[0]?.Generation ?? 0) ? 1 : 0;
@@ -28,7 +28,8 @@ internal sealed record Recovery(
         RootRecord latest = root;
         if (root.LogInUse)
         {
-            file.Log = files.Exists(file.LogPath) ? files.Open(file.LogPath, writable ? OpenMode.Write : OpenMode.Read) : null;
+            OpenMode mode = writable ? OpenMode.Write : OpenMode.Read;
+            file.Log = file.Files.Exists(file.LogPath) ? file.Files.Open(file.LogPath, mode) : null;
             latest = log.Replay(ref places, out string? logNote);
             note ??= logNote;
         }

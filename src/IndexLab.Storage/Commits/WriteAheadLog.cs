@@ -70,16 +70,16 @@ internal sealed class WriteAheadLog(StoreFile file, RootRecord root)
     }
 
     /// <summary>Makes an empty log. It has to be durable before a root record says that it is in use.</summary>
-    public void Create(IFileSystem files)
+    public void Create()
     {
         // A log that was kept open for a snapshot has lost its name, and recovery would not find it.
         file.Log?.Dispose();
-        file.Log = files.Open(file.LogPath, OpenMode.Create);
+        file.Log = file.Files.Open(file.LogPath, OpenMode.Create);
         file.Log.SetLength(0);
         zeroedLength = 0;
         ZeroAhead(0);
         file.Sync(file.Log);
-        file.SyncFolder(files);
+        file.SyncFolder();
     }
 
     public void Restart(RootRecord checkpoint)

@@ -3,12 +3,15 @@ using Microsoft.Win32.SafeHandles;
 namespace IndexLab.Storage;
 
 /// <summary>The machine's own file system.</summary>
-internal sealed class PhysicalFileSystem : IFileSystem
+/// <param name="folder">Where relative paths start, or empty for the working folder of the moment.</param>
+internal sealed class PhysicalFileSystem(string folder) : IFileSystem
 {
-    public static PhysicalFileSystem Instance { get; } = new();
+    public static PhysicalFileSystem Instance { get; } = new("");
 
     /// <summary>The file system that an engine opened with these settings must use.</summary>
-    public static IFileSystem For(EngineSettings settings) => settings.FileSystem ?? Instance;
+    /// <remarks>It keeps the present working folder, so that a later log or draft lies beside the index.</remarks>
+    public static IFileSystem For(string path, EngineSettings settings) => settings.FileSystem
+        ?? (path.Length == 0 || Path.IsPathRooted(path) ? Instance : new PhysicalFileSystem(Environment.CurrentDirectory));
 
     /// <summary>The file behind a symbolic link, beside which its log and its drafts belong.</summary>
     public static string FollowLinks(string path) =>
@@ -16,16 +19,16 @@ internal sealed class PhysicalFileSystem : IFileSystem
             ? link.ResolveLinkTarget(returnFinalTarget: true)!.FullName
             : path;
 
-    public bool Exists(string path) => File.Exists(path);
+    public bool Exists(string path) => File.Exists(Locate(path));
 
     public IDevice Open(string path, OpenMode mode, bool readersBesideWriter = false)
     {
-        if (Directory.Exists(path))
+        if (Directory.Exists(Locate(path)))
         {
             throw new IndexLabException($"'{path}' is a folder, not an index file.");
         }
 
-        if (mode != OpenMode.Create && !File.Exists(path))
+        if (mode != OpenMode.Create && !File.Exists(Locate(path)))
         {
             throw new IndexLabException($"'{path}' does not exist.");
         }
@@ -47,6 +50,8 @@ internal sealed class PhysicalFileSystem : IFileSystem
 
     public void Rename(string from, string to)
     {
+        (from, to) = (Locate(from), Locate(to));
+
         // A rewritten index must not become readable by more people than the one it replaces.
         if (!OperatingSystem.IsWindows() && File.Exists(to))
         {
@@ -56,38 +61,15 @@ internal sealed class PhysicalFileSystem : IFileSystem
         File.Move(from, to, overwrite: true);
     }
 
-    public void Delete(string path) => File.Delete(path);
+    public void Delete(string path) => File.Delete(Locate(path));
 
     public void SyncFolderOf(string path)
     {
         // Windows cannot sync a folder; NTFS logs changes of name itself.
         if (!OperatingSystem.IsWindows())
         {
-            Posix.SyncFolder(Path.GetDirectoryName(Path.GetFullPath(path))!);
+            Posix.SyncFolder(Path.GetDirectoryName(Path.GetFullPath(Locate(path)))!);
         }
-    }
-
-    private static SafeFileHandle OpenHandle(string path, OpenMode mode, bool readersBesideWriter)
-    {
-        if (mode == OpenMode.Read)
-        {
-            return readersBesideWriter && !OperatingSystem.IsWindows()
-                ? Posix.OpenUnlocked(path)
-                : File.OpenHandle(path, share: FileShare.Delete | (readersBesideWriter ? FileShare.ReadWrite : FileShare.Read));
-        }
-
-        FileMode fileMode = mode == OpenMode.Create ? FileMode.OpenOrCreate : FileMode.Open;
-        FileShare share = FileShare.Delete | (readersBesideWriter ? FileShare.Read : FileShare.None);
-        SafeFileHandle handle = File.OpenHandle(path, fileMode, FileAccess.ReadWrite, share);
-
-        // Between the open and the lock, the last holder may have renamed this file, or another over it.
-        if (!OperatingSystem.IsWindows() && !(Posix.TryLockExclusive(handle) && Posix.HasName(handle, path)))
-        {
-            handle.Dispose();
-            throw InUse(path, null);
-        }
-
-        return handle;
     }
 
     // EWOULDBLOCK on Linux and on macOS, then ERROR_SHARING_VIOLATION.
@@ -95,4 +77,31 @@ internal sealed class PhysicalFileSystem : IFileSystem
 
     private static IndexLabException InUse(string path, Exception? cause) =>
         new($"'{path}' is in use: another process or handle has it open. Close that one first.", cause);
+
+    private string Locate(string path) => Path.Combine(folder, path);
+
+    private SafeFileHandle OpenHandle(string path, OpenMode mode, bool readersBesideWriter)
+    {
+        string located = Locate(path);
+        if (mode == OpenMode.Read)
+        {
+            FileShare others = readersBesideWriter ? FileShare.ReadWrite : FileShare.Read;
+            return readersBesideWriter && !OperatingSystem.IsWindows()
+                ? Posix.OpenUnlocked(located)
+                : File.OpenHandle(located, share: FileShare.Delete | others);
+        }
+
+        FileMode fileMode = mode == OpenMode.Create ? FileMode.OpenOrCreate : FileMode.Open;
+        FileShare share = FileShare.Delete | (readersBesideWriter ? FileShare.Read : FileShare.None);
+        SafeFileHandle handle = File.OpenHandle(located, fileMode, FileAccess.ReadWrite, share);
+
+        // Between the open and the lock, the last holder may have renamed this file, or another over it.
+        if (!OperatingSystem.IsWindows() && !(Posix.TryLockExclusive(handle) && Posix.HasName(handle, located)))
+        {
+            handle.Dispose();
+            throw InUse(path, null);
+        }
+
+        return handle;
+    }
 }

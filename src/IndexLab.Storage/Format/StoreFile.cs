@@ -5,7 +5,7 @@ namespace IndexLab.Storage;
 
 /// <summary>The store's open files. Reads are verified, neighbouring writes are joined, and all of it is counted.</summary>
 /// <remarks>Any thread may read. Only the writer does the rest.</remarks>
-internal sealed class StoreFile(IDevice main, string path, bool durable) : IDisposable
+internal sealed class StoreFile(IFileSystem files, IDevice main, string path, bool durable) : IDisposable
 {
     /// <summary>Stands for a page of the block table where a block number is asked for.</summary>
     public const int TablePage = 0;
@@ -16,6 +16,8 @@ internal sealed class StoreFile(IDevice main, string path, bool durable) : IDisp
     private long batchOffset;
     private int batchLength;
     private long reads;
+
+    public IFileSystem Files { get; } = files;
 
     public IDevice Main { get; } = main;
 
@@ -121,11 +123,11 @@ internal sealed class StoreFile(IDevice main, string path, bool durable) : IDisp
         }
     }
 
-    public void SyncFolder(IFileSystem files)
+    public void SyncFolder()
     {
         if (durable)
         {
-            files.SyncFolderOf(Path);
+            Files.SyncFolderOf(Path);
             Syncs++;
         }
     }

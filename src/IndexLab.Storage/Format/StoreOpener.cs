@@ -1,51 +1,52 @@
 namespace IndexLab.Storage;
 
 /// <summary>Opens a store's main file, or makes one in such a way that a crash leaves a whole file or none.</summary>
-internal static class StoreOpener
+internal sealed class StoreOpener(IFileSystem files, string path, StoreFormat format, EngineSettings settings)
 {
     public static string DraftPath(string path) => path + ".indexlab-draft";
 
-    public static StoreFile Open(string path, OpenMode mode, StoreFormat format, EngineSettings settings)
+    public static StoreFile Open(string path, OpenMode mode, StoreFormat format, EngineSettings settings) =>
+        new StoreOpener(PhysicalFileSystem.For(path, settings), PhysicalFileSystem.FollowLinks(path), format, settings)
+            .Open(mode);
+
+    public StoreFile Open(OpenMode mode)
     {
-        IFileSystem files = PhysicalFileSystem.For(settings);
-        path = PhysicalFileSystem.FollowLinks(path);
         if (mode == OpenMode.Create && !files.Exists(path) && !Directory.Exists(path))
         {
-            IDevice draft = StartDraft(path, format, settings);
+            IDevice draft = StartDraft();
 
             // The draft's lock is held, so no other process can make the file between this test and the rename.
             if (!files.Exists(path))
             {
-                return Wrap(Publish(draft, path, files), path, settings, isNew: true);
+                return Wrap(Publish(draft), isNew: true);
             }
 
-            Discard(draft, path, files);
+            Discard(draft);
         }
 
         IDevice device = files.Open(path, mode == OpenMode.Read ? OpenMode.Read : OpenMode.Write);
         if (mode != OpenMode.Create || device.Length > 0)
         {
-            return Wrap(device, path, settings, isNew: false);
+            return Wrap(device, isNew: false);
         }
 
         using (device)
         {
-            return Wrap(Publish(StartDraft(path, format, settings), path, files), path, settings, isNew: true);
+            return Wrap(Publish(StartDraft()), isNew: true);
         }
     }
 
-    public static StoreFile Wrap(IDevice device, string path, EngineSettings settings, bool isNew) =>
-        new(device, path, durable: settings.GetText(CommonParameters.Durability) == "sync") { IsNew = isNew };
+    public StoreFile Wrap(IDevice device, bool isNew) =>
+        new(files, device, path, durable: settings.GetText(CommonParameters.Durability) == "sync") { IsNew = isNew };
 
-    /// <summary>Makes an empty store beside <paramref name="path"/>.</summary>
-    public static IDevice StartDraft(string path, StoreFormat format, EngineSettings settings)
+    /// <summary>Makes an empty store beside the main file.</summary>
+    public IDevice StartDraft()
     {
         byte[] start = new byte[RootRecord.DataOffset];
         FileHeader.Write(start, format, settings);
         RootRecord.Empty.ToBytes().CopyTo(start, RootRecord.OffsetOf(0));
         RootRecord.Empty.ToBytes().CopyTo(start, RootRecord.OffsetOf(1));
 
-        IFileSystem files = PhysicalFileSystem.For(settings);
         IDevice draft = files.Open(DraftPath(path), OpenMode.Create);
         try
         {
@@ -55,13 +56,13 @@ internal static class StoreOpener
         }
         catch
         {
-            Discard(draft, path, files);
+            Discard(draft);
             throw;
         }
     }
 
-    /// <summary>Puts a draft in the place of <paramref name="path"/>. It syncs even with durability off.</summary>
-    public static IDevice Publish(IDevice draft, string path, IFileSystem files)
+    /// <summary>Puts a draft in the place of the main file. It syncs even with durability off.</summary>
+    public IDevice Publish(IDevice draft)
     {
         try
         {
@@ -72,12 +73,12 @@ internal static class StoreOpener
         }
         catch
         {
-            Discard(draft, path, files);
+            Discard(draft);
             throw;
         }
     }
 
-    public static void Discard(IDevice draft, string path, IFileSystem files)
+    public void Discard(IDevice draft)
     {
         using (draft)
         {
