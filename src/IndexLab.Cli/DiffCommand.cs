@@ -18,9 +18,9 @@ internal sealed class DiffCommand : ICliCommand
         };
         var measures = new Option<string>("--measure")
         {
-            Description = "Columns of trials.csv to compare, such as search:p99_ns. Lower counts as better.",
+            Description = "Columns of trials.csv to compare, such as search:p99_ns. Lower counts as better. "
+                + $"When absent: {string.Join(',', RunDifference.UsualMeasures)}.",
             HelpName = "A,B",
-            DefaultValueFactory = _ => string.Join(',', RunDifference.UsualMeasures),
         };
         var command =
             new Command("diff", "Show what changed between two runs, beyond noise.") { before, after, threshold, measures };
@@ -30,7 +30,7 @@ internal sealed class DiffCommand : ICliCommand
             var difference = new RunDifference(
                 arguments.GetRequiredValue(before),
                 arguments.GetRequiredValue(after),
-                [.. arguments.GetRequiredValue(measures).Split(',').Select(Measure.Parse).Distinct()]);
+                arguments.GetValue(measures)?.Split(',').Select(Measure.Parse).Distinct().ToArray());
             difference.Print(Console.Out, limit);
             return limit is double share && difference.Compared.Any(change => change.IsRegression(share))
                 ? ExitStatus.Negative

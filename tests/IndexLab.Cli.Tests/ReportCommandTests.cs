@@ -33,6 +33,17 @@ public sealed class ReportCommandTests : IDisposable
             name => Assert.InRange(new FileInfo(scratch.File(name)).Length, 1000, 100_000));
     }
 
+    [Theory]
+    [InlineData("ns_per_op,file_byte", "for file_byte. Did you mean 'file_bytes'?")]
+    [InlineData("file_bytes,biuld:ns_per_op", "for biuld:ns_per_op. Did you mean 'build'?")]
+    public void A_misspelt_measure_is_refused_rather_than_passing_the_threshold(string measures, string message)
+    {
+        ChildProcess diff = Tool.Run("diff", Kept, scratch.Path, "--threshold", "10", "--measure", measures);
+
+        Assert.Equal(2, diff.ExitCode);
+        Assert.Contains(message, diff.Error);
+    }
+
     [Fact]
     public void The_null_engine_is_shown_but_never_the_answer()
     {

@@ -82,5 +82,5 @@ public sealed class DifferenceTests : IDisposable
             new MadeUpRun().Time("btrie words search", 1), new MadeUpRun().Time("btrie urls search", 1))).Message);
 
     private RunDifference Diff(MadeUpRun before, MadeUpRun after) =>
-        new(before.Save(scratch.File("before")), after.Save(scratch.File("after")), [.. RunDifference.UsualMeasures.Select(Measure.Parse)]);
+        new(before.Save(scratch.File("before")), after.Save(scratch.File("after")));
 }

@@ -24,9 +24,11 @@ internal sealed class RunDifference
     private readonly List<Change> changes = [];
     private readonly List<string> notes = [];
 
+    /// <summary>Compares every chosen measure, or those of the usual ones that the runs have.</summary>
     /// <exception cref="IndexLabException">A folder holds no run, or the runs have nothing to compare.</exception>
-    public RunDifference(string beforeFolder, string afterFolder, IReadOnlyList<Measure> measures)
+    public RunDifference(string beforeFolder, string afterFolder, IReadOnlyList<Measure>? chosen = null)
     {
+        IReadOnlyList<Measure> measures = chosen ?? [.. UsualMeasures.Select(Measure.Parse)];
         IReadOnlyList<RunData> before = RunData.Load(beforeFolder).Parts, after = RunData.Load(afterFolder).Parts;
         bool single = before.Count == 1 && after.Count == 1;
         foreach (RunData old in before)
@@ -41,11 +43,15 @@ internal sealed class RunDifference
         string[] Names(IReadOnlyList<RunData> runs) => single ? [] : [.. runs.Select(run => run.Record.Experiment)];
         notes.AddRange(Names(before).Except(Names(after)).Select(part => $"Only the first run has {part}."));
         notes.AddRange(Names(after).Except(Names(before)).Select(part => $"Only the second run has {part}."));
-        if (changes.Count == 0)
+
+        // A chosen measure that is silently left out would let its regressions pass a threshold.
+        Measure[] missing = [.. measures.Except(changes.Select(change => change.After.Measure))];
+        if (changes.Count == 0 || (chosen is not null && missing.Length > 0))
         {
             throw new IndexLabException(
                 $"{beforeFolder} and {afterFolder} have no configuration in common with a value for "
-                + $"{Wording.List(measures.Select(measure => measure.ToString()))}.");
+                + $"{Wording.List(missing.Select(measure => measure.ToString()))}."
+                + (chosen is null ? "" : Slip(missing, [.. before.Concat(after).SelectMany(run => run.Trials)])));
         }
 
         if (changes.Count(change => change.Ratio is { IsUntested: true }) is > 0 and int lone)
@@ -90,6 +96,17 @@ internal sealed class RunDifference
             terminal.Line(
                 $"Regressions of more than {100 * limit:0.##}%: {real.Count(change => change.IsRegression(limit))}.");
         }
+    }
+
+    private static string Slip(Measure[] missing, TrialRow[] rows)
+    {
+        string[] columns = [.. rows.SelectMany(row => row.Metrics.Keys).Append(Measure.OpsPerSecond).Distinct()];
+        string[] phases = [.. rows.Select(row => row.Phase).Distinct()];
+        string? nearest = missing
+            .SelectMany(measure => new[] { (measure.Phase, phases), (measure.Column, columns), (measure.Per, columns) })
+            .Select(part => part is (string name, string[] valid) && !valid.Contains(name) ? Spelling.Nearest(name, valid) : null)
+            .FirstOrDefault(name => name is not null);
+        return nearest is null ? "" : $" Did you mean '{nearest}'?";
     }
 
     private static Cell[] Row(Change change)
