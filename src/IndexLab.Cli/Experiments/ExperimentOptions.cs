@@ -1,5 +1,4 @@
 using System.CommandLine;
-using System.Globalization;
 using IndexLab.Harness.Experiments;
 using IndexLab.Harness.Workloads;
 
@@ -20,13 +19,14 @@ internal static class ExperimentOptions
     private static readonly Option<string[]> Workload = Many(
         "--workload", "a-f|FILE,...", "Run these YCSB workloads instead: letters, or YCSB property files.");
 
-    private static readonly Option<string> Limit =
-        One("--limit", "KEYS", "Use at most this many keys, or generate this many.");
-    private static readonly Option<string> Repeat = One("--repeat", "N", "Trials of each configuration.");
-    private static readonly Option<string> Seed = One("--seed", "N", "Seeds every random choice.");
+    private static readonly NumberOption Limit =
+        new("--limit", "Use at most this many keys, or generate this many.", 1, WorkloadParameters.MaxCount) { HelpName = "KEYS" };
+    private static readonly NumberOption Repeat = new("--repeat", "Trials of each configuration.", 1, Sweep.MaxRepeat);
+    private static readonly NumberOption Seed = new("--seed", "Seeds every random choice.", long.MinValue);
     private static readonly Option<string> Scale =
         One("--scale", "NAME", "Another size that the experiment defines, such as full.");
-    private static readonly Option<string> TimeOut = One("--time-out", "SECONDS", "Fail a trial that takes longer.");
+    private static readonly NumberOption TimeOut =
+        new("--time-out", "Fail a trial that takes longer.", 1, Sweep.MaxTimeoutSeconds) { HelpName = "SECONDS" };
 
     public static void AddTo(Command command) =>
         Array.ForEach<Option>([Engine, Dataset, Set, Workload, Limit, Repeat, Seed, Scale, TimeOut], command.Options.Add);
@@ -37,12 +37,12 @@ internal static class ExperimentOptions
         {
             Engines = List(arguments, Engine),
             Datasets = List(arguments, Dataset),
-            Repeat = (int?)Number(arguments, Repeat, 1, Sweep.MaxRepeat),
-            TimeoutSeconds = (int?)Number(arguments, TimeOut, 1, Sweep.MaxTimeoutSeconds),
+            Repeat = (int?)Repeat.From(arguments),
+            TimeoutSeconds = (int?)TimeOut.From(arguments),
             Axes = Axes(arguments),
         },
-        Limit = Number(arguments, Limit, 1, WorkloadParameters.MaxCount),
-        Seed = Number(arguments, Seed, long.MinValue, long.MaxValue),
+        Limit = Limit.From(arguments),
+        Seed = Seed.From(arguments),
         Scale = arguments.GetValue(Scale),
         Plugins = EngineRegistry.PluginPaths(arguments),
     };
@@ -78,9 +78,4 @@ internal static class ExperimentOptions
         File.Exists(list)
             ? [list]
             : list.Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
-
-    private static long? Number(ParseResult arguments, Option<string> option, long min, long max) =>
-        arguments.GetValue(option) is string text
-            ? long.Parse(Parameter.Count(option.Name, "", min, min, max).Normalize(text), CultureInfo.InvariantCulture)
-            : null;
 }

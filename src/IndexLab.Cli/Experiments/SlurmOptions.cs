@@ -13,11 +13,8 @@ internal static class SlurmOptions
         HelpName = "OPTION",
     };
 
-    private static readonly Option<int?> MaxRunning = new("--max-running")
-    {
-        Description = "With --executor slurm: the most trials of a job array that run at once.",
-        HelpName = "N",
-    };
+    private static readonly NumberOption MaxRunning = new(
+        "--max-running", "With --executor slurm: the most trials of a job array that run at once.", 1, int.MaxValue);
 
     public static void AddTo(Command command)
     {
@@ -26,7 +23,7 @@ internal static class SlurmOptions
     }
 
     public static bool AreGiven(ParseResult arguments) =>
-        arguments.GetValue(Sbatch) is [_, ..] || arguments.GetValue(MaxRunning) is not null;
+        arguments.GetValue(Sbatch) is [_, ..] || MaxRunning.From(arguments) is not null;
 
     /// <exception cref="IndexLabException">An option is not valid, or Slurm cannot be reached.</exception>
     public static ITrialExecutor Create(ParseResult arguments, string? scratch) => new SlurmExecutor(
@@ -34,9 +31,7 @@ internal static class SlurmOptions
         {
             SbatchOptions = arguments.GetValue(Sbatch) ?? [],
             Scratch = scratch is null ? null : Path.GetFullPath(scratch),
-            MaxRunning = arguments.GetValue(MaxRunning) is < 1 and int few
-                ? throw new IndexLabException($"--max-running: {few} is not 1 or more.")
-                : arguments.GetValue(MaxRunning),
+            MaxRunning = (int?)MaxRunning.From(arguments),
         },
         message => Console.Error.WriteLine(Printable.Escape(message)));
 }
