@@ -24,11 +24,13 @@ internal static class Program
             root.Subcommands.Add(command);
         }
 
+        string[] words = args is [] or ["help", ..] ? [.. args.Skip(1), "--help"] : args;
+
         // A key may start with '@', so that does not name a response file.
-        ParseResult parsed = root.Parse(args is [] ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
-        if (parsed.Errors.Count > 0)
+        ParseResult parsed = root.Parse(words, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        if (Usage.Mistake(parsed) is string mistake)
         {
-            return Refuse(parsed.Errors[0].Message);
+            return Refuse(mistake);
         }
 
         try

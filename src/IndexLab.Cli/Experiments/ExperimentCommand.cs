@@ -97,6 +97,11 @@ internal sealed class ExperimentCommand : ICliCommand
         IReadOnlyList<Plan> plans = new Planner(catalog, shelf, overrides).Plan(experiment);
         var campaign = new Campaign(folder, experiment, plans, RepeatCommandLine.Of(arguments), shelf, catalog);
         WarnOfIdleSettings(overrides, plans);
+        if (earlier == EarlierRun.Resume && !RunFolder.HoldsRun(folder))
+        {
+            Terminal.Warn([$"There is no run to resume in '{folder}', so this one starts from its first trial."]);
+        }
+
         if (interruption.Token.IsCancellationRequested)
         {
             return ExitStatus.Interrupted;
@@ -127,8 +132,12 @@ internal sealed class ExperimentCommand : ICliCommand
     }
 
     private static string? FolderFrom(ParseResult arguments, Option<string> option) =>
-        arguments.GetValue(option) is ""
-            ? throw new IndexLabException($"{option.Name} needs a folder.") : arguments.GetValue(option);
+        arguments.GetValue(option) switch
+        {
+            "" => throw new IndexLabException($"{option.Name} needs a folder."),
+            string path when File.Exists(path) => throw new IndexLabException($"{option.Name}: '{path}' is a file, not a folder."),
+            var path => path,
+        };
 
     private ITrialExecutor ChooseExecutor(ParseResult arguments) => (arguments.GetValue(executor) ?? Local) switch
     {
