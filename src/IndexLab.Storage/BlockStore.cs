@@ -16,7 +16,8 @@ internal sealed class BlockStore : IDisposable
     private bool changing;
     private bool disposed;
 
-    private BlockStore(StoreFile file, StoreFormat format, EngineSettings settings, bool writable, IReadOnlyList<string> warnings)
+    private BlockStore(
+        StoreFile file, StoreFormat format, EngineSettings settings, bool writable, IReadOnlyList<string> warnings)
     {
         this.file = file;
         (Format, Settings, Warnings) = (format, settings, warnings);
@@ -54,7 +55,9 @@ internal sealed class BlockStore : IDisposable
 
     /// <summary>Bytes of the main file that no block or table page takes.</summary>
     public long UnallocatedBytes => Math.Max(0, file.Main.Length - RootRecord.DataOffset
-        - table.Places.ToArray().Concat(found.Tree.Pages).Where(place => place.IsInMainFile).Sum(place => place.Extent.Length));
+        - table.Places.ToArray().Concat(found.Tree.Pages)
+            .Where(place => place.IsInMainFile)
+            .Sum(place => place.Extent.Length));
 
     private Committer Committer => committer ?? throw new IndexLabException($"'{file.Path}' is open for reading only.");
 
@@ -71,7 +74,9 @@ internal sealed class BlockStore : IDisposable
         }
     }
 
-    /// <summary>Starts a put or a delete. If it never reaches <see cref="EndChange"/>, the transaction cannot commit.</summary>
+    /// <summary>
+    /// Starts a put or a delete. If it never reaches <see cref="EndChange"/>, the transaction cannot commit.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void BeginChange()
     {

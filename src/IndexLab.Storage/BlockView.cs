@@ -9,7 +9,9 @@ internal sealed class BlockView(BlockCache cache, byte[] state, BlockPlace[]? sn
     public byte[] State { get; } = state;
 
     /// <summary>Changes when buffers that <see cref="Read"/> returned may have been reused.</summary>
-    /// <remarks>A cursor that keeps a buffer from one call to the next reads its block again when this has changed.</remarks>
+    /// <remarks>
+    /// A cursor that keeps a buffer from one call to the next reads its block again when this has changed.
+    /// </remarks>
     public int Epoch { get; internal set; }
 
     public string Path => cache.File.Path;

@@ -41,7 +41,8 @@ internal static class OverflowChain
         BinaryPrimitives.WriteInt32LittleEndian(reference[sizeof(int)..], value.Length);
     }
 
-    public static int LengthOf(ReadOnlySpan<byte> reference) => BinaryPrimitives.ReadInt32LittleEndian(reference[sizeof(int)..]);
+    public static int LengthOf(ReadOnlySpan<byte> reference) =>
+        BinaryPrimitives.ReadInt32LittleEndian(reference[sizeof(int)..]);
 
     /// <summary>Gathers a value into the caller's buffer, which is replaced when its size does not suit.</summary>
     public static ReadOnlySpan<byte> Read(BlockView view, scoped ReadOnlySpan<byte> reference, scoped ref byte[] buffer)

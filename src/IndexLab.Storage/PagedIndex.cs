@@ -23,7 +23,10 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex, IReportsRecovery
     /// <param name="createReader">Makes a reader of one version. It may be called on any thread.</param>
     /// <param name="createWriter">Makes a writer. A new one follows each rollback and compaction.</param>
     protected PagedIndex(
-        BlockStore store, EngineTraits traits, Func<BlockView, IIndexReader> createReader, Func<BlockStore, TWriter> createWriter)
+        BlockStore store,
+        EngineTraits traits,
+        Func<BlockView, IIndexReader> createReader,
+        Func<BlockStore, TWriter> createWriter)
     {
         (Store, Traits, RecoveryNote) = (store, traits, store.RecoveryNote);
         (this.createReader, this.createWriter) = (createReader, createWriter);

@@ -173,7 +173,8 @@ internal sealed class AppendHashIndex : IDiskIndex, IReportsRecovery
     {
         string temporary = StoreOpener.DraftPath(path);
         fileSystem.Delete(temporary);
-        var file = new LogFile(fileSystem.Open(temporary, OpenMode.Create, readersBesideWriter: true), path, cacheSize, counters);
+        var file = new LogFile(
+            fileSystem.Open(temporary, OpenMode.Create, readersBesideWriter: true), path, cacheSize, counters);
         try
         {
             LogHeader.WriteIfBlank(file.Device, settings);

@@ -51,7 +51,8 @@ internal static class LogAudit
         {
             if (reader.LoadSubIndex(number).Keys != liveBySubIndex[number])
             {
-                throw file.Damaged(LogBlock.Locate(root.SubIndexes[number].Address).Block, "has slots that lead to no record");
+                throw file.Damaged(
+                    LogBlock.Locate(root.SubIndexes[number].Address).Block, "has slots that lead to no record");
             }
         }
     }

@@ -18,7 +18,9 @@ internal static class LogHeader
 
     public static StoreFormat Format { get; } = new(AppendHashEngine.EngineName, 1, []);
 
-    /// <summary>Writes the header if the file holds nothing else than parts of it, as after a crash during creation.</summary>
+    /// <summary>
+    /// Writes the header if the file holds nothing else than parts of it, as after a crash during creation.
+    /// </summary>
     public static void WriteIfBlank(IDevice device, EngineSettings settings)
     {
         if (device.Length > Size)

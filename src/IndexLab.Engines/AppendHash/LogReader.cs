@@ -121,13 +121,16 @@ internal sealed class LogReader(LogFile file, Root root, Transaction? transactio
         }
 
         long next = header.IsMark ? LogBlock.AddressOf(header.RootBlock) : address + header.RecordSize;
-        bool fits = header is { KeyLength: <= AppendHashEngine.MaxKeyLength, ValueLength: <= AppendHashEngine.MaxValueLength };
+        bool fits =
+            header is { KeyLength: <= AppendHashEngine.MaxKeyLength, ValueLength: <= AppendHashEngine.MaxValueLength };
         return header.Size > 0 && fits && next > address && next <= End
             ? header
             : throw Damaged(address, "holds a broken record");
     }
 
-    /// <summary>Copies bytes of the log from the blocks that hold them into <paramref name="copy"/>, which may grow.</summary>
+    /// <summary>
+    /// Copies bytes of the log from the blocks that hold them into <paramref name="copy"/>, which may grow.
+    /// </summary>
     public ReadOnlyMemory<byte> Join(long address, int length, ref byte[] copy)
     {
         if (copy.Length < length)

@@ -3,7 +3,9 @@ namespace IndexLab.Engines.AppendHash;
 /// <summary>Appends transactions to one file.</summary>
 internal sealed class LogWriter
 {
-    /// <summary>A commit of up to this many blocks takes one sync, and recovery reads it all to see that it is whole.</summary>
+    /// <summary>
+    /// A commit of up to this many blocks takes one sync, and recovery reads it all to see that it is whole.
+    /// </summary>
     private const int OneSyncBlocks = 256;
 
     private readonly LogFile file;

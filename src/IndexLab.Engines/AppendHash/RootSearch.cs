@@ -24,7 +24,8 @@ internal static class RootSearch
 
         if (closedEnd > root.End)
         {
-            string damage = $"'{file.Path}' is damaged: block {closedEnd - 1}, the root of its last commit, is broken or missing";
+            string damage =
+                $"'{file.Path}' is damaged: block {closedEnd - 1}, the root of its last commit, is broken or missing";
 
             // An empty index is no use as a fall-back, and the next commit would erase what is left.
             return root.Commit == 0

@@ -4,7 +4,8 @@ namespace IndexLab.Engines.BPlusTree;
 
 /// <summary>An open B+tree. Its limits follow from the file's settings, since the block size limits the keys.</summary>
 internal sealed class BTreeIndex(BlockStore store)
-    : PagedIndex<TreeWriter>(store, BTreeFormat.Traits(store.Settings), view => new TreeReader(view), blocks => new TreeWriter(blocks)),
+    : PagedIndex<TreeWriter>(
+        store, BTreeFormat.Traits(store.Settings), view => new TreeReader(view), blocks => new TreeWriter(blocks)),
     IBulkLoadable
 {
     public void BulkLoad(ICursor sorted)

@@ -78,7 +78,9 @@ internal sealed class NodeSplitter(BlockStore store)
         }
     }
 
-    /// <summary>Writes any number of pairs as leaves, splitting by the factor again and again until each part fits.</summary>
+    /// <summary>
+    /// Writes any number of pairs as leaves, splitting by the factor again and again until each part fits.
+    /// </summary>
     public void Spread(double splitFactor, int first)
     {
         Promoted.Clear();
@@ -93,7 +95,8 @@ internal sealed class NodeSplitter(BlockStore store)
             else
             {
                 int cut = Math.Clamp(start + (int)Math.Round((end - start) / (1 + splitFactor)), start + 1, end - 1);
-                ends.Push(shortestSeparators ? ShortestSeparatorNear(cut, Math.Min(cut - start, end - cut) / SplitInterval) : cut);
+                int reach = Math.Min(cut - start, end - cut) / SplitInterval;
+                ends.Push(shortestSeparators ? ShortestSeparatorNear(cut, reach) : cut);
             }
         }
     }
@@ -101,7 +104,9 @@ internal sealed class NodeSplitter(BlockStore store)
     // Number 0 asks for a new block.
     private void WriteNode(int start, int end, int number)
     {
-        byte[] block = number != 0 ? store.Edit(number) : store.Allocate(isLeaf ? BlockRole.Leaf : BlockRole.Index, out number);
+        byte[] block = number != 0
+            ? store.Edit(number)
+            : store.Allocate(isLeaf ? BlockRole.Leaf : BlockRole.Index, out number);
         Packer.Write(new SortedBlock(block), Range(start, end));
         if (start > 0)
         {

@@ -41,7 +41,8 @@ internal sealed class TreeBalancer(BlockStore store, TreePath path)
     public void PutInFullLeaf(ReadOnlySpan<byte> key, StoredValue value)
     {
         bool appends = Appends(key);
-        if (rotates && !appends && ChooseSibling(0, key, out int left, out int room) && room >= store.Capacity / RotationRoom)
+        if (rotates && !appends && ChooseSibling(0, key, out int left, out int room)
+            && room >= store.Capacity / RotationRoom)
         {
             UnpackSiblings(0, left);
             splitter.Entries.Set(key, value);

@@ -28,7 +28,9 @@ internal sealed class TreePath(BlockView view)
         return nodes[0] = number;
     }
 
-    /// <summary>Finds where the keys of the path's leaf end. The separator is valid until the next call on the path.</summary>
+    /// <summary>
+    /// Finds where the keys of the path's leaf end. The separator is valid until the next call on the path.
+    /// </summary>
     public bool TryGetNextSeparator(scoped ReadOnlySpan<byte> key, out ReadOnlySpan<byte> separator)
     {
         for (int level = 1; level < state.Height; level++)

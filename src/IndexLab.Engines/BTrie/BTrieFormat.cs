@@ -9,7 +9,10 @@ internal static class BTrieFormat
     public const int MaxKeyLength = 4000;
 
     public static Parameter SplitRule { get; } = Parameter.Choice(
-        "split-rule", "Split nearest the factor, or as the paper does: once left ÷ right reaches it", "nearest", "threshold");
+        "split-rule",
+        "Split nearest the factor, or as the paper does: once left ÷ right reaches it",
+        "nearest",
+        "threshold");
 
     public static Parameter PackedNodes { get; } = Parameter.Switch("packed-nodes", "Keep many trie nodes in a block", true);
 

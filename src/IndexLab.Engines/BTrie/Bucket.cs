@@ -8,7 +8,9 @@ internal static class Bucket
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool IsPure(this SortedBlock bucket) => bucket.Low == bucket.High;
 
-    /// <summary>Where the stored part of a key starts, given where its lead byte is. A pure bucket drops that byte.</summary>
+    /// <summary>
+    /// Where the stored part of a key starts, given where its lead byte is. A pure bucket drops that byte.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int SuffixStart(this SortedBlock bucket, int leadIndex) => leadIndex + (bucket.IsPure() ? 1 : 0);
 }

@@ -11,7 +11,9 @@ internal static class SplitRules
     public static SplitRule Nearest(double factor) =>
         range => Points(range).MinBy(point => Math.Abs(((double)(range.To - point) / (point - range.From)) - factor));
 
-    /// <summary>The paper's rule: walk the lead bytes upward until keys moved ÷ keys remaining reaches the threshold.</summary>
+    /// <summary>
+    /// The paper's rule: walk the lead bytes upward until keys moved ÷ keys remaining reaches the threshold.
+    /// </summary>
     public static SplitRule Threshold(double threshold) => range =>
         Points(range).FirstOrDefault(point => point - range.From >= threshold * (range.To - point), Points(range).Last());
 
@@ -23,7 +25,9 @@ internal static class SplitRules
         while (low < high)
         {
             int middle = (low + high + 1) / 2;
-            (low, high) = packer.Measure(range with { To = points[middle] }, capacity) <= capacity ? (middle, high) : (low, middle - 1);
+            (low, high) = packer.Measure(range with { To = points[middle] }, capacity) <= capacity
+                ? (middle, high)
+                : (low, middle - 1);
         }
 
         return points[low];

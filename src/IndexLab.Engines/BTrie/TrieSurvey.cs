@@ -48,13 +48,20 @@ internal sealed class TrieSurvey(BlockStore store)
         foreach (Visit visit in Walk(Top))
         {
             int number = visit.Pointer.Block;
-            audit.Require(Block.IsIndex(view.Read(number)) == visit.Pointer.IsNode, number, "is not of the kind that its pointer says");
+            audit.Require(
+                Block.IsIndex(view.Read(number)) == visit.Pointer.IsNode,
+                number,
+                "is not of the kind that its pointer says");
             if (visit.Pointer.IsNode)
             {
                 var block = new NodeBlock(view.Read(number));
-                audit.Require(visit.Pointer.Slot < block.Slots && block.LengthOf(visit.Pointer.Slot) > 0, number, "lacks a node that is pointed to");
+                audit.Require(
+                    visit.Pointer.Slot < block.Slots && block.LengthOf(visit.Pointer.Slot) > 0,
+                    number,
+                    "lacks a node that is pointed to");
                 audit.Require(reached.Add(visit.Pointer), number, "has a node that is reached twice");
-                audit.Require(visit.Level == 0 || visit.Low == visit.High, number, "has a node under more than one lead byte");
+                audit.Require(
+                    visit.Level == 0 || visit.Low == visit.High, number, "has a node under more than one lead byte");
                 if (NodeAt(visit).HasValue)
                 {
                     NodeAt(visit).Value.Claim(view, census);
@@ -74,11 +81,18 @@ internal sealed class TrieSurvey(BlockStore store)
             view.BeginRead();
             census.Claim(number);
             var block = new NodeBlock(view.Read(number));
-            audit.Require(Enumerable.Range(0, block.Slots).Count(slot => block.LengthOf(slot) > 0) == count, number, "has a node that nothing reaches");
+            audit.Require(
+                Enumerable.Range(0, block.Slots).Count(slot => block.LengthOf(slot) > 0) == count,
+                number,
+                "has a node that nothing reaches");
         }
 
-        audit.Require(state.OpenNodeBlock == 0 || nodesByBlock.ContainsKey(state.OpenNodeBlock), state.OpenNodeBlock, "is open for nodes, but holds none");
-        audit.Require(keys == state.Keys, state.Root.Block, $"has {keys} keys under it, but the root record counts {state.Keys}");
+        audit.Require(
+            state.OpenNodeBlock == 0 || nodesByBlock.ContainsKey(state.OpenNodeBlock),
+            state.OpenNodeBlock,
+            "is open for nodes, but holds none");
+        audit.Require(
+            keys == state.Keys, state.Root.Block, $"has {keys} keys under it, but the root record counts {state.Keys}");
     }
 
     private Visit Top => new(state.Root, 0, 0, byte.MaxValue);
@@ -88,10 +102,12 @@ internal sealed class TrieSurvey(BlockStore store)
         int number = visit.Pointer.Block;
         audit.Check(number);
         (SortedBlock bucket, EntryList entries) = (BucketAt(visit), audit.Entries);
-        audit.Require((bucket.Low, bucket.High) == (visit.Low, visit.High), number, "covers other lead bytes than its parent says");
+        audit.Require(
+            (bucket.Low, bucket.High) == (visit.Low, visit.High), number, "covers other lead bytes than its parent says");
         audit.Require(entries.Count > 0, number, "is an empty bucket");
         audit.Require(
-            bucket.IsPure() || (entries.Key(0) is [byte lowest, ..] && lowest >= visit.Low && entries.Key(entries.Count - 1)[0] <= visit.High),
+            bucket.IsPure() || (entries.Key(0) is [byte lowest, ..] && lowest >= visit.Low
+                && entries.Key(entries.Count - 1)[0] <= visit.High),
             number,
             "has a key outside its lead bytes");
     }
@@ -153,6 +169,8 @@ internal sealed class TrieSurvey(BlockStore store)
 
     private SortedBlock BucketAt(Visit visit) => new(view.Read(visit.Pointer.Block));
 
-    /// <summary>A node or bucket under <c>Level</c> nodes, reached by the lead bytes from <c>Low</c> to <c>High</c>.</summary>
+    /// <summary>
+    /// A node or bucket under <c>Level</c> nodes, reached by the lead bytes from <c>Low</c> to <c>High</c>.
+    /// </summary>
     private readonly record struct Visit(TriePointer Pointer, int Level, byte Low, byte High);
 }

@@ -30,7 +30,9 @@ internal sealed class TrieWriter : IMergingWriter
         splitter = new BucketSplitter(store, nodes, editor.Packer, settings.IsOn(BTrieFormat.PathCompression));
         merger = new LeafMerger(store);
         double factor = settings.GetNumber(CommonParameters.SplitFactor);
-        splitRule = settings.GetText(BTrieFormat.SplitRule) == "nearest" ? SplitRules.Nearest(factor) : SplitRules.Threshold(factor);
+        splitRule = settings.GetText(BTrieFormat.SplitRule) == "nearest"
+            ? SplitRules.Nearest(factor)
+            : SplitRules.Threshold(factor);
     }
 
     private enum Stop
@@ -79,7 +81,9 @@ internal sealed class TrieWriter : IMergingWriter
     {
         store.BeginChange();
         Descent end = Descend(key);
-        bool deleted = end.Stop == Stop.AtNode ? DeleteFromNode(end) : end.Stop == Stop.AtRange && DeleteFromBucket(end, key);
+        bool deleted = end.Stop == Stop.AtNode
+            ? DeleteFromNode(end)
+            : end.Stop == Stop.AtRange && DeleteFromBucket(end, key);
         if (deleted)
         {
             state.Keys--;

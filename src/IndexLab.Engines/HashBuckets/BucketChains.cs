@@ -47,7 +47,9 @@ internal sealed class BucketChains(BlockStore store)
         return last.Next = Create(last.Depth);
     }
 
-    /// <summary>Shortens a chain by the block after this one, if the pairs of both fit one. An empty block always goes.</summary>
+    /// <summary>
+    /// Shortens a chain by the block after this one, if the pairs of both fit one. An empty block always goes.
+    /// </summary>
     public bool TryAbsorbNext(int number)
     {
         HashBucket block = Read(number);

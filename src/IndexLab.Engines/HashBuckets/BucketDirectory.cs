@@ -51,7 +51,9 @@ internal readonly struct BucketDirectory(BlockView view)
         {
             if (index == 0 || level > TopLevel(index))
             {
-                state.DirectoryRoot = index == 0 ? NewPage(store, 0, [number]) : NewPage(store, level, [state.DirectoryRoot, number]);
+                state.DirectoryRoot = index == 0
+                    ? NewPage(store, 0, [number])
+                    : NewPage(store, level, [state.DirectoryRoot, number]);
                 break;
             }
 
@@ -101,7 +103,8 @@ internal readonly struct BucketDirectory(BlockView view)
                 census.Claim(number);
                 byte[] page = view.Read(number);
                 long entries = Math.Min((Length - 1 - first) >> shift, PageMask) + 1;
-                if (!Block.IsIndex(page) || page[LevelOffset] != level || Block.GetUsed(page) != HeaderSize + (entries * sizeof(int)))
+                if (!Block.IsIndex(page) || page[LevelOffset] != level
+                    || Block.GetUsed(page) != HeaderSize + (entries * sizeof(int)))
                 {
                     throw view.Damaged(number, "is not the directory page that belongs in its place");
                 }

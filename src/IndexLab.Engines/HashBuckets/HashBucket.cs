@@ -118,7 +118,8 @@ internal readonly struct HashBucket(byte[] bytes)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private uint Slot(int index) => Raw.UInt32(Bytes, SlotStart(index));
 
-    private void SetSlot(int index, uint slot) => BinaryPrimitives.WriteUInt32LittleEndian(Bytes.AsSpan(SlotStart(index)), slot);
+    private void SetSlot(int index, uint slot) =>
+        BinaryPrimitives.WriteUInt32LittleEndian(Bytes.AsSpan(SlotStart(index)), slot);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Span<Vector<uint>> SlotVectors(int index, int count) =>

@@ -11,9 +11,11 @@ internal sealed class HashIndex : PagedIndex<HashWriter>
     private readonly Func<BlockStore, HashWriter> createWriter;
 
     public HashIndex(BlockStore store, Func<BlockStore, HashWriter> createWriter)
-        : base(store, TraitsFor(store.Settings), view => new HashReader(view), createWriter) => this.createWriter = createWriter;
+        : base(store, TraitsFor(store.Settings), view => new HashReader(view), createWriter) =>
+        this.createWriter = createWriter;
 
-    public static EngineTraits TraitsFor(EngineSettings settings) => StoreFormat.Traits(settings, ordered: false, MaxKeyLength);
+    public static EngineTraits TraitsFor(EngineSettings settings) =>
+        StoreFormat.Traits(settings, ordered: false, MaxKeyLength);
 
     protected override PagedIndex<HashWriter> CreateOver(BlockStore other) => new HashIndex(other, createWriter);
 

@@ -47,7 +47,10 @@ internal sealed class HashSurvey(BlockStore store)
         {
             census.Claim(number);
             var block = new HashBucket(view.Read(number));
-            Require(Block.GetRole(block.Bytes) == BlockRole.Leaf && block.Used >= HashBucket.HeaderSize, number, "is not a bucket");
+            Require(
+                Block.GetRole(block.Bytes) == BlockRole.Leaf && block.Used >= HashBucket.HeaderSize,
+                number,
+                "is not a bucket");
             if (link == 0)
             {
                 depth = block.Depth;

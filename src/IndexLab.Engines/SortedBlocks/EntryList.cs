@@ -37,7 +37,9 @@ internal sealed class EntryList
     /// <summary>How many leading bytes a key has in common with the one before it.</summary>
     public int Shared(int index) => entries[index].Shared;
 
-    /// <summary>The length of the prefix that the keys from <paramref name="from"/> up to <paramref name="to"/> share.</summary>
+    /// <summary>
+    /// The length of the prefix that the keys from <paramref name="from"/> up to <paramref name="to"/> share.
+    /// </summary>
     public int CommonPrefix(int from, int to) => Key(from).CommonPrefixLength(Key(to - 1));
 
     public void Clear() => (Count, ByteCount, Version) = (0, 0, Version + 1);
@@ -55,7 +57,10 @@ internal sealed class EntryList
         Push(new Entry(ByteCount, key.Length, value.Bytes.Length, value.IsOverflow) { Shared = shared });
     }
 
-    /// <summary>Appends the runs of a block from <paramref name="first"/> up to <paramref name="end"/>, with a stem before each key.</summary>
+    /// <summary>
+    /// Appends the runs of a block from <paramref name="first"/> up to <paramref name="end"/>, with a stem before each
+    /// key.
+    /// </summary>
     public void AddRuns(SortedBlock block, ReadOnlySpan<byte> stem, int first, int end)
     {
         (byte[] source, RunDirectory directory, int width) = (block.Bytes, block.Directory, block.ValueWidth);

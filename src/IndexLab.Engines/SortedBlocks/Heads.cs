@@ -32,7 +32,10 @@ internal static class Heads
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static uint At(byte[] block, int start, int index) => Raw.UInt32(block, start + (index * Size));
 
-    /// <summary>How many of the <paramref name="count"/> sorted heads at <paramref name="start"/> are at most <paramref name="head"/>.</summary>
+    /// <summary>
+    /// How many of the <paramref name="count"/> sorted heads at <paramref name="start"/> are at most
+    /// <paramref name="head"/>.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int CountAtMost(byte[] block, int start, int count, uint head)
     {

@@ -2,7 +2,9 @@ using IndexLab.Storage;
 
 namespace IndexLab.Engines;
 
-/// <summary>Merges ascending pairs with the entries of one leaf, into a list that is then written in the leaf's place.</summary>
+/// <summary>
+/// Merges ascending pairs with the entries of one leaf, into a list that is then written in the leaf's place.
+/// </summary>
 internal sealed class LeafMerger(BlockStore store)
 {
     // What is gathered before leaves are written, in blocks.

@@ -6,7 +6,9 @@ using System.Runtime.Intrinsics.X86;
 namespace IndexLab.Engines;
 
 /// <summary>Little-endian reads of a block without bounds checks, for the search paths.</summary>
-/// <remarks>The offsets come from the block itself, whose checksum was verified when it was read. Writes are all checked.</remarks>
+/// <remarks>
+/// The offsets come from the block itself, whose checksum was verified when it was read. Writes are all checked.
+/// </remarks>
 internal static class Raw
 {
     public const int CacheLine = 64;
@@ -34,7 +36,9 @@ internal static class Raw
         ? Unsafe.ReadUnaligned<ulong>(in At(block, offset))
         : BinaryPrimitives.ReadUInt64LittleEndian(block.AsSpan(offset));
 
-    /// <summary>Starts loading cache lines from an offset on, so that their misses overlap. Any offset is harmless.</summary>
+    /// <summary>
+    /// Starts loading cache lines from an offset on, so that their misses overlap. Any offset is harmless.
+    /// </summary>
     /// <param name="block">The block.</param>
     /// <param name="offset">Where the first line is.</param>
     /// <param name="lines">A constant from 1 to 4.</param>

@@ -38,7 +38,8 @@ internal sealed class RunSplitter(Packing packing, int capacity)
         {
             if (links[index].Shared < missing)
             {
-                bytes.AsSpan(links[index].Suffix, missing - links[index].Shared).CopyTo(sharedBytes.AsSpan(links[index].Shared));
+                bytes.AsSpan(links[index].Suffix, missing - links[index].Shared)
+                    .CopyTo(sharedBytes.AsSpan(links[index].Shared));
                 missing = links[index].Shared;
             }
         }

@@ -82,7 +82,8 @@ internal readonly unsafe ref struct SearchKey
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static uint Differences(ref readonly byte stored, byte* key) => Vector256.IsHardwareAccelerated
         ? ~Vector256.Equals(Vector256.LoadUnsafe(in stored), Vector256.Load(key)).ExtractMostSignificantBits()
-        : Vector128.Equals(Vector128.LoadUnsafe(in stored), Vector128.Load(key)).ExtractMostSignificantBits() ^ ushort.MaxValue;
+        : Vector128.Equals(Vector128.LoadUnsafe(in stored), Vector128.Load(key)).ExtractMostSignificantBits()
+            ^ ushort.MaxValue;
 
     private static byte* Copy(byte* key, int length)
     {

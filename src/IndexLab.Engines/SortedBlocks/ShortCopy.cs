@@ -4,7 +4,9 @@ using System.Runtime.Intrinsics;
 
 namespace IndexLab.Engines;
 
-/// <summary>Copies the few bytes of a suffix or a value without a call, and with a branch history of its own at each use.</summary>
+/// <summary>
+/// Copies the few bytes of a suffix or a value without a call, and with a branch history of its own at each use.
+/// </summary>
 internal static class ShortCopy
 {
     /// <summary>The two must not overlap.</summary>

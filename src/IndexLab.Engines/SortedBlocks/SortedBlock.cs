@@ -34,7 +34,11 @@ internal readonly struct SortedBlock(byte[] bytes)
     /// <summary>The bytes that the block needs: those up to its end, less the hole that a splice may leave.</summary>
     public int Used => End - Read(Directory.Offsets);
 
-    public bool HasHeads { get => Raw.At(Bytes, HasHeadsOffset) != 0; set => Bytes[HasHeadsOffset] = value ? (byte)1 : (byte)0; }
+    public bool HasHeads
+    {
+        get => Raw.At(Bytes, HasHeadsOffset) != 0;
+        set => Bytes[HasHeadsOffset] = value ? (byte)1 : (byte)0;
+    }
 
     public byte Low { get => Raw.At(Bytes, LowOffset); set => Bytes[LowOffset] = value; }
 
@@ -66,7 +70,8 @@ internal readonly struct SortedBlock(byte[] bytes)
         Write(directory.Offsets + (run * OffsetSize), start - directory.Entries);
         if (HasHeads)
         {
-            BinaryPrimitives.WriteUInt32LittleEndian(Bytes.AsSpan(directory.HeadArray + (run * Heads.Size)), Heads.Of(firstKey));
+            BinaryPrimitives.WriteUInt32LittleEndian(
+                Bytes.AsSpan(directory.HeadArray + (run * Heads.Size)), Heads.Of(firstKey));
         }
     }
 

@@ -17,11 +17,15 @@ internal sealed class SortedBlockAudit(BlockView view, BlockCensus census)
         try
         {
             Entries.AddRuns(block, [], 0, block.Runs);
-            Require(Entries.Count == block.Count && block.RunStart(block.Directory, block.Runs) == block.End, number, "has wrong counts");
+            Require(
+                Entries.Count == block.Count && block.RunStart(block.Directory, block.Runs) == block.End,
+                number,
+                "has wrong counts");
             for (int i = 0; i < Entries.Count; i++)
             {
                 Require(i == 0 || Entries.Key(i - 1).SequenceCompareTo(Entries.Key(i)) < 0, number, "has keys out of order");
-                Require(block.TryFind(Entries.Key(i), out StoredValue value), number, "has a key that a search does not find");
+                Require(
+                    block.TryFind(Entries.Key(i), out StoredValue value), number, "has a key that a search does not find");
                 value.Claim(view, census);
             }
         }

@@ -38,7 +38,9 @@ internal sealed class SortedBlockCursor
         part.CopyTo(key.AsSpan(start));
     }
 
-    /// <summary>Turns to a block whose keys follow the first <paramref name="stemLength"/> bytes of the current key.</summary>
+    /// <summary>
+    /// Turns to a block whose keys follow the first <paramref name="stemLength"/> bytes of the current key.
+    /// </summary>
     public void Enter(SortedBlock block, int stemLength = 0)
     {
         (bytes, directory, width) = (block.Bytes, block.Directory, block.ValueWidth);
@@ -51,7 +53,8 @@ internal sealed class SortedBlockCursor
     {
         bytes = sameBlock;
         int shift = Block.RunStart(directory, 0) - firstEntry;
-        (firstEntry, runEnd, entryStart, entryEnd) = (firstEntry + shift, runEnd + shift, entryStart + shift, entryEnd + shift);
+        (firstEntry, runEnd, entryStart, entryEnd) =
+            (firstEntry + shift, runEnd + shift, entryStart + shift, entryEnd + shift);
     }
 
     public bool MoveFirst() => MoveToRun(0);
@@ -165,7 +168,8 @@ internal sealed class SortedBlockCursor
         if (suffixLength <= Vector256<byte>.Count && kept + Vector256<byte>.Count <= target.Length)
         {
             // A fixed-size copy has no length to mispredict. It may read the block's slack.
-            Vector256.LoadUnsafe(in Raw.At(block, at)).StoreUnsafe(ref MemoryMarshal.GetArrayDataReference(target), (uint)kept);
+            Vector256.LoadUnsafe(in Raw.At(block, at))
+                .StoreUnsafe(ref MemoryMarshal.GetArrayDataReference(target), (uint)kept);
         }
         else
         {

@@ -22,7 +22,8 @@ internal sealed class SortedBlockEditor(Packing packing, int capacity)
             return true;
         }
 
-        if (block.Runs == 0 || position.LacksPrefix || !EntryCoding.Admits(block.ValueWidth, value.Bytes.Length, value.IsOverflow))
+        if (block.Runs == 0 || position.LacksPrefix
+            || !EntryCoding.Admits(block.ValueWidth, value.Bytes.Length, value.IsOverflow))
         {
             return TryRepack(block, key, value);
         }
@@ -77,7 +78,8 @@ internal sealed class SortedBlockEditor(Packing packing, int capacity)
             int dropped = position.SharedWithNext - EntryCoding.ReadNumber(bytes, ref keptFrom);
             nextSuffixLength = EntryCoding.ReadNumber(bytes, ref keptFrom) - dropped;
             nextCode = width == EntryCoding.CodedWidths ? EntryCoding.ReadNumber(bytes, ref keptFrom) : 0;
-            length += EntryCoding.SizeOf(position.SharedWithNext) + EntryCoding.SizeOfLengths(nextSuffixLength, nextCode, width);
+            length += EntryCoding.SizeOf(position.SharedWithNext)
+                + EntryCoding.SizeOfLengths(nextSuffixLength, nextCode, width);
             keptFrom += dropped;
         }
 
@@ -130,7 +132,8 @@ internal sealed class SortedBlockEditor(Packing packing, int capacity)
         var range = new EntryRange(scratch, 0, scratch.Count, block.PrefixLength);
         int length = Packer.PlanRuns(range, block.ValueWidth, int.MaxValue);
         RunDirectory old = block.Directory;
-        int at = block.TrySplice(capacity, run, Packer.RunCount - 1, block.RunStart(old, run), block.RunStart(old, run + 1), length);
+        int at = block.TrySplice(
+            capacity, run, Packer.RunCount - 1, block.RunStart(old, run), block.RunStart(old, run + 1), length);
         if (at >= 0)
         {
             Packer.WriteRuns(block, run, at, range);

@@ -28,7 +28,9 @@ internal sealed class SortedBlockPacker(Packing packing)
             return range.Count;
         }
 
-        int prefix = packing.StripsPrefix && range.Count > 0 ? range.Entries.CommonPrefix(range.From, range.To) - range.Skip : 0;
+        int prefix = packing.StripsPrefix && range.Count > 0
+            ? range.Entries.CommonPrefix(range.From, range.To) - range.Skip
+            : 0;
         int width = ValueWidth(range);
         layout = new Layout(prefix, width, PlanRuns(range with { Skip = range.Skip + prefix }, width, limit));
         planned = layout.EntryBytes <= limit ? (range, range.Entries.Version) : default;
@@ -47,7 +49,8 @@ internal sealed class SortedBlockPacker(Packing packing)
         (block.PrefixLength, block.ValueWidth) = (layout.Prefix, layout.Width);
         if (layout.Prefix > 0)
         {
-            range.Entries.Key(range.From).Slice(range.Skip, layout.Prefix).CopyTo(block.Bytes.AsSpan(SortedBlock.HeaderSize));
+            range.Entries.Key(range.From).Slice(range.Skip, layout.Prefix)
+                .CopyTo(block.Bytes.AsSpan(SortedBlock.HeaderSize));
         }
 
         RunDirectory directory = block.Directory;
@@ -97,7 +100,8 @@ internal sealed class SortedBlockPacker(Packing packing)
                     EntryCoding.WriteNumber(bytes, ref at, kept - range.Skip);
                 }
 
-                EntryCoding.WriteLengths(bytes, ref at, entry.KeyLength - kept, EntryCoding.CodeOf(entry.ValueLength, entry.IsOverflow), width);
+                EntryCoding.WriteLengths(
+                    bytes, ref at, entry.KeyLength - kept, EntryCoding.CodeOf(entry.ValueLength, entry.IsOverflow), width);
                 ReadOnlySpan<byte> tail = range.Entries.Tail(entry, kept);
                 tail.CopyShort(bytes, at);
                 at += tail.Length;

@@ -30,7 +30,9 @@ internal struct KeyPosition
     public int ValueLength;
 }
 
-/// <summary>Searches a <see cref="SortedBlock"/>: first among the runs, then along one without rebuilding its keys.</summary>
+/// <summary>
+/// Searches a <see cref="SortedBlock"/>: first among the runs, then along one without rebuilding its keys.
+/// </summary>
 internal static class SortedBlockSearch
 {
     private const int PrefetchedTies = 16;
@@ -90,7 +92,9 @@ internal static class SortedBlockSearch
 
         (int heads, uint head) = (SortedBlock.HeaderSize + block.PrefixLength, key.Head);
         int atMost = Heads.CountAtMost(block.Bytes, heads, block.Runs, head);
-        return atMost > 0 && Heads.At(block.Bytes, heads, atMost - 1) == head ? BreakTie(block, key, head, atMost) - 1 : atMost - 1;
+        return atMost > 0 && Heads.At(block.Bytes, heads, atMost - 1) == head
+            ? BreakTie(block, key, head, atMost) - 1
+            : atMost - 1;
     }
 
     private static int BreakTie(SortedBlock block, SearchKey key, uint head, int atMost)
@@ -179,7 +183,8 @@ internal static class SortedBlockSearch
 
     private static void LocateOutsidePrefix(SortedBlock block, ReadOnlySpan<byte> key, out KeyPosition position)
     {
-        position = new KeyPosition { LacksPrefix = true, Run = key.SequenceCompareTo(block.Prefix) < 0 ? -1 : block.Runs - 1 };
+        position =
+            new KeyPosition { LacksPrefix = true, Run = key.SequenceCompareTo(block.Prefix) < 0 ? -1 : block.Runs - 1 };
         if (position.Run < 0)
         {
             return;
@@ -193,7 +198,8 @@ internal static class SortedBlockSearch
                 EntryCoding.ReadNumber(block.Bytes, ref at);
             }
 
-            position.ValueLength = EntryCoding.ReadLengths(block.Bytes, ref at, block.ValueWidth, runEnd, out int suffixLength);
+            position.ValueLength = EntryCoding.ReadLengths(
+                block.Bytes, ref at, block.ValueWidth, runEnd, out int suffixLength);
             position.ValueOffset = at + suffixLength;
             at = position.ValueOffset + EntryCoding.Extent(position.ValueLength);
         }

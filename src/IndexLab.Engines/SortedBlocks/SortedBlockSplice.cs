@@ -45,7 +45,8 @@ internal static class SortedBlockSplice
             {
                 int distance = Math.Max(needed, 0) + (Math.Min(spare, WorthSharing + (blockEnd / 2)) / 2) - hole;
                 MoveEntries(block, distance);
-                (hole, start, end, blockEnd, front) = (hole + distance, start + distance, end + distance, blockEnd + distance, true);
+                (hole, start, end, blockEnd, front) =
+                    (hole + distance, start + distance, end + distance, blockEnd + distance, true);
             }
         }
 
@@ -119,12 +120,16 @@ internal static class SortedBlockSplice
 
         // The last vector reaches past the offsets, and adds zero there.
         Span<byte> bytes = block.Bytes.AsSpan(directory.Offsets, (directory.Entries - directory.Offsets + 15) & -16);
-        (Vector128<short> indexes, Vector128<short> step) = (Vector128<short>.Indices, Vector128.Create((short)Vector128<short>.Count));
-        (Vector128<short> boundary, Vector128<short> count) = (Vector128.Create((short)run), Vector128.Create((short)(directory.Runs + 1)));
-        (Vector128<short> first, Vector128<short> second) = (Vector128.Create((short)before), Vector128.Create((short)after));
+        (Vector128<short> indexes, Vector128<short> step) =
+            (Vector128<short>.Indices, Vector128.Create((short)Vector128<short>.Count));
+        (Vector128<short> boundary, Vector128<short> count) =
+            (Vector128.Create((short)run), Vector128.Create((short)(directory.Runs + 1)));
+        (Vector128<short> first, Vector128<short> second) =
+            (Vector128.Create((short)before), Vector128.Create((short)after));
         foreach (ref Vector128<short> offsets in MemoryMarshal.Cast<byte, Vector128<short>>(bytes))
         {
-            offsets += Vector128.ConditionalSelect(Vector128.LessThan(indexes, boundary), first, second) & Vector128.LessThan(indexes, count);
+            offsets += Vector128.ConditionalSelect(Vector128.LessThan(indexes, boundary), first, second)
+                & Vector128.LessThan(indexes, count);
             indexes += step;
         }
     }

@@ -62,7 +62,8 @@ internal sealed class SortedPairs
         }
         else if (count++ > 0 && (shared == next.Length || (shared < keyLength && next[shared] < key[shared])))
         {
-            refusal = new IndexLabException($"A bulk load needs keys in ascending byte order, but key {count} is not after the one before it.");
+            refusal = new IndexLabException(
+                $"A bulk load needs keys in ascending byte order, but key {count} is not after the one before it.");
         }
         else
         {

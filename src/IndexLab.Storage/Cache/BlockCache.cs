@@ -65,7 +65,8 @@ internal sealed class BlockCache
     public bool AnySnapshotReadsLog => Locked(() => snapshots.Exists(view => view.ReadsLog));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public byte[]? GetDirty(int number) => (uint)number < (uint)dirty.Length && dirty[number] ? Writer.Resident[number] : null;
+    public byte[]? GetDirty(int number) =>
+        (uint)number < (uint)dirty.Length && dirty[number] ? Writer.Resident[number] : null;
 
     public byte[] Load(BlockView view, int number)
     {
@@ -76,7 +77,8 @@ internal sealed class BlockCache
 
         lock (table.Gate)
         {
-            return Writer.Resident.ElementAtOrDefault(number) ?? Admit(Writer, number, File.ReadBlock(number, table[number], rent));
+            return Writer.Resident.ElementAtOrDefault(number)
+                ?? Admit(Writer, number, File.ReadBlock(number, table[number], rent));
         }
     }
 
@@ -197,7 +199,8 @@ internal sealed class BlockCache
         }
     }
 
-    private BlockPlace PlaceIn(BlockView view, int number) => view.SnapshotPlaces?.ElementAtOrDefault(number) ?? table[number];
+    private BlockPlace PlaceIn(BlockView view, int number) =>
+        view.SnapshotPlaces?.ElementAtOrDefault(number) ?? table[number];
 
     private byte[] LoadForSnapshot(BlockView view, int number)
     {

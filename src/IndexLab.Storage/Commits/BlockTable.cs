@@ -51,7 +51,8 @@ internal sealed class BlockTable
 
     /// <summary>Whether the block lies in a place that no commit refers to.</summary>
     public bool IsUncommitted(int number) =>
-        places[number].Exists && committedPlaces.TryGetValue(number, out BlockPlace committed) && committed != places[number];
+        places[number].Exists && committedPlaces.TryGetValue(number, out BlockPlace committed)
+            && committed != places[number];
 
     public void Touch(int number) => this[number] = places[number];
 
@@ -63,7 +64,8 @@ internal sealed class BlockTable
             {
                 if (Count == Block.NumberLimit)
                 {
-                    throw new IndexLimitException($"The index has reached its limit of {Block.NumberLimit - 1} blocks. Use a larger block-size.");
+                    throw new IndexLimitException(
+                        $"The index has reached its limit of {Block.NumberLimit - 1} blocks. Use a larger block-size.");
                 }
 
                 if (Count == places.Length)

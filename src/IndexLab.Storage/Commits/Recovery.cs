@@ -16,7 +16,8 @@ internal sealed record Recovery(
         RootRecord?[] roots = [RootRecord.Read(file.Main, 0), RootRecord.Read(file.Main, 1)];
         int slot = (roots[1]?.Generation ?? 0) > (roots[0]?.Generation ?? 0) ? 1 : 0;
         RootRecord root = roots[slot] ?? throw new IndexCorruptException(
-            $"'{file.Path}': both root blocks, at bytes {RootRecord.OffsetOf(0)} and {RootRecord.OffsetOf(1)}, are damaged or missing.");
+            $"'{file.Path}': both root blocks, at bytes {RootRecord.OffsetOf(0)} and {RootRecord.OffsetOf(1)}, "
+            + "are damaged or missing.");
         string? note = roots[1 - slot] is not null ? null
             : $"'{file.Path}': the root block at byte {RootRecord.OffsetOf(1 - slot)} is torn or damaged. "
                 + "The index fell back to the other one, which may be an older commit.";
@@ -34,6 +35,7 @@ internal sealed record Recovery(
             note ??= logNote;
         }
 
-        return new Recovery(root, slot, tree, rootPlaces, new BlockTable(places, latest.Generation, latest.State), log, note);
+        return new Recovery(
+            root, slot, tree, rootPlaces, new BlockTable(places, latest.Generation, latest.State), log, note);
     }
 }

@@ -54,7 +54,8 @@ internal sealed class WriteAheadLog(StoreFile file, RootRecord root)
                 return latest;
             }
 
-            if (!follows || !isNext || ReadRecord(log, BinaryPrimitives.ReadInt32LittleEndian(header[LengthOffset..])) is not byte[] record)
+            if (!follows || !isNext
+                || ReadRecord(log, BinaryPrimitives.ReadInt32LittleEndian(header[LengthOffset..])) is not byte[] record)
             {
                 break;
             }
@@ -136,7 +137,12 @@ internal sealed class WriteAheadLog(StoreFile file, RootRecord root)
             places[BinaryPrimitives.ReadInt32LittleEndian(change)] = BlockPlace.Read(change[sizeof(int)..]);
         }
 
-        return latest with { Generation = latest.Generation + 1, BlockCount = count, State = record[StateOffset..HeaderSize].ToArray() };
+        return latest with
+        {
+            Generation = latest.Generation + 1,
+            BlockCount = count,
+            State = record[StateOffset..HeaderSize].ToArray(),
+        };
     }
 
     private byte[]? ReadRecord(IDevice log, int length)

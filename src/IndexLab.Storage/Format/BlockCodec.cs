@@ -36,12 +36,14 @@ internal sealed class BlockCodec(StoreFormat format, EngineSettings settings)
     /// <summary>Seals the block where it lies. The result is valid until the next call.</summary>
     public StoredBlock Encode(byte[] block)
     {
-        (Block.IsIndex(block) ? format.SealIndex : Block.GetRole(block) == BlockRole.Leaf ? format.SealLeaf : null)?.Invoke(block);
+        bool isLeaf = Block.GetRole(block) == BlockRole.Leaf;
+        (Block.IsIndex(block) ? format.SealIndex : isLeaf ? format.SealLeaf : null)?.Invoke(block);
         int used = Block.GetUsed(block);
         if (compressAll || (compressOverflow && Block.GetRole(block) == BlockRole.Overflow))
         {
             compressed ??= new byte[Block.HeaderSize + LZ4Codec.MaximumOutputSize(blockSize)];
-            int length = Block.HeaderSize + LZ4Codec.Encode(block.AsSpan(Block.HeaderSize..used), compressed.AsSpan(Block.HeaderSize));
+            int length = Block.HeaderSize
+                + LZ4Codec.Encode(block.AsSpan(Block.HeaderSize..used), compressed.AsSpan(Block.HeaderSize));
             if (length + BlockPlace.Unit <= used)
             {
                 block.AsSpan(0, Block.HeaderSize).CopyTo(compressed);
@@ -58,6 +60,7 @@ internal sealed class BlockCodec(StoreFormat format, EngineSettings settings)
     public static bool TryDecompress(ReadOnlySpan<byte> stored, Span<byte> block)
     {
         stored[..Block.HeaderSize].CopyTo(block);
-        return LZ4Codec.Decode(stored[Block.HeaderSize..], block[Block.HeaderSize..]) == Block.GetUsed(stored) - Block.HeaderSize;
+        int decoded = LZ4Codec.Decode(stored[Block.HeaderSize..], block[Block.HeaderSize..]);
+        return decoded == Block.GetUsed(stored) - Block.HeaderSize;
     }
 }

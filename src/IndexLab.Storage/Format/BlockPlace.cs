@@ -3,7 +3,9 @@ using System.Buffers.Binary;
 namespace IndexLab.Storage;
 
 /// <summary>Where a block's stored bytes lie, and their checksum. The default is no place.</summary>
-/// <remarks><code>| offset ÷ 64: 40 bits | length: 22 bits | compressed: 1 | in log: 1 | checksum: 64 bits |</code></remarks>
+/// <remarks>
+/// <code>| offset ÷ 64: 40 bits | length: 22 bits | compressed: 1 | in log: 1 | checksum: 64 bits |</code>
+/// </remarks>
 internal readonly record struct BlockPlace(ulong Packed, ulong Checksum)
 {
     public const int Size = 2 * sizeof(ulong);

@@ -32,7 +32,8 @@ internal static class FileHeader
         BinaryPrimitives.WriteUInt16LittleEndian(header[StoreVersionOffset..], StoreVersion);
         BinaryPrimitives.WriteUInt16LittleEndian(header[EngineVersionOffset..], (ushort)format.Version);
         Encoding.ASCII.GetBytes(format.Engine, header[EngineOffset..SettingsOffset]);
-        string text = string.Join(':', format.PerFile.Select(parameter => $"{parameter.Name}={settings.GetText(parameter)}"));
+        string text = string.Join(
+            ':', format.PerFile.Select(parameter => $"{parameter.Name}={settings.GetText(parameter)}"));
         Encoding.ASCII.GetBytes(text, header[SettingsOffset..ChecksumOffset]);
         BinaryPrimitives.WriteUInt64LittleEndian(header[ChecksumOffset..], XxHash3.HashToUInt64(header[..ChecksumOffset]));
     }
@@ -48,7 +49,8 @@ internal static class FileHeader
         }
 
         if (header.Length < Size
-            || BinaryPrimitives.ReadUInt64LittleEndian(header[ChecksumOffset..]) != XxHash3.HashToUInt64(header[..ChecksumOffset]))
+            || BinaryPrimitives.ReadUInt64LittleEndian(header[ChecksumOffset..])
+                != XxHash3.HashToUInt64(header[..ChecksumOffset]))
         {
             throw new IndexCorruptException($"'{path}': the header block at byte 0 is damaged or cut short.");
         }
@@ -59,7 +61,8 @@ internal static class FileHeader
         }
 
         RequireKnown(path, "store", BinaryPrimitives.ReadUInt16LittleEndian(header[StoreVersionOffset..]), StoreVersion);
-        RequireKnown(path, format.Engine, BinaryPrimitives.ReadUInt16LittleEndian(header[EngineVersionOffset..]), format.Version);
+        RequireKnown(
+            path, format.Engine, BinaryPrimitives.ReadUInt16LittleEndian(header[EngineVersionOffset..]), format.Version);
         return EngineSettings.Split(Text(header[SettingsOffset..ChecksumOffset])).ToDictionary();
     }
 
@@ -68,7 +71,8 @@ internal static class FileHeader
         if (version > newestKnown)
         {
             throw new IndexLabException(
-                $"'{path}' has {format} format version {version}, which is newer than this IndexLab reads ({newestKnown}). Upgrade IndexLab.");
+                $"'{path}' has {format} format version {version}, which is newer than this IndexLab reads ({newestKnown}). "
+                + "Upgrade IndexLab.");
         }
     }
 

@@ -4,7 +4,9 @@ using System.IO.Hashing;
 namespace IndexLab.Storage;
 
 /// <summary>One version of the whole store. The file has two, each in a sector of its own, written in turn.</summary>
-/// <remarks><code>| generation:8 | block count:4 | log in use:4 | table:16 | engine state:128 | zeros… | checksum:8 |</code></remarks>
+/// <remarks>
+/// <code>| generation:8 | block count:4 | log in use:4 | table:16 | engine state:128 | zeros… | checksum:8 |</code>
+/// </remarks>
 internal sealed record RootRecord(long Generation, int BlockCount, bool LogInUse, BlockPlace Table, byte[] State)
 {
     public const int Size = 512;
@@ -30,7 +32,8 @@ internal sealed record RootRecord(long Generation, int BlockCount, bool LogInUse
     {
         Span<byte> bytes = stackalloc byte[Size];
         if (device.Read(OffsetOf(slot), bytes) < Size
-            || BinaryPrimitives.ReadUInt64LittleEndian(bytes[ChecksumOffset..]) != XxHash3.HashToUInt64(bytes[..ChecksumOffset]))
+            || BinaryPrimitives.ReadUInt64LittleEndian(bytes[ChecksumOffset..])
+                != XxHash3.HashToUInt64(bytes[..ChecksumOffset]))
         {
             return null;
         }

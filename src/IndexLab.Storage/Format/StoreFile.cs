@@ -139,5 +139,6 @@ internal sealed class StoreFile(IFileSystem files, IDevice main, string path, bo
     }
 
     private IndexCorruptException Damaged(int number, BlockPlace place, string fault) => new(
-        $"'{(place.IsInLog ? LogPath : Path)}': {(number == TablePage ? "the table block" : $"block {number}")} at byte {place.Offset} {fault}.");
+        $"'{(place.IsInLog ? LogPath : Path)}': {(number == TablePage ? "the table block" : $"block {number}")} "
+        + $"at byte {place.Offset} {fault}.");
 }

@@ -57,7 +57,8 @@ internal sealed class WaitingPuts
     {
         if (Sse.IsSupported && index + LookAhead < Count)
         {
-            byte* pair = (byte*)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(pairs)) + offsets[index + LookAhead];
+            byte* pair =
+                (byte*)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(pairs)) + offsets[index + LookAhead];
             Sse.Prefetch0(pair);
             Sse.Prefetch0(pair + depth + 48);
             Sse.Prefetch0(pair + depth + 96);
@@ -140,5 +141,6 @@ internal sealed class WaitingPuts
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int LengthAt(int offset) => BinaryPrimitives.ReadUInt16LittleEndian(new ReadOnlySpan<byte>(pairs, offset, sizeof(ushort)));
+    private int LengthAt(int offset) =>
+        BinaryPrimitives.ReadUInt16LittleEndian(new ReadOnlySpan<byte>(pairs, offset, sizeof(ushort)));
 }

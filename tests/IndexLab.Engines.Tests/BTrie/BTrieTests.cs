@@ -78,7 +78,9 @@ public class BTrieTests : TrieFixture
         using IDiskIndex index = Open(settings);
         index.Check();
         AssertAll(index, keys);
-        Assert.Equal(keys.Select(Encoding.Latin1.GetString).OrderDescending(StringComparer.Ordinal), Walk(index.OpenCursor(), backward: true));
+        Assert.Equal(
+            keys.Select(Encoding.Latin1.GetString).OrderDescending(StringComparer.Ordinal),
+            Walk(index.OpenCursor(), backward: true));
     }
 
     [Fact]
@@ -137,14 +139,16 @@ public class BTrieTests : TrieFixture
     {
         var random = new Random(3);
         string RandomKey() => new(random.GetItems<char>("\0ab\u00ff", random.Next(7)));
-        string[] keys = [.. Enumerable.Range(0, 300).Select(_ => RandomKey()).Where(key => key.Length > 1).Distinct().Order(StringComparer.Ordinal)];
+        string[] keys = [.. Enumerable.Range(0, 300).Select(_ => RandomKey())
+            .Where(key => key.Length > 1).Distinct().Order(StringComparer.Ordinal)];
         Build([.. keys.Select(Encoding.Latin1.GetBytes)]);
         using IDiskIndex index = Open();
         for (int i = 0; i < 300; i++)
         {
             (string a, string b) = (RandomKey(), RandomKey());
             (byte[] from, byte[] to) = (Encoding.Latin1.GetBytes(a), Encoding.Latin1.GetBytes(b));
-            string[] inRange = [.. keys.Where(key => string.CompareOrdinal(key, a) >= 0 && string.CompareOrdinal(key, b) < 0)];
+            string[] inRange =
+                [.. keys.Where(key => string.CompareOrdinal(key, a) >= 0 && string.CompareOrdinal(key, b) < 0)];
             string[] prefixed = [.. keys.Where(key => key.StartsWith(a, StringComparison.Ordinal))];
             Assert.Equal(inRange, Walk(index.OpenRange(from, to)));
             Assert.Equal(inRange.Reverse(), Walk(index.OpenRange(from, to), backward: true));
@@ -193,7 +197,8 @@ public class BTrieTests : TrieFixture
         for (int round = 0; round < 2; round++)
         {
             Assert.Equal(model.Keys, Walk(index.OpenCursor()));
-            Assert.All(model, pair => Assert.True(index.TryGet(Encoding.Latin1.GetBytes(pair.Key), out var value) && value.SequenceEqual(pair.Value)));
+            Assert.All(model, pair => Assert.True(
+                index.TryGet(Encoding.Latin1.GetBytes(pair.Key), out var value) && value.SequenceEqual(pair.Value)));
             Assert.InRange(index.GetStatistics().TrieNodes!.Value, 100, long.MaxValue);
             index.Compact();
             index.Check();

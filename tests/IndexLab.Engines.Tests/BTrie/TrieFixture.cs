@@ -48,7 +48,9 @@ public abstract class TrieFixture : IDisposable
         using (cursor)
         {
             List<string> keys = [];
-            for (bool more = backward ? cursor.MoveLast() : cursor.MoveFirst(); more; more = backward ? cursor.MovePrevious() : cursor.MoveNext())
+            for (bool more = backward ? cursor.MoveLast() : cursor.MoveFirst();
+                more;
+                more = backward ? cursor.MovePrevious() : cursor.MoveNext())
             {
                 keys.Add(Encoding.Latin1.GetString(cursor.Key));
             }

@@ -65,7 +65,9 @@ internal sealed class FaultyEngine(string fault) : EngineDescriptor
                 throw new IndexLabException("Not empty.");
             }
 
-            for (bool more = sorted.MoveFirst() && (fault != "bulk-load" || sorted.MoveNext()); more; more = sorted.MoveNext())
+            for (bool more = sorted.MoveFirst() && (fault != "bulk-load" || sorted.MoveNext());
+                more;
+                more = sorted.MoveNext())
             {
                 inner.Put(sorted.Key, sorted.Value);
             }

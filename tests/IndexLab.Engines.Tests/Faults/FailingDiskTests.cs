@@ -60,7 +60,9 @@ public class FailingDiskTests
         Assert.InRange(refused, Commits, syncs);
     }
 
-    /// <summary>Plays the script until it fails, then does what a caller might: retries the commit, reopens, goes on.</summary>
+    /// <summary>
+    /// Plays the script until it fails, then does what a caller might: retries the commit, reopens, goes on.
+    /// </summary>
     private static bool FailsWith(string cause, SimulatedRun run, string when)
     {
         IDiskIndex? index = null;
@@ -82,7 +84,8 @@ public class FailingDiskTests
         error ??= Record.Exception(() => index?.Dispose());
         index?.Dispose();
         Assert.True(
-            error is null || (error is IOException or IndexLabException && error.Message.Contains(cause)), $"{when}: {error}");
+            error is null || (error is IOException or IndexLabException && error.Message.Contains(cause)),
+            $"{when}: {error}");
         Assert.Equal(0, run.Disk.OpenDevices);
 
         int found = AssertWhole(run, window, when);
@@ -98,7 +101,8 @@ public class FailingDiskTests
     {
         Aftermath live = run.Inspect(run.Disk.Snapshot(), window);
         Assert.True(live.Outcome == CrashOutcome.Intact, $"{when}: {live}");
-        Aftermath cut = run.Inspect(new DiskReplay(run.Disk).AdvanceTo(run.Disk.Log.Count).CutPower(new SeededRandom(1)), window);
+        Aftermath cut = run.Inspect(
+            new DiskReplay(run.Disk).AdvanceTo(run.Disk.Log.Count).CutPower(new SeededRandom(1)), window);
         Assert.True(cut.Outcome == CrashOutcome.Intact, $"{when}, and then a power cut: {cut}");
         return live.Commit!.Value;
     }

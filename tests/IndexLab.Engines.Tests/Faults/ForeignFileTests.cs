@@ -45,7 +45,8 @@ public class ForeignFileTests
         AssertRefused(engine, DiskImage.Empty.With(SimulatedRun.IndexPath, [.. new byte[100_000], 1]), "is not a");
     }
 
-    private static DiskImage FileOf(string engine) => OwnEngine.Parse(engine).NewRun(seed: 1).Play(commits: 1).Disk.Snapshot();
+    private static DiskImage FileOf(string engine) =>
+        OwnEngine.Parse(engine).NewRun(seed: 1).Play(commits: 1).Disk.Snapshot();
 
     private static void AssertRefused(string engine, DiskImage image, string expected)
     {

@@ -21,7 +21,8 @@ public class IndexFixtureTests
         ("standard", "btree", "preset=standard"),
     ];
 
-    public static TheoryData<string> Fixtures => [.. Directory.GetDirectories(Folder).Select(path => Path.GetFileName(path))];
+    public static TheoryData<string> Fixtures =>
+        [.. Directory.GetDirectories(Folder).Select(path => Path.GetFileName(path))];
 
     [Theory]
     [MemberData(nameof(Fixtures))]
@@ -67,7 +68,8 @@ public class IndexFixtureTests
             }
 
             Assert.True(
-                Directory.Exists(fixture), $"{fixture} is missing. Run this test with INDEXLAB_ADD_FIXTURES=1 and commit it.");
+                Directory.Exists(fixture),
+                $"{fixture} is missing. Run this test with INDEXLAB_ADD_FIXTURES=1 and commit it.");
         }
     }
 
@@ -115,6 +117,7 @@ public class IndexFixtureTests
         index.Check();
         Assert.Equal(expected.Count, index.GetStatistics().Keys);
         Assert.All(expected, pair => Assert.True(
-            index.TryGet(Encoding.UTF8.GetBytes(pair.Key), out ReadOnlySpan<byte> value) && value.SequenceEqual(pair.Value)));
+            index.TryGet(Encoding.UTF8.GetBytes(pair.Key), out ReadOnlySpan<byte> value)
+                && value.SequenceEqual(pair.Value)));
     }
 }

@@ -11,7 +11,9 @@ internal sealed record OwnEngine(EngineDescriptor Engine, EngineSettings Setting
 
     public static EngineCatalog Catalog { get; } = new(EngineCatalog.EnginesIn(Assembly.Load("IndexLab.Engines")));
 
-    /// <summary>The engines whose formats are ours. Those of cdb and the classic B-trie are not, and have no checksums.</summary>
+    /// <summary>
+    /// The engines whose formats are ours. Those of cdb and the classic B-trie are not, and have no checksums.
+    /// </summary>
     public static IEnumerable<string> Names => Catalog.All.Select(engine => engine.Name).Except(["cdb", "btrie-classic"]);
 
     public EngineTraits Traits => Engine.GetTraits(Settings);

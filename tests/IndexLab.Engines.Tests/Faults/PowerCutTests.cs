@@ -55,7 +55,8 @@ public class PowerCutTests
     public void The_same_cuts_harm_an_engine_that_promises_nothing(string engine)
     {
         SimulatedRun run = OwnEngine.Parse(engine).NewRun(seed: 1).Play(commits: 4);
-        Assert.Contains(PowerCuts.Everywhere(run, seed: 1, 1, recoverEvery: 1000), cut => cut.Aftermath.Outcome != CrashOutcome.Intact);
+        Assert.Contains(
+            PowerCuts.Everywhere(run, seed: 1, 1, recoverEvery: 1000), cut => cut.Aftermath.Outcome != CrashOutcome.Intact);
     }
 
     [Theory]
@@ -68,7 +69,7 @@ public class PowerCutTests
         {
             run.Writer.Transact(index, commit);
             Assert.IsType<DiskOperation.SyncFolder>(
-                run.Disk.Log.Last(operation => operation is DiskOperation.SyncFolder or DiskOperation.Name { To: not null }));
+                run.Disk.Log.Last(step => step is DiskOperation.SyncFolder or DiskOperation.Name { To: not null }));
         }
     }
 }

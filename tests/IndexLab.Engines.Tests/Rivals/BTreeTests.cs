@@ -83,7 +83,8 @@ public class BTreeTests
     public void The_longest_keys_make_a_tree_of_logarithmic_depth_that_shrinks_to_nothing(string settings, int length)
     {
         // Two keys at most share their first byte, so front coding saves little and an inner node has few children.
-        string[] ascending = [.. Enumerable.Range(0, 400).Select(i => $"{(char)(i / 2)}".PadRight(length - 1, '.') + (i % 2))];
+        string[] ascending =
+            [.. Enumerable.Range(0, 400).Select(i => $"{(char)(i / 2)}".PadRight(length - 1, '.') + (i % 2))];
         foreach (string[] keys in new[] { ascending, [.. Enumerable.Reverse(ascending)], Shuffled(ascending) })
         {
             using ModelledIndex tree = Tree(settings);
@@ -108,7 +109,8 @@ public class BTreeTests
     {
         var random = new Random(3);
         string[] stems = [.. Enumerable.Range(0, 60).Select(_ => random.GetString("ab", random.Next(1990)))];
-        string[] keys = [.. Enumerable.Range(0, 1500).Select(_ => stems[random.Next(stems.Length)] + random.GetString("ab", random.Next(10)))];
+        string[] keys = [.. Enumerable.Range(0, 1500)
+            .Select(_ => stems[random.Next(stems.Length)] + random.GetString("ab", random.Next(10)))];
         using ModelledIndex tree = Tree("block-size=4KiB:" + settings);
         int deepest = 0;
         for (int round = 0; round < 8; round++)

@@ -69,7 +69,9 @@ internal sealed class ModelledIndex : IDisposable
         Index = engine.Open(Path, OpenMode.Write, Configure(settings));
     }
 
-    /// <summary>Commits, changes the blocks behind the engine's back with valid checksums, and opens the index again.</summary>
+    /// <summary>
+    /// Commits, changes the blocks behind the engine's back with valid checksums, and opens the index again.
+    /// </summary>
     public void Tamper(StoreFormat format, Action<BlockStore> change)
     {
         Index.Commit();

@@ -25,7 +25,8 @@ public class PutBufferTests
             for (int put = 0; put < 4000; put++)
             {
                 // Zeros and lengths around seven bytes try the sort's padding; long values, the overflow chains.
-                string key = new string('p', random.Next(4) * 6) + new string(random.GetItems<char>("\0a\u00ff", random.Next(9)));
+                string key = new string('p', random.Next(4) * 6)
+                    + new string(random.GetItems<char>("\0a\u00ff", random.Next(9)));
                 random.NextBytes(model[key] = new byte[random.Next(50) == 0 ? random.Next(2500) : random.Next(3) * 4]);
                 index.Put(Encoding.Latin1.GetBytes(key), model[key]);
             }
@@ -36,8 +37,8 @@ public class PutBufferTests
                 model = new(committed);
             }
 
-            Assert.All(model, pair =>
-                Assert.True(index.TryGet(Encoding.Latin1.GetBytes(pair.Key), out var value) && value.SequenceEqual(pair.Value)));
+            Assert.All(model, pair => Assert.True(
+                index.TryGet(Encoding.Latin1.GetBytes(pair.Key), out var value) && value.SequenceEqual(pair.Value)));
             index.Commit();
             committed = new(model);
             index.Check();
@@ -70,7 +71,8 @@ public class PutBufferTests
 
     private static IDiskIndex Open(ScratchFolder folder, string label)
     {
-        var choice = EngineChoice.Parse(label + ":durability=none", new EngineCatalog(EngineCatalog.EnginesIn(typeof(BTrieEngine).Assembly)));
+        var choice = EngineChoice.Parse(
+            label + ":durability=none", new EngineCatalog(EngineCatalog.EnginesIn(typeof(BTrieEngine).Assembly)));
         return choice.Engine.Open(folder.File("index"), OpenMode.Create, choice.Engine.Configure(choice.Settings));
     }
 }

@@ -14,7 +14,8 @@ public class WorkingFolderTests
     public void An_index_opened_by_a_relative_path_stays_put_when_the_working_folder_changes(string label)
     {
         using ScratchFolder first = new(), second = new();
-        (string home, string elsewhere) = (Path.GetDirectoryName(first.File("x"))!, Path.GetDirectoryName(second.File("x"))!);
+        (string home, string elsewhere) =
+            (Path.GetDirectoryName(first.File("x"))!, Path.GetDirectoryName(second.File("x"))!);
         (EngineDescriptor engine, EngineSettings settings) = OwnEngine.Parse(label);
         string before = Environment.CurrentDirectory;
         try
