@@ -37,6 +37,10 @@ internal static class Program
         {
             return parsed.Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null });
         }
+        catch (OperationCanceledException)
+        {
+            return ExitStatus.Interrupted;
+        }
         catch (Exception error) when (error is IndexLabException or IOException or UnauthorizedAccessException or NotSupportedException)
         {
             return Refuse(error.Message);

@@ -22,6 +22,8 @@ internal sealed class LmdbIndex : IDiskIndex, IBulkLoadable
 
     public LmdbIndex(LmdbEngine engine, string path, OpenMode mode, EngineSettings settings)
     {
+        // Compaction renames later, when the working folder may be another, and must not replace a link.
+        path = path.Length == 0 ? path : Path.GetFullPath(PhysicalFileSystem.FollowLinks(path));
         (this.engine, this.path, this.mode, this.settings) = (engine, path, mode, settings);
         (file, reader, writer) = Attach();
         traits = engine.GetTraits(settings) with { MaxKeyLength = Environment.KeyLimit };

@@ -93,7 +93,7 @@ internal sealed class ExperimentCommand : ICliCommand
             arguments.GetValue(dryRun) ? null
             : where is LocalExecutor ? FolderFrom(arguments, scratch)
             : Path.GetDirectoryName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder))));
-        var shelf = new DatasetShelf(ReadOptionSet.From(arguments), spool.Folder);
+        var shelf = new DatasetShelf(ReadOptionSet.From(arguments), spool.Folder, interruption.Token);
         IReadOnlyList<Plan> plans = new Planner(catalog, shelf, overrides).Plan(experiment);
         var campaign = new Campaign(folder, experiment, plans, RepeatCommandLine.Of(arguments), shelf, catalog);
         WarnOfIdleSettings(overrides, plans);
@@ -102,11 +102,7 @@ internal sealed class ExperimentCommand : ICliCommand
             Terminal.Warn([$"There is no run to resume in '{folder}', so this one starts from its first trial."]);
         }
 
-        if (interruption.Token.IsCancellationRequested)
-        {
-            return ExitStatus.Interrupted;
-        }
-
+        interruption.Token.ThrowIfCancellationRequested();
         if (arguments.GetValue(dryRun))
         {
             Terminal.Warn(campaign.Warnings);

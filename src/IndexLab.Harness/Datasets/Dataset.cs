@@ -110,7 +110,7 @@ internal sealed record Dataset
         new($"{Printable.Escape(Name)}: there are no keys in it, read as {reader.Format}.");
 
     /// <summary>Reads the whole dataset. Generated keys are not held in memory.</summary>
-    public DatasetSummary Summarize()
+    public DatasetSummary Summarize(CancellationToken stop)
     {
         if (Generator is not KeyGenerator generator)
         {
@@ -122,6 +122,7 @@ internal sealed record Dataset
         var lengths = new Lengths();
         while (reader.Read())
         {
+            stop.ThrowIfCancellationRequested();
             checksum.Add(reader.Key);
             lengths.Add(reader.Key.Length);
         }

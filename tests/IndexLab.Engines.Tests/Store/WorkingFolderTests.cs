@@ -1,4 +1,5 @@
-using IndexLab.Engines.Tests.Faults;
+using IndexLab.Baselines;
+using IndexLab.Harness;
 
 namespace IndexLab.Engines.Tests;
 
@@ -11,12 +12,16 @@ public class WorkingFolderTests
     [InlineData("btrie:commit=wal")]
     [InlineData("append-hash")]
     [InlineData("cdb")]
+    [InlineData("lmdb")]
+    [InlineData("sqlite")]
     public void An_index_opened_by_a_relative_path_stays_put_when_the_working_folder_changes(string label)
     {
         using ScratchFolder first = new(), second = new();
         (string home, string elsewhere) =
             (Path.GetDirectoryName(first.File("x"))!, Path.GetDirectoryName(second.File("x"))!);
-        (EngineDescriptor engine, EngineSettings settings) = OwnEngine.Parse(label);
+        var choice = EngineChoice.Parse(
+            label, new EngineCatalog([.. Faults.OwnEngine.Catalog.All, new LmdbEngine(), new SqliteEngine()]));
+        (EngineDescriptor engine, EngineSettings settings) = (choice.Engine, choice.Engine.Configure(choice.Settings));
         string before = Environment.CurrentDirectory;
         try
         {

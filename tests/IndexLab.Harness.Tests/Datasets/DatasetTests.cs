@@ -38,7 +38,8 @@ public sealed class DatasetTests : IDisposable
     [InlineData("text")]
     public void The_seed_alone_decides_the_keys(string name)
     {
-        string Checksum(long seed) => (Dataset.Resolve(name) with { Limit = 500, Seed = seed }).Summarize().Checksum;
+        string Checksum(long seed) =>
+            (Dataset.Resolve(name) with { Limit = 500, Seed = seed }).Summarize(CancellationToken.None).Checksum;
         Assert.Equal(Checksum(7), Checksum(7));
         Assert.NotEqual(Checksum(7), Checksum(8));
     }
@@ -113,8 +114,8 @@ public sealed class DatasetTests : IDisposable
     {
         Dataset dataset = Write("words", "a\n") with { Limit = 3, Seed = 4, Options = new() { Trim = true } };
         Assert.Equal(dataset, JsonSerializer.Deserialize<Dataset>(JsonSerializer.Serialize(dataset)));
-        Assert.Equal("./words", dataset.Summarize().Name);
-        Assert.DoesNotContain(Path.GetFileName(scratch.Path), JsonSerializer.Serialize(dataset.Summarize()));
+        Assert.Equal("./words", dataset.Summarize(CancellationToken.None).Name);
+        Assert.DoesNotContain(Path.GetFileName(scratch.Path), JsonSerializer.Serialize(dataset.Summarize(CancellationToken.None)));
     }
 
     [Fact]
@@ -145,4 +146,8 @@ public sealed class DatasetTests : IDisposable
         File.WriteAllText(scratch.File(name), text);
         return Dataset.Resolve(scratch.File(name));
     }
+
+    [Fact]
+    public void The_checksum_of_a_large_generated_set_can_be_interrupted() => Assert.Throws<OperationCanceledException>(
+        () => (Dataset.Resolve("urls") with { Limit = 30_000_000 }).Summarize(new CancellationToken(canceled: true)));
 }

@@ -18,7 +18,7 @@ internal sealed class Bench : IDisposable
     }
 
     public IReadOnlyList<Plan> PlanFile(string nameOrPath, Overrides? overrides = null) =>
-        new Planner(Catalog, new DatasetShelf(new ReadOptions(), scratch.Path), overrides ?? new())
+        new Planner(Catalog, new DatasetShelf(new ReadOptions(), scratch.Path, CancellationToken.None), overrides ?? new())
             .Plan(ExperimentFile.Load(nameOrPath));
 
     public Plan Plan(string toml, Overrides? overrides = null) => PlanFile(Write("sweep.toml", toml), overrides).Single();

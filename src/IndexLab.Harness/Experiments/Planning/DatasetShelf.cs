@@ -3,7 +3,8 @@ namespace IndexLab.Harness.Experiments;
 /// <summary>Finds the datasets of a run, and reads each just once to check and record it.</summary>
 /// <param name="options">How to read users' files.</param>
 /// <param name="spoolFolder">Takes a copy of any input that can be read only once.</param>
-internal sealed class DatasetShelf(ReadOptions options, string spoolFolder)
+/// <param name="stop">Ends the checksum of a large generated set.</param>
+internal sealed class DatasetShelf(ReadOptions options, string spoolFolder, CancellationToken stop)
 {
     private readonly Dictionary<Dataset, Dataset> spooled = [];
     private readonly Dictionary<Dataset, DatasetSummary> summaries = [];
@@ -17,5 +18,5 @@ internal sealed class DatasetShelf(ReadOptions options, string spoolFolder)
     /// <exception cref="IndexLabException">The dataset cannot be read, or has no keys.</exception>
     public DatasetSummary Summarize(Dataset dataset) =>
         summaries[dataset] = summaries.GetValueOrDefault(dataset)
-            ?? (dataset.IsSynthetic ? dataset.Summarize() : dataset.Summarize(DatasetCache.Load(dataset)));
+            ?? (dataset.IsSynthetic ? dataset.Summarize(stop) : dataset.Summarize(DatasetCache.Load(dataset)));
 }
