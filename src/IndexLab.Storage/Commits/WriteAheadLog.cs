@@ -25,6 +25,7 @@ internal sealed class WriteAheadLog(StoreFile file, RootRecord root)
     private const int HeaderSize = StateOffset + RootRecord.StateSize;
     private const int ChangeSize = sizeof(int) + BlockPlace.Size;
     private const int ZeroChunk = 64 << 10;
+    private const int PageSize = 4 << 10;
 
     private byte[] smallRecord = [];
     private ulong previous = root.Checksum;
@@ -183,10 +184,12 @@ internal sealed class WriteAheadLog(StoreFile file, RootRecord root)
         {
             long from = Math.Max(zeroedLength, end);
             zeroedLength = Math.Min(Math.Max(2 * zeroedLength, end + ZeroChunk), Limit + HeaderSize);
-            byte[] zeros = new byte[ZeroChunk];
-            for (; from < zeroedLength; from += ZeroChunk)
+
+            // A page at a time: Linux caches a larger write as one folio, and then counts each commit as dirtying it all.
+            byte[] zeros = new byte[PageSize];
+            for (; from < zeroedLength; from += PageSize)
             {
-                file.Log!.Write(from, zeros.AsSpan(0, (int)Math.Min(ZeroChunk, zeroedLength - from)));
+                file.Log!.Write(from, zeros.AsSpan(0, (int)Math.Min(PageSize, zeroedLength - from)));
             }
         }
     }
