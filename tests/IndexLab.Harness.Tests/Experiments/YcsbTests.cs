@@ -51,9 +51,11 @@ public sealed class YcsbTests : IDisposable
     [Fact]
     public void Ycsbs_own_files_give_the_built_in_workloads()
     {
+        // A skip inside Assert.All would count as a failure.
+        string workloads = Outside.ReferenceFile("ycsb/workload");
         Assert.All("abcdef".Select(letter => letter.ToString()), letter =>
         {
-            YcsbWorkload read = YcsbFile.Load(Outside.ReferenceFile("ycsb/workload" + letter));
+            YcsbWorkload read = YcsbFile.Load(workloads + letter);
 
             Assert.Empty(read.Warnings);
             Assert.Equal(
