@@ -4,7 +4,10 @@ namespace IndexLab.Storage;
 
 /// <summary>Gathers a long series of small puts and applies them leaf by leaf, so that each leaf is fetched once.</summary>
 /// <remarks>Any other operation applies the waiting puts first. The memory comes out of the cache's budget.</remarks>
-internal sealed class PutBuffer(BlockStore store, IBlockWriter writer)
+/// <param name="writer">Takes the puts.</param>
+/// <param name="size">The bytes to gather them in; 0 passes each one on at once.</param>
+/// <param name="setAside">Takes bytes out of the cache's budget, or with a negative number gives them back.</param>
+internal sealed class PutBuffer(IBlockWriter writer, int size, Action<long> setAside)
 {
     // Puts that are mixed with other operations would only be copied for nothing.
     private const int DirectPuts = 256;
@@ -15,11 +18,21 @@ internal sealed class PutBuffer(BlockStore store, IBlockWriter writer)
     private const int SmallestBuffer = 2 << 10;
     private const int LargestBuffer = 16 << 20;
 
-    private readonly int size = SizeFor(store.Settings);
+    private readonly BlockStore? store;
     private readonly IMergingWriter? merging = writer is IMergingWriter { Merges: true } able ? able : null;
     private WaitingPuts? waiting;
     private bool anyWaiting;
     private int series;
+
+    public PutBuffer(BlockStore store, IBlockWriter writer)
+        : this(writer, SizeFor(store.Settings), store.SetAside) => this.store = store;
+
+    /// <summary>The buffer's share of <c>cache-size</c>, or 0 if that is too small to help.</summary>
+    public static int BudgetFor(EngineSettings settings)
+    {
+        long share = Math.Min(settings.GetInteger(CommonParameters.CacheSize) / 8, LargestBuffer);
+        return share >= SmallestBuffer ? (int)share : 0;
+    }
 
     public void Put(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
     {
@@ -38,7 +51,7 @@ internal sealed class PutBuffer(BlockStore store, IBlockWriter writer)
 
         if (waiting is null)
         {
-            store.SetAside(size);
+            setAside(size);
             waiting = new WaitingPuts(size);
         }
         else if (!waiting.HasRoom(length))
@@ -46,7 +59,7 @@ internal sealed class PutBuffer(BlockStore store, IBlockWriter writer)
             Apply(waiting);
         }
 
-        store.View.BeginRead();
+        store?.View.BeginRead();
         waiting.Add(writer.LeafOf(key), key, value);
         anyWaiting = true;
     }
@@ -65,21 +78,19 @@ internal sealed class PutBuffer(BlockStore store, IBlockWriter writer)
     /// <summary>Drops any waiting puts, and gives the memory back to the cache.</summary>
     public void Release()
     {
-        store.SetAside(waiting is null ? 0 : -size);
+        setAside(waiting is null ? 0 : -size);
         (waiting, anyWaiting, series) = (null, false, 0);
     }
 
-    private static int SizeFor(EngineSettings settings)
-    {
-        long share = Math.Min(settings.GetInteger(CommonParameters.CacheSize) / 8, LargestBuffer);
-        bool helps = settings.IsOn(StoreParameters.CacheLeaves) && share >= SmallestBuffer;
-        return helps && settings.IsOn(StoreParameters.PutBuffer) ? (int)share : 0;
-    }
+    private static int SizeFor(EngineSettings settings) =>
+        settings.IsOn(StoreParameters.CacheLeaves) && settings.IsOn(StoreParameters.PutBuffer)
+            ? BudgetFor(settings)
+            : 0;
 
     private void Apply(WaitingPuts puts)
     {
         // If a put fails, later reads come back here and are refused, rather than miss the puts after it.
-        store.RequireWritable();
+        store?.RequireWritable();
         puts.SortByLeaf();
         for (int from = 0, to; from < puts.Count; from = to)
         {
