@@ -15,6 +15,13 @@ public abstract class EngineDescriptor
     /// <summary>The version of the code that does the work, for the record of a run.</summary>
     public virtual string Version => GetType().Assembly.GetName().Version?.ToString(3) ?? "unknown";
 
+    /// <summary>The version of the contract that the engine keeps, and that <c>verify</c> holds it to: 1 or 2.</summary>
+    /// <remarks>
+    /// Version 2 adds the rules marked in <see cref="IIndexReader"/>, <see cref="ICursor"/>, <see cref="IBulkLoadable"/>
+    /// and <see cref="Open"/>. A <see cref="GuardedReader"/> keeps most of them for an engine.
+    /// </remarks>
+    public virtual int ContractVersion => 1;
+
     /// <summary>The parameters that the engine honours.</summary>
     public virtual IReadOnlyList<Parameter> Parameters => [];
 
@@ -32,6 +39,8 @@ public abstract class EngineDescriptor
 
     /// <summary>Opens an index. Any further files of the engine have names that start with the path.</summary>
     /// <exception cref="IndexLabException">The file is missing, in use, damaged or not this engine's.</exception>
+    /// <exception cref="IndexNotFoundException">From contract version 2: it is missing.</exception>
+    /// <exception cref="IndexInUseException">From contract version 2: it is in use.</exception>
     public abstract IDiskIndex Open(string path, OpenMode mode, EngineSettings settings);
 
     /// <summary>The default settings.</summary>

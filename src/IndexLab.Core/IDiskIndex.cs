@@ -3,14 +3,18 @@ namespace IndexLab;
 /// <summary>A map from keys to values, kept in a file. It reads its own uncommitted changes.</summary>
 /// <remarks>
 /// Disposing does not commit. A call outside the engine's <see cref="EngineTraits.Capabilities"/> throws
-/// <see cref="NotSupportedException"/>.
+/// <see cref="NotSupportedException"/>. The rules of <see cref="IIndexReader"/> cover writes too.
 /// </remarks>
 public interface IDiskIndex : IIndexReader
 {
     /// <summary>The I/O done since the index was opened. Reading this does no I/O.</summary>
     IoCounters Counters => default;
 
-    /// <summary>Adds a key or replaces its value. Neither span may be one that this index returned.</summary>
+    /// <summary>What opening the index had to give up, and why; null after an ordinary open. It costs no I/O.</summary>
+    string? RecoveryNote => null;
+
+    /// <summary>Adds a key or replaces its value.</summary>
+    /// <remarks>Under contract version 1, neither span may be one that this index returned.</remarks>
     /// <exception cref="IndexLimitException">The engine cannot hold the pair. Nothing has changed.</exception>
     void Put(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value);
 

@@ -1,14 +1,28 @@
 namespace IndexLab;
 
-/// <summary>Reads an index. Keys and values are any bytes. One thread uses a reader at a time.</summary>
+/// <summary>Reads an index. Keys and values are any bytes.</summary>
+/// <remarks>
+/// <para>A reader serves one thread at a time. To read in parallel, give each thread a snapshot.</para>
+/// <para>From <see cref="EngineDescriptor.ContractVersion"/> 2:</para>
+/// <list type="bullet">
+/// <item>A span that a reader or its cursor has just returned may be passed to the next call on either.</item>
+/// <item>If two threads use a reader at once, each call gives the right answer or throws
+/// <see cref="InvalidOperationException"/>.</item>
+/// <item>A disposed reader throws <see cref="ObjectDisposedException"/>.</item>
+/// </list>
+/// </remarks>
 public interface IIndexReader : IDisposable
 {
+    /// <summary>The number of keys, or null if the engine could only learn it by reading the whole index.</summary>
+    long? KeyCount => null;
+
     /// <summary>Looks a key up.</summary>
     /// <param name="key">The key.</param>
     /// <param name="value">Its value, valid until the next call on this reader or one of its cursors.</param>
     /// <returns>Whether the key is present.</returns>
     bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value);
 
-    /// <summary>Opens a cursor that is on no pair yet. Dispose of it before the next write or commit.</summary>
+    /// <summary>Opens a cursor that is on no pair yet.</summary>
+    /// <remarks>Under contract version 1, dispose of it before the next write or commit.</remarks>
     ICursor OpenCursor();
 }

@@ -43,9 +43,14 @@ public static class OrderedReads
 
     private sealed class RangeCursor(ICursor all, byte[] from, byte[]? to) : ICursor
     {
-        public ReadOnlySpan<byte> Key => all.Key;
+        private bool moved;
+        private bool onPair;
 
-        public ReadOnlySpan<byte> Value => all.Value;
+        public ReadOnlySpan<byte> Key => OnPair.Key;
+
+        public ReadOnlySpan<byte> Value => OnPair.Value;
+
+        private ICursor OnPair => onPair ? all : throw GuardedCursor.OnNoPair();
 
         private bool IsBeforeEnd => to is null || all.Key.SequenceCompareTo(to) < 0;
 
@@ -53,14 +58,22 @@ public static class OrderedReads
 
         public bool MoveFirst() => Seek(from);
 
-        public bool MoveNext() => all.MoveNext() && IsBeforeEnd;
+        public bool MoveNext() => moved ? Arrive(onPair && all.MoveNext() && IsBeforeEnd) : MoveFirst();
 
-        public bool Seek(ReadOnlySpan<byte> key) => all.Seek(key.SequenceCompareTo(from) < 0 ? from : key) && IsBeforeEnd;
+        public bool Seek(ReadOnlySpan<byte> key) =>
+            Arrive(all.Seek(key.SequenceCompareTo(from) < 0 ? from : key) && IsBeforeEnd);
 
-        public bool MoveLast() => (to is not null && all.Seek(to) ? all.MovePrevious() : all.MoveLast()) && IsFromStart;
+        public bool MoveLast() =>
+            Arrive((to is not null && all.Seek(to) ? all.MovePrevious() : all.MoveLast()) && IsFromStart);
 
-        public bool MovePrevious() => all.MovePrevious() && IsFromStart;
+        public bool MovePrevious() => moved ? Arrive(onPair && all.MovePrevious() && IsFromStart) : MoveLast();
 
         public void Dispose() => all.Dispose();
+
+        private bool Arrive(bool found)
+        {
+            moved = true;
+            return onPair = found;
+        }
     }
 }

@@ -5,7 +5,7 @@ namespace IndexLab.Storage;
 
 /// <summary>What every engine on the store shares: transactions, snapshots, compaction and the block census.</summary>
 /// <typeparam name="TWriter">The engine's writer.</typeparam>
-internal abstract class PagedIndex<TWriter> : IDiskIndex, IReportsRecovery
+internal abstract class PagedIndex<TWriter> : IDiskIndex
     where TWriter : class, IBlockWriter
 {
     private readonly Func<BlockView, IIndexReader> createReader;

@@ -58,7 +58,7 @@ internal sealed record IndexFile(string Path, EngineDescriptor Engine, EngineSet
     public static IndexStatistics Survey(IDiskIndex index)
     {
         IndexStatistics statistics = index.GetStatistics();
-        Terminal.Warn(statistics.Warnings.Where(warning => warning != (index as IReportsRecovery)?.RecoveryNote));
+        Terminal.Warn(statistics.Warnings.Where(warning => warning != index.RecoveryNote));
         return statistics;
     }
 
@@ -66,7 +66,7 @@ internal sealed record IndexFile(string Path, EngineDescriptor Engine, EngineSet
     public IDiskIndex Open(OpenMode mode)
     {
         IDiskIndex index = Engine.Open(Path, mode, Settings);
-        if (index is IReportsRecovery { RecoveryNote: string note })
+        if (index.RecoveryNote is string note)
         {
             Terminal.Warn([note]);
         }

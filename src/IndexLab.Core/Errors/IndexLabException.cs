@@ -13,3 +13,13 @@ public sealed class IndexCorruptException(string message, Exception? inner = nul
 /// <summary>A key, a value or the whole index is larger than the engine can hold.</summary>
 /// <param name="message">The size and the limit.</param>
 public sealed class IndexLimitException(string message) : IndexLabException(message);
+
+/// <summary>There is no index at the path, and the mode does not create one.</summary>
+/// <param name="message">The path.</param>
+/// <param name="inner">The error behind this one.</param>
+public sealed class IndexNotFoundException(string message, Exception? inner = null) : IndexLabException(message, inner);
+
+/// <summary>Another process or handle has the index open. A later attempt may succeed.</summary>
+/// <param name="message">The path and the remedy.</param>
+/// <param name="inner">The error behind this one.</param>
+public sealed class IndexInUseException(string message, Exception? inner = null) : IndexLabException(message, inner);

@@ -3,7 +3,7 @@ using IndexLab.Storage;
 namespace IndexLab.Engines.AppendHash;
 
 /// <summary>An open append-only hash file: its writer, its snapshots, and the change of file at a compaction.</summary>
-internal sealed class AppendHashIndex : IDiskIndex, IReportsRecovery
+internal sealed class AppendHashIndex : IDiskIndex
 {
     private readonly string path;
     private readonly IFileSystem fileSystem;

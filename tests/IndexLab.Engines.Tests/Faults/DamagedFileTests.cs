@@ -72,7 +72,7 @@ public class DamagedFileTests
             try
             {
                 using IDiskIndex index = run.Open(disk, OpenMode.Read);
-                int commit = (index as IReportsRecovery)?.RecoveryNote is null ? Commits : StampIn(index);
+                int commit = index.RecoveryNote is null ? Commits : StampIn(index);
                 RequireAnswers(index, contents[commit]);
                 index.Check();
                 noticed += commit < Commits ? 1 : 0;
