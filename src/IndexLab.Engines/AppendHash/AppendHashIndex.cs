@@ -174,7 +174,7 @@ internal sealed class AppendHashIndex : IDiskIndex
         string temporary = StoreOpener.DraftPath(path);
         fileSystem.Delete(temporary);
         var file = new LogFile(
-            fileSystem.Open(temporary, OpenMode.Create, readersBesideWriter: true), path, cacheSize, counters);
+            fileSystem.CreateBeside(path, temporary, readersBesideWriter: true), path, cacheSize, counters);
         try
         {
             LogHeader.WriteIfBlank(file.Device, settings);

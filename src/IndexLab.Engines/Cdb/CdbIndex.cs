@@ -20,7 +20,7 @@ internal sealed class CdbIndex : IDiskIndex
         (this.path, this.settings, this.traits) = (path, settings, traits);
         files = PhysicalFileSystem.For(path, settings);
         bool isNew = mode == OpenMode.Create && IsVacant();
-        device = isNew ? files.Open(TemporaryPath, OpenMode.Create) : files.Open(path, OpenMode.Read);
+        device = isNew ? files.CreateBeside(path, TemporaryPath) : files.Open(path, OpenMode.Read);
         hasTemporaryFile = isNew;
         try
         {

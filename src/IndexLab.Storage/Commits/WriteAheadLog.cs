@@ -76,7 +76,7 @@ internal sealed class WriteAheadLog(StoreFile file, RootRecord root)
     {
         // A log that was kept open for a snapshot has lost its name, and recovery would not find it.
         file.Log?.Dispose();
-        file.Log = file.Files.Open(file.LogPath, OpenMode.Create);
+        file.Log = file.Files.CreateBeside(file.Path, file.LogPath);
         file.Log.SetLength(0);
         zeroedLength = 0;
         ZeroAhead(0);

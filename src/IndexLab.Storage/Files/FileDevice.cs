@@ -3,19 +3,30 @@ using Microsoft.Win32.SafeHandles;
 namespace IndexLab.Storage;
 
 /// <summary>A real file, read and written by position.</summary>
-internal sealed class FileDevice(SafeFileHandle handle, string path) : IDevice
+/// <param name="handle">The file.</param>
+/// <param name="name">What errors call it.</param>
+/// <param name="openedAs">What .NET's errors call it, even after a rename.</param>
+internal sealed class FileDevice(SafeFileHandle handle, string name, string openedAs) : IDevice
 {
     public long Length => RandomAccess.GetLength(handle);
 
     public int Read(long offset, Span<byte> buffer)
     {
-        int total = 0;
-        while (total < buffer.Length && RandomAccess.Read(handle, buffer[total..], offset + total) is > 0 and int read)
+        try
         {
-            total += read;
-        }
+            int total = 0;
+            while (total < buffer.Length
+                && RandomAccess.Read(handle, buffer[total..], offset + total) is > 0 and int read)
+            {
+                total += read;
+            }
 
-        return total;
+            return total;
+        }
+        catch (IOException error)
+        {
+            throw Failure("read", error);
+        }
     }
 
     public void Write(long offset, ReadOnlySpan<byte> bytes)
@@ -24,9 +35,9 @@ internal sealed class FileDevice(SafeFileHandle handle, string path) : IDevice
         {
             RandomAccess.Write(handle, bytes, offset);
         }
-        catch (ArgumentOutOfRangeException error) when (offset >= 0)
+        catch (Exception error) when (error is IOException || (error is ArgumentOutOfRangeException && offset >= 0))
         {
-            throw TooLarge(error);
+            throw Failure("write", error);
         }
     }
 
@@ -36,27 +47,40 @@ internal sealed class FileDevice(SafeFileHandle handle, string path) : IDevice
         {
             RandomAccess.SetLength(handle, length);
         }
-        catch (ArgumentOutOfRangeException error) when (length >= 0)
+        catch (Exception error) when (error is IOException || (error is ArgumentOutOfRangeException && length >= 0))
         {
-            throw TooLarge(error);
+            throw Failure("write", error);
         }
     }
 
     public void Sync()
     {
-        if (OperatingSystem.IsLinux())
+        // On Unix, .NET's own call can hide a failure.
+        if (!OperatingSystem.IsWindows())
         {
-            Posix.SyncData(handle, path);
+            Posix.SyncData(handle, name);
+            return;
         }
-        else
+
+        try
         {
             RandomAccess.FlushToDisk(handle);
+        }
+        catch (IOException error)
+        {
+            throw Failure("sync", error);
         }
     }
 
     public void Dispose() => handle.Dispose();
 
     // .NET reports EFBIG as a bad argument, though to a caller it is a full disk.
-    private IOException TooLarge(Exception error) =>
-        new($"'{path}' has reached the largest file size that the system allows.", error);
+    private IOException Failure(string action, Exception error) => error is ArgumentOutOfRangeException
+        ? new($"'{name}' has reached the largest file size that the system allows.", error)
+        : new($"Could not {action} '{name}': {CauseOf(error)}.", error) { HResult = error.HResult };
+
+    private string CauseOf(Exception error) => error.Message
+        .Replace($" : '{openedAs}'", "", StringComparison.Ordinal)
+        .Replace(openedAs, name, StringComparison.Ordinal)
+        .TrimEnd('.');
 }

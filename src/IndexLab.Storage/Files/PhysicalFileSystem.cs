@@ -19,7 +19,31 @@ internal sealed class PhysicalFileSystem(string folder) : IFileSystem
             ? link.ResolveLinkTarget(returnFinalTarget: true)!.FullName
             : path;
 
-    public bool Exists(string path) => File.Exists(Locate(path));
+    /// <summary>Refuses a device or a pipe, which a new index would replace, and on which an open might wait.</summary>
+    public static void RequireOrdinary(string path)
+    {
+        if (Posix.IsSpecial(path))
+        {
+            throw new IndexLabException($"'{path}' is a device, a pipe or a socket, not an index file.");
+        }
+    }
+
+    public bool Exists(string path)
+    {
+        string located = Locate(path);
+        if (File.Exists(located))
+        {
+            return true;
+        }
+
+        if (OperatingSystem.IsWindows() && path.Length > 0)
+        {
+            WindowsNames.FinishReplacing(located);
+            return File.Exists(located);
+        }
+
+        return false;
+    }
 
     public IDevice Open(string path, OpenMode mode, bool readersBesideWriter = false)
     {
@@ -28,40 +52,70 @@ internal sealed class PhysicalFileSystem(string folder) : IFileSystem
             throw new IndexLabException($"'{path}' is a folder, not an index file.");
         }
 
-        if (mode != OpenMode.Create && !File.Exists(Locate(path)))
-        {
-            throw new IndexLabException($"'{path}' does not exist.");
-        }
-
-        try
-        {
-            return new FileDevice(OpenHandle(path, mode, readersBesideWriter), path);
-        }
-        catch (IOException error) when (IsSharingViolation(error))
-        {
-            throw InUse(path, error);
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-            string purpose = mode == OpenMode.Read ? "reading" : "writing";
-            throw new IndexLabException($"Cannot open '{path}' for {purpose}: {error.Message}", error);
-        }
+        return !Exists(path) && mode != OpenMode.Create
+            ? throw new IndexNotFoundException($"'{path}' does not exist.")
+            : OpenDevice(path, path, mode, () => OpenHandle(path, path, mode, readersBesideWriter));
     }
+
+    public IDevice CreateBeside(string index, string path, bool readersBesideWriter = false) =>
+        OpenDevice(path, index, OpenMode.Create, () =>
+        {
+            if (OperatingSystem.IsWindows() || !Exists(index))
+            {
+                return OpenHandle(path, index, OpenMode.Create, readersBesideWriter);
+            }
+
+            // Permissions are checked only at an open, so the file is private from its first moment.
+            const UnixFileMode Private = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+            var options = new FileStreamOptions
+            {
+                Mode = FileMode.OpenOrCreate,
+                Access = FileAccess.ReadWrite,
+                Share = FileShare.ReadWrite,
+                UnixCreateMode = Private,
+            };
+            new FileStream(Locate(path), options).Dispose();
+            Posix.CopyAccess(Locate(index), Locate(path), added: Private);
+            return OpenHandle(path, index, OpenMode.Create, readersBesideWriter);
+        });
 
     public void Rename(string from, string to)
     {
-        (from, to) = (Locate(from), Locate(to));
-
-        // A rewritten index must not become readable by more people than the one it replaces.
-        if (!OperatingSystem.IsWindows() && File.Exists(to))
+        if (OperatingSystem.IsWindows())
         {
-            File.SetUnixFileMode(from, File.GetUnixFileMode(to));
+            try
+            {
+                WindowsNames.Replace(Locate(from), Locate(to));
+            }
+            catch (IOException error) when (IsSharingViolation(error))
+            {
+                throw new IOException($"'{to}' cannot be replaced while another program has it open.", error);
+            }
+
+            return;
         }
 
-        File.Move(from, to, overwrite: true);
+        // A rewritten index must be open to the same people as the one it replaces.
+        if (Exists(to))
+        {
+            RequireOrdinary(Locate(to));
+            Posix.CopyAccess(Locate(to), Locate(from));
+        }
+
+        File.Move(Locate(from), Locate(to), overwrite: true);
     }
 
-    public void Delete(string path) => File.Delete(Locate(path));
+    public void Delete(string path)
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            WindowsNames.Delete(Locate(path));
+        }
+        else
+        {
+            File.Delete(Locate(path));
+        }
+    }
 
     public void SyncFolderOf(string path)
     {
@@ -75,12 +129,30 @@ internal sealed class PhysicalFileSystem(string folder) : IFileSystem
     // EWOULDBLOCK on Linux and on macOS, then ERROR_SHARING_VIOLATION.
     private static bool IsSharingViolation(IOException error) => error.HResult is 11 or 35 or unchecked((int)0x80070020);
 
-    private static IndexLabException InUse(string path, Exception? cause) =>
+    private static IndexInUseException InUse(string path, Exception? cause) =>
         new($"'{path}' is in use: another process or handle has it open. Close that one first.", cause);
 
     private string Locate(string path) => Path.Combine(folder, path);
 
-    private SafeFileHandle OpenHandle(string path, OpenMode mode, bool readersBesideWriter)
+    private FileDevice OpenDevice(string path, string name, OpenMode mode, Func<SafeFileHandle> open)
+    {
+        RequireOrdinary(Locate(path));
+        try
+        {
+            return new FileDevice(open(), name, Path.GetFullPath(Locate(path)));
+        }
+        catch (IOException error) when (IsSharingViolation(error))
+        {
+            throw InUse(name, error);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            string purpose = mode == OpenMode.Read ? "reading" : "writing";
+            throw new IndexLabException($"Cannot open '{name}' for {purpose}: {error.Message}", error);
+        }
+    }
+
+    private SafeFileHandle OpenHandle(string path, string name, OpenMode mode, bool readersBesideWriter)
     {
         string located = Locate(path);
         if (mode == OpenMode.Read)
@@ -99,7 +171,7 @@ internal sealed class PhysicalFileSystem(string folder) : IFileSystem
         if (!OperatingSystem.IsWindows() && !(Posix.TryLockExclusive(handle) && Posix.HasName(handle, located)))
         {
             handle.Dispose();
-            throw InUse(path, null);
+            throw InUse(name, null);
         }
 
         return handle;

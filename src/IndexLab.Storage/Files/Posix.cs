@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using System.Runtime.Versioning;
 using Microsoft.Win32.SafeHandles;
 
 namespace IndexLab.Storage;
@@ -6,29 +7,48 @@ namespace IndexLab.Storage;
 /// <summary>The file calls that .NET does not offer.</summary>
 internal static partial class Posix
 {
-    private const int Interrupted = 4;
     private const int InvalidArgument = 22;
+    private const int CurrentFolder = -100;
 
-    /// <summary>Syncs a file's data and length, but not its times: the call that SQLite and LMDB make on Linux.</summary>
-    public static void SyncData(SafeFileHandle file, string path)
-    {
-        while (DataSync(file) != 0)
-        {
-            if (Marshal.GetLastPInvokeError() != Interrupted)
-            {
-                throw Failure(path);
-            }
-        }
-    }
+    /// <summary>Syncs a file's data and length. On Linux it skips the times, as SQLite and LMDB do.</summary>
+    public static void SyncData(SafeFileHandle file, string path) => FileSync.Require(
+        OperatingSystem.IsLinux() ? FileSync.Run(() => ErrorOf(DataSync(file))) : SyncAll(file), path);
 
     public static void SyncFolder(string folder)
     {
         using var handle = new SafeFileHandle(Open(folder, flags: 0), ownsHandle: true);
+        int error = handle.IsInvalid ? Marshal.GetLastPInvokeError() : SyncAll(handle);
 
         // Some network file systems cannot sync a folder, and say so with EINVAL.
-        if (handle.IsInvalid || (FileSync(handle) != 0 && Marshal.GetLastPInvokeError() != InvalidArgument))
+        FileSync.Require(error == InvalidArgument ? 0 : error, folder);
+    }
+
+    /// <summary>Whether a path leads to a device, a pipe or a socket. Only Linux tells.</summary>
+    public static bool IsSpecial(string path)
+    {
+        const int KindMask = 0xF000, Regular = 0x8000, Folder = 0x4000;
+        return StatusOf(CurrentFolder, path) is FileStatus status && (status.Mode & KindMask) is not (Regular or Folder);
+    }
+
+    /// <summary>Gives a file the permissions of another and, on Linux, its owner and group where that is allowed.</summary>
+    [UnsupportedOSPlatform("windows")]
+    public static void CopyAccess(string from, string to, UnixFileMode added = UnixFileMode.None)
+    {
+        const uint Unchanged = uint.MaxValue;
+        UnixFileMode mode = File.GetUnixFileMode(from) | added;
+        if (StatusOf(CurrentFolder, from) is FileStatus model && StatusOf(CurrentFolder, to) is FileStatus copy
+            && (model.User, model.Group) != (copy.User, copy.Group)
+            && ChangeOwner(to, model.User, model.Group) != 0 && ChangeOwner(to, Unchanged, model.Group) != 0)
         {
-            throw Failure(folder);
+            // The file stays in another group, whose members may do only what anyone could.
+            const int GroupShift = 3;
+            const UnixFileMode Group = UnixFileMode.GroupRead | UnixFileMode.GroupWrite | UnixFileMode.GroupExecute;
+            mode &= ~Group | (UnixFileMode)((int)mode << GroupShift);
+        }
+
+        if (File.GetUnixFileMode(to) != mode)
+        {
+            File.SetUnixFileMode(to, mode);
         }
     }
 
@@ -44,10 +64,9 @@ internal static partial class Posix
     /// <summary>Whether a path leads to an open file that nobody is writing.</summary>
     public static bool HasName(SafeFileHandle file, string path)
     {
-        const int CurrentFolder = -100;
-        if (InodeOf((int)file.DangerousGetHandle(), "") is ulong inode)
+        if (StatusOf((int)file.DangerousGetHandle(), "") is FileStatus open)
         {
-            return InodeOf(CurrentFolder, path) == inode;
+            return StatusOf(CurrentFolder, path)?.Inode == open.Inode;
         }
 
         // No other call that gives the inode has one layout everywhere. The length and the time come close.
@@ -66,14 +85,25 @@ internal static partial class Posix
             : throw new IOException(Marshal.GetLastPInvokeErrorMessage());
     }
 
-    private static ulong? InodeOf(int descriptor, string path)
+    private static int SyncAll(SafeFileHandle file)
     {
-        const int EmptyPath = 0x1000, WantInode = 0x100, InodeIndex = 4;
-        Span<ulong> status = stackalloc ulong[32];
+        const int FullSync = 51;
+        int Plain() => ErrorOf(PlainSync(file));
+        return OperatingSystem.IsMacOS()
+            ? FileSync.RunWithFallback(() => ErrorOf(FileControl(file, FullSync)), Plain)
+            : FileSync.Run(Plain);
+    }
+
+    private static int ErrorOf(int result) => result == -1 ? Marshal.GetLastPInvokeError() : 0;
+
+    private static FileStatus? StatusOf(int descriptor, string path)
+    {
+        const int EmptyPath = 0x1000, WantKindOwnerAndInode = 0x11B;
         try
         {
-            return OperatingSystem.IsLinux() && Status(descriptor, path, EmptyPath, WantInode, status) == 0
-                ? status[InodeIndex]
+            return OperatingSystem.IsLinux()
+                && Status(descriptor, path, EmptyPath, WantKindOwnerAndInode, out FileStatus status) == 0
+                ? status
                 : null;
         }
         catch (EntryPointNotFoundException)
@@ -82,21 +112,42 @@ internal static partial class Posix
         }
     }
 
-    private static IOException Failure(string path) =>
-        new($"Could not sync '{path}': {Marshal.GetLastPInvokeErrorMessage()}.");
-
     [LibraryImport("libc", EntryPoint = "open", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
     private static partial int Open(string path, int flags);
 
     [LibraryImport("libc", EntryPoint = "statx", StringMarshalling = StringMarshalling.Utf8)]
-    private static partial int Status(int descriptor, string path, int flags, int mask, Span<ulong> status);
+    private static partial int Status(int descriptor, string path, int flags, int mask, out FileStatus status);
 
     [LibraryImport("libc", EntryPoint = "fdatasync", SetLastError = true)]
     private static partial int DataSync(SafeFileHandle file);
 
     [LibraryImport("libc", EntryPoint = "fsync", SetLastError = true)]
-    private static partial int FileSync(SafeFileHandle file);
+    private static partial int PlainSync(SafeFileHandle file);
 
     [LibraryImport("libc", EntryPoint = "flock", SetLastError = true)]
     private static partial int FileLock(SafeFileHandle file, int operation);
+
+    // The function is variadic, which is harmless for a command that takes no argument.
+    [LibraryImport("libc", EntryPoint = "fcntl", SetLastError = true)]
+    private static partial int FileControl(SafeFileHandle file, int command);
+
+    [LibraryImport("libc", EntryPoint = "lchown", StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int ChangeOwner(string path, uint user, uint group);
+
+    /// <summary>Linux's <c>struct statx</c>, which is laid out alike on every processor.</summary>
+    [StructLayout(LayoutKind.Explicit, Size = 256)]
+    private struct FileStatus
+    {
+        [FieldOffset(20)]
+        public uint User;
+
+        [FieldOffset(24)]
+        public uint Group;
+
+        [FieldOffset(28)]
+        public ushort Mode;
+
+        [FieldOffset(32)]
+        public ulong Inode;
+    }
 }

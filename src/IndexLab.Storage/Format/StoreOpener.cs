@@ -47,7 +47,7 @@ internal sealed class StoreOpener(IFileSystem files, string path, StoreFormat fo
         RootRecord.Empty.ToBytes().CopyTo(start, RootRecord.OffsetOf(0));
         RootRecord.Empty.ToBytes().CopyTo(start, RootRecord.OffsetOf(1));
 
-        IDevice draft = files.Open(DraftPath(path), OpenMode.Create);
+        IDevice draft = files.CreateBeside(path, DraftPath(path));
         try
         {
             draft.SetLength(0);
