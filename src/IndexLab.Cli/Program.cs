@@ -6,7 +6,13 @@ namespace IndexLab.Cli;
 
 internal static class Program
 {
-    private static int Main(string[] args) =>
+    private static int Main(string[] args)
+    {
+        WindowsConsole.UseUnicode();
+        return Dispatch(args);
+    }
+
+    private static int Dispatch(string[] args) =>
         // A run starts hundreds of these, so they skip the cost of setting up the parser.
         args is [Harness.Experiments.TrialProcess.CommandName, string input, string scratch]
             ? TrialCommand.Measure(input, scratch)
