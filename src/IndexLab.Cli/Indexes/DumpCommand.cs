@@ -18,10 +18,13 @@ internal static class DumpCommand
         IndexOptions.Flag(
             "--spreadsheet", "With tsv, put an apostrophe before a cell that a spreadsheet would run as a formula.");
 
+    private static readonly Option<bool> Distinct =
+        IndexOptions.Flag("--distinct", "Where a cdb file repeats a key, print only the value that a look-up finds.");
+
     public static Command Build()
     {
         Command command = IndexOptions.Command(
-            "dump", "Print every pair, in key order where the engine has one.", Format, Spreadsheet);
+            "dump", "Print every pair, in key order where the engine has one.", Format, Spreadsheet, Distinct);
         command.SetAction(Run);
         return command.WithExamples("index dump words.idx | cdb -c words.cdb",
             "index dump words.idx --format mdb-dump | mdb_load -n words.mdb");
@@ -29,20 +32,40 @@ internal static class DumpCommand
 
     private static void Run(ParseResult arguments)
     {
-        using IDiskIndex index = IndexOptions.Identify(arguments).Open(OpenMode.Read);
+        IndexFile file = IndexOptions.Identify(arguments);
+        (bool mayRepeat, bool distinct) = (RepeatedKeys.MayOccurIn(file), arguments.GetValue(Distinct));
+        using IDiskIndex index = file.Open(OpenMode.Read);
         using ICursor cursor = index.OpenCursor();
-        IEnumerable<string> warnings = [];
+        List<string> warnings = [];
         StandardOutput.Print(output =>
         {
             var writer =
                 RecordWriter.Create(arguments.GetRequiredValue(Format), output, arguments.GetValue(Spreadsheet));
             for (bool more = cursor.MoveFirst(); more; more = cursor.MoveNext())
             {
-                writer.Write(cursor.Key, cursor.Value);
+                if (!mayRepeat)
+                {
+                    writer.Write(cursor.Key, cursor.Value);
+                    continue;
+                }
+
+                (byte[] key, byte[] value) = (cursor.Key.ToArray(), cursor.Value.ToArray());
+                bool hidden = RepeatedKeys.IsHidden(index, key, value);
+                if (!hidden || !distinct)
+                {
+                    writer.Write(key, value);
+                }
+
+                if (hidden && !distinct && warnings.Count == 0)
+                {
+                    warnings.Add(
+                        $"{Printable.Quote(key)} has several values. A look-up finds the first, but a load of this dump "
+                        + "would keep the last. --distinct dumps only what a look-up finds.");
+                }
             }
 
             writer.Finish();
-            warnings = writer.Warnings;
+            warnings.AddRange(writer.Warnings);
         });
         Terminal.Warn(warnings);
     }

@@ -9,6 +9,7 @@ namespace IndexLab.Cli;
 /// <remarks>The folder's name is fixed and a lock guards it, so the next load clears what a killed one left.</remarks>
 internal sealed class IndexDraft : IDisposable
 {
+    private readonly string original;
     private readonly string target;
     private readonly string folder;
     private readonly IDevice guard;
@@ -27,6 +28,7 @@ internal sealed class IndexDraft : IDisposable
         }
 
         guard = TakeFolder(index.Path);
+        original = index.Path;
         Index = index with { Path = Path.Combine(Content, name) };
         Clear();
         signals = [.. new[] { PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP }
@@ -59,6 +61,11 @@ internal sealed class IndexDraft : IDisposable
         }
     }
 
+    /// <summary>A message about the draft, as one about the index that the user named.</summary>
+    public string Reword(string message) => message
+        .Replace(Index.Path, original, StringComparison.Ordinal)
+        .Replace(Content, target, StringComparison.Ordinal);
+
     /// <summary>Moves the closed draft into place, its main file last.</summary>
     public void Publish()
     {
@@ -86,6 +93,10 @@ internal sealed class IndexDraft : IDisposable
         Array.ForEach(signals, signal => signal.Dispose());
         Discard();
         guard.Dispose();
+        if (OperatingSystem.IsWindows())
+        {
+            Attempt(() => Directory.Delete(folder)); // The lock kept its name, and so the folder, until it was closed.
+        }
     }
 
     private static void Move(string from, string to)
@@ -96,12 +107,26 @@ internal sealed class IndexDraft : IDisposable
             return;
         }
 
-        if (!OperatingSystem.IsWindows() && File.Exists(to))
+        // Whatever the durability, a rename must not replace a good file with one that a power cut can empty.
+        if (File.Exists(to))
         {
-            File.SetUnixFileMode(from, File.GetUnixFileMode(to));
+            using IDevice written = PhysicalFileSystem.Instance.Open(from, OpenMode.Write);
+            written.Sync();
         }
 
-        File.Move(from, to, overwrite: true);
+        PhysicalFileSystem.Instance.Rename(from, to);
+    }
+
+    private static void Attempt(Action cleanUp)
+    {
+        try
+        {
+            cleanUp();
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // The next load of this index clears it.
+        }
     }
 
     private IDevice TakeFolder(string path)
@@ -111,11 +136,11 @@ internal sealed class IndexDraft : IDisposable
             Directory.CreateDirectory(folder);
             return PhysicalFileSystem.Instance.Open(Path.Combine(folder, "lock"), OpenMode.Create);
         }
-        catch (IndexLabException error)
+        catch (IndexInUseException error)
         {
-            throw new IndexLabException($"'{path}' is being written by another process: {error.Message}", error);
+            throw new IndexInUseException($"'{path}' is being written by another process: {error.Message}", error);
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or IndexLabException)
         {
             throw new IndexLabException($"Cannot write in the folder of '{path}': {error.Message}", error);
         }
@@ -128,7 +153,10 @@ internal sealed class IndexDraft : IDisposable
             Directory.Delete(Content, recursive: true);
         }
 
-        Directory.CreateDirectory(Content);
+        // The engine makes its files readable by all, and the index that they replace may not be.
+        _ = OperatingSystem.IsWindows()
+            ? Directory.CreateDirectory(Content)
+            : Directory.CreateDirectory(Content, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
     }
 
     // The gate stays shut, so that the load cannot publish in the moment before the signal ends the process.
@@ -142,14 +170,7 @@ internal sealed class IndexDraft : IDisposable
     {
         lock (gate)
         {
-            try
-            {
-                Directory.Delete(folder, recursive: true);
-            }
-            catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-            {
-                // The next load of this index clears it.
-            }
+            Attempt(() => Directory.Delete(folder, recursive: true));
         }
     }
 }

@@ -35,20 +35,64 @@ internal static class IndexEditor
         }
 
         using var draft = new IndexDraft(file);
-        if (wasNew != file.IsNew)
+        try
         {
-            throw new IndexLabException($"Another process has just created or removed '{file.Path}'. Try again.");
+            RequireStill(wasNew, file);
+            if (wasNew)
+            {
+                Create(file, draft, change);
+            }
+            else
+            {
+                Replace(file, draft, change);
+            }
+        }
+        catch (Exception error) when (
+            error is IndexLabException or IOException && draft.Reword(error.Message) != error.Message)
+        {
+            throw new IndexLabException(draft.Reword(error.Message), error);
+        }
+    }
+
+    private static void Create(IndexFile file, IndexDraft draft, Change change)
+    {
+        Build(draft, null, change);
+
+        // A load can take hours, and a program that uses the library knows nothing of the draft's lock.
+        using IDevice? empty = File.Exists(file.Path) ? PhysicalFileSystem.Instance.Open(file.Path, OpenMode.Read) : null;
+        RequireStill(wasNew: true, file);
+        draft.Publish();
+    }
+
+    private static void Replace(IndexFile file, IndexDraft draft, Change change)
+    {
+        if (file.Traits.Has(EngineCapabilities.Update) && file.HasSideFiles)
+        {
+            // A log that a crash left holds commits, which a writer moves into the file that is about to be copied.
+            file.Open(OpenMode.Write).Dispose();
         }
 
         // Holding the original open keeps other writers out of it.
-        using IDiskIndex? original = wasNew ? null : file.Open(OpenMode.Read);
+        using IDiskIndex original = file.Open(OpenMode.Read);
         Build(draft, original, change);
-        if (OperatingSystem.IsWindows())
+
+        // On Windows an engine's handle may forbid a rename, so one of ours takes over from it.
+        using IDevice? held = OperatingSystem.IsWindows() ? PhysicalFileSystem.Instance.Open(file.Path, OpenMode.Read) : null;
+        if (held is not null)
         {
-            original?.Dispose(); // Windows does not rename over an open file.
+            original.Dispose();
         }
 
         draft.Publish();
+    }
+
+    private static void RequireStill(bool wasNew, IndexFile file)
+    {
+        if (wasNew != file.IsNew)
+        {
+            throw new IndexLabException(
+                $"Another process has just created or removed '{file.Path}', so nothing was changed. Try again.");
+        }
     }
 
     private static void Build(IndexDraft draft, IDiskIndex? original, Change change)
@@ -77,12 +121,11 @@ internal static class IndexEditor
         {
             (byte[] key, byte[] value) = (cursor.Key.ToArray(), cursor.Value.ToArray());
 
-            // Another program's cdb file may hold several values for a key.
-            if (!from.TryGet(key, out ReadOnlySpan<byte> first) || !first.SequenceEqual(value))
+            if (RepeatedKeys.IsHidden(from, key, value))
             {
                 throw new IndexLabException(
                     $"The index holds more than one value for {Printable.Quote(key)}, and a rewrite would keep only "
-                    + "one. It was left as it is.");
+                    + "one. It was left as it is. Dump it with --distinct, and load the dump into a new index.");
             }
 
             to.Put(key, value);

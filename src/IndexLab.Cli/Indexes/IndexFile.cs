@@ -19,6 +19,8 @@ internal sealed record IndexFile(string Path, EngineDescriptor Engine, EngineSet
 
     public bool IsNew => HoldsNothing(Path);
 
+    public bool HasSideFiles => SideFileSuffixes.Any(suffix => File.Exists(Path + suffix));
+
     /// <summary>The size of the index with its side files.</summary>
     public long Bytes => Directory.Exists(Path)
         ? new DirectoryInfo(Path).EnumerateFiles("*", SearchOption.AllDirectories).Sum(file => file.Length)
@@ -38,6 +40,7 @@ internal sealed record IndexFile(string Path, EngineDescriptor Engine, EngineSet
         bool mayCreate)
     {
         path = FollowLinks(path);
+        PhysicalFileSystem.RequireOrdinary(path);
         if (HoldsNothing(path) && !(mayCreate && chosen is not null))
         {
             throw new IndexLabException(
@@ -85,7 +88,7 @@ internal sealed record IndexFile(string Path, EngineDescriptor Engine, EngineSet
     }
 
     private static bool HoldsNothing(string path) =>
-        !Directory.Exists(path) && new FileInfo(path) is { Exists: false } or { Length: 0 };
+        !Directory.Exists(path) && (!PhysicalFileSystem.Instance.Exists(path) || new FileInfo(path).Length == 0);
 
     // A rewrite must replace the file that a link leads to, and not the link.
     private static string FollowLinks(string path) =>

@@ -64,7 +64,8 @@ internal static class KeyCommands
         byte[] key = KeyOf(arguments);
         IndexFile file = IndexOptions.Identify(arguments);
         file.Require(
-            EngineCapabilities.Delete, "cannot delete. Dump it, and load the pairs that you keep into a new index.");
+            EngineCapabilities.Delete,
+            "cannot delete. Dump it with --distinct, and load the pairs that you keep into a new index.");
         bool found = false;
         IndexEditor.Apply(file, (index, _) => found = index.Delete(key));
         return found ? ExitStatus.Done : NotFound(key);

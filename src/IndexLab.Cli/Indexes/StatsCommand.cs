@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json.Nodes;
 using IndexLab.Reporting;
+using IndexLab.Storage;
 
 namespace IndexLab.Cli;
 
@@ -39,6 +40,12 @@ internal static class StatsCommand
         }
 
         IndexFile file = IndexOptions.Identify(arguments);
+        if (figure is not null
+            && Path.GetFullPath(PhysicalFileSystem.FollowLinks(figure)) == Path.GetFullPath(file.Path))
+        {
+            throw new IndexLabException($"--figure: '{figure}' is the index itself. Name another file.");
+        }
+
         long fileBytes = file.Bytes; // Before opening, which may add side files.
         using IDiskIndex index = file.Open(OpenMode.Read);
         TrieOutline? outline = !draw && figure is null ? null

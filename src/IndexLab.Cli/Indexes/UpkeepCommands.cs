@@ -41,7 +41,8 @@ internal static class UpkeepCommands
     private static void Compact(ParseResult arguments)
     {
         IndexFile file = IndexOptions.Identify(arguments);
-        file.Require(EngineCapabilities.Compact, "cannot compact. Dump it, and load the dump into a new index.");
+        file.Require(
+            EngineCapabilities.Compact, "cannot compact. Dump it with --distinct, and load the dump into a new index.");
         long before = file.Bytes;
         using (IDiskIndex index = file.Open(OpenMode.Write))
         {
