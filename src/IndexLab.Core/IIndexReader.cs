@@ -22,6 +22,10 @@ public interface IIndexReader : IDisposable
     /// <returns>Whether the key is present.</returns>
     bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value);
 
+    /// <summary>The same for a key that may come from <see langword="stackalloc"/>. The value may outlive it.</summary>
+    /// <remarks>For such a key in a read-only span, there is <see cref="ReaderExtensions.TryGetValue"/>.</remarks>
+    sealed bool TryGet(scoped Span<byte> key, out ReadOnlySpan<byte> value) => this.TryGetValue(key, out value);
+
     /// <summary>Opens a cursor that is on no pair yet.</summary>
     /// <remarks>Under contract version 1, dispose of it before the next write or commit.</remarks>
     ICursor OpenCursor();

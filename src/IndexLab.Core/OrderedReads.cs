@@ -5,7 +5,7 @@ public static class OrderedReads
 {
     /// <summary>Opens a cursor over the keys from <paramref name="from"/> up to, but not including, <paramref name="to"/>.</summary>
     public static ICursor OpenRange(this IIndexReader reader, ReadOnlySpan<byte> from, ReadOnlySpan<byte> to) =>
-        new RangeCursor(reader.OpenCursor(), from.ToArray(), to.ToArray());
+        new RangeCursor(from.ToArray(), to.ToArray(), reader.OpenCursor());
 
     /// <summary>Opens a cursor over the keys that start with <paramref name="prefix"/>.</summary>
     public static ICursor OpenPrefix(this IIndexReader reader, ReadOnlySpan<byte> prefix)
@@ -13,7 +13,7 @@ public static class OrderedReads
         // The first key past the prefix. A prefix of nothing but 0xFF has none.
         byte[]? end = prefix.TrimEnd(byte.MaxValue) is { IsEmpty: false } stem ? stem.ToArray() : null;
         end?[^1] += 1;
-        return new RangeCursor(reader.OpenCursor(), prefix.ToArray(), end);
+        return new RangeCursor(prefix.ToArray(), end, reader.OpenCursor());
     }
 
     /// <summary>Finds the longest key that <paramref name="text"/> starts with.</summary>
@@ -25,6 +25,8 @@ public static class OrderedReads
     public static bool TryGetLongestPrefix(
         this IIndexReader reader, ReadOnlySpan<byte> text, out int length, out ReadOnlySpan<byte> value)
     {
+        // It is needed for several calls, and may be a span that the first of them ends.
+        text = text.ToArray();
         for (length = text.Length; !reader.TryGet(text[..length], out value);)
         {
             // Any shorter match is also a prefix of the last key before the text.
@@ -41,7 +43,8 @@ public static class OrderedReads
         return true;
     }
 
-    private sealed class RangeCursor(ICursor all, byte[] from, byte[]? to) : ICursor
+    // The bounds come first: they may be spans that opening a cursor would end.
+    private sealed class RangeCursor(byte[] from, byte[]? to, ICursor all) : ICursor
     {
         private bool moved;
         private bool onPair;
