@@ -129,6 +129,17 @@ internal sealed class BlockStore : IDisposable
         cache.Forget(number);
     }
 
+    /// <summary>Frees every block and zeroes the engine's state, which also ends a change that failed half way.</summary>
+    public void Clear()
+    {
+        if (!disposed && unusableBecause is null)
+        {
+            Array.ForEach([.. Numbers()], Free);
+            Array.Clear(View.State);
+            changing = false;
+        }
+    }
+
     /// <summary>Takes memory from the cache's budget, or with a negative number gives it back.</summary>
     public void SetAside(long bytes) => cache.SetAside(bytes);
 

@@ -14,6 +14,9 @@ internal sealed class BlockView(BlockCache cache, byte[] state, BlockPlace[]? sn
     /// </remarks>
     public int Epoch { get; internal set; }
 
+    /// <summary>The block behind the span that a reader or a cursor returned last.</summary>
+    public int Lent { get; set; }
+
     public string Path => cache.File.Path;
 
     /// <summary>Null in the writer's view, which follows the table.</summary>
@@ -62,6 +65,9 @@ internal sealed class BlockView(BlockCache cache, byte[] state, BlockPlace[]? sn
         (uint)number < (uint)Resident.Length && Resident[number] is byte[] block
             ? block
             : cache.LoadUncached(this, number, scratch ??= new byte[cache.BufferSize]);
+
+    /// <summary>Makes sure that the present buffer of <see cref="Lent"/> is never edited or reused.</summary>
+    public void DisownLent() => cache.Disown(this, Lent);
 
     public IndexCorruptException Damaged(int number, string fault) => new($"'{Path}': block {number} {fault}.");
 

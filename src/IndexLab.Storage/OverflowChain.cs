@@ -41,6 +41,8 @@ internal static class OverflowChain
         BinaryPrimitives.WriteInt32LittleEndian(reference[sizeof(int)..], value.Length);
     }
 
+    public static int BlocksFor(BlockStore store, int length) => (length / (store.Capacity - DataOffset)) + 1;
+
     public static int LengthOf(ReadOnlySpan<byte> reference) =>
         BinaryPrimitives.ReadInt32LittleEndian(reference[sizeof(int)..]);
 

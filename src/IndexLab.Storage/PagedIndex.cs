@@ -8,15 +8,23 @@ namespace IndexLab.Storage;
 internal abstract class PagedIndex<TWriter> : IDiskIndex
     where TWriter : class, IBlockWriter
 {
-    private readonly Func<BlockView, IIndexReader> createReader;
+    // More than one put or delete can need for splits: a trie node for each byte of the longest key, and the buckets.
+    private const int SpareBlocks = 8 << 10;
+
+    // More than the waiting puts can need. Nearer to the limit, each put is applied at once, so that it can be refused.
+    private const int SpareBlocksForWaitingPuts = 1 << 20;
+
+    private readonly GuardedReader guard;
+    private readonly Func<BlockView, BlockReader> createReader;
     private readonly Func<BlockStore, TWriter> createWriter;
 
     // Keeps a compaction from closing the store that another thread is about to open a snapshot of.
     private readonly Lock storeGate = new();
     private IoCounters beforeCompaction = new() { BlockReads = 0, BlockWrites = 0, CacheHits = 0, Syncs = 0 };
-    private IIndexReader reader;
+    private BlockReader reader;
     private TWriter writer;
     private PutBuffer puts;
+    private bool loading;
 
     /// <param name="store">The open store.</param>
     /// <param name="traits">The limits under the store's settings.</param>
@@ -25,17 +33,23 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex
     protected PagedIndex(
         BlockStore store,
         EngineTraits traits,
-        Func<BlockView, IIndexReader> createReader,
+        Func<BlockView, BlockReader> createReader,
         Func<BlockStore, TWriter> createWriter)
     {
         (Store, Traits, RecoveryNote) = (store, traits, store.RecoveryNote);
         (this.createReader, this.createWriter) = (createReader, createWriter);
+        guard = new GuardedReader(new Unguarded(this), IsOrdered, DisownSpans);
         Reload();
     }
 
     public IoCounters Counters => Sum(beforeCompaction, Store.Counters);
 
     public string? RecoveryNote { get; }
+
+    public long? KeyCount => guard.KeyCount;
+
+    /// <summary>The most blocks that puts may bring into use. Only tests lower it.</summary>
+    public int BlockLimit { get; set; } = Block.NumberLimit - 1;
 
     protected EngineTraits Traits { get; }
 
@@ -52,34 +66,58 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex
         }
     }
 
-    public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
+    private bool IsOrdered => Traits.Has(EngineCapabilities.Ordered);
+
+    private BlockReader Reader
     {
-        ApplyPuts();
-        return reader.TryGet(key, out value);
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get
+        {
+            ApplyPuts();
+            return reader;
+        }
     }
 
-    public ICursor OpenCursor()
+    public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
     {
-        ApplyPuts();
-        return reader.OpenCursor();
+        using GuardedReader.Scope scope = guard.EnterLeaf();
+        bool found = Reader.TryGet(key, out value);
+        guard.Lend(scope, ref value);
+        return found;
     }
+
+    public ICursor OpenCursor() => guard.OpenCursor();
 
     public void Put(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
     {
         Traits.RequireFit(key.Length, value.Length);
+        using GuardedReader.Scope scope = guard.BeginWrite(guard.EnterLeaf(), ref key, ref value);
+        if (loading || BlockLimit - Store.BlocksInUse < SpareBlocksForWaitingPuts)
+        {
+            ApplyPuts();
+            RequireRoom(value.Length);
+        }
+
         puts.Put(key, value);
     }
 
-    public bool Delete(ReadOnlySpan<byte> key) => Writer.Delete(key);
+    public bool Delete(ReadOnlySpan<byte> key)
+    {
+        using GuardedReader.Scope scope = guard.EnterWrite(ref key);
+        return Writer.Delete(key);
+    }
 
     public void Commit()
     {
+        using GuardedReader.Scope scope = guard.EnterWrite();
         ApplyPuts();
         Store.Commit();
     }
 
     public void Rollback()
     {
+        using GuardedReader.Scope scope = guard.EnterWrite();
+        RequireNotLoading();
         Store.Rollback();
         puts.Release();
         Reload();
@@ -89,13 +127,13 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex
     {
         lock (storeGate)
         {
-            BlockView view = Store.OpenSnapshot();
-            return new Snapshot(Store, view, createReader(view));
+            return PagedSnapshot.Open(Store, createReader, IsOrdered);
         }
     }
 
     public void Compact()
     {
+        using GuardedReader.Scope scope = guard.EnterWrite();
         ApplyPuts();
         BlockStore old = Store;
         BlockStore rewritten = old.Rewrite(next => CopyTo(CreateOver(next)));
@@ -111,6 +149,7 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex
 
     public IndexStatistics GetStatistics()
     {
+        using GuardedReader.Scope scope = Enter();
         ApplyPuts();
         Store.View.BeginRead();
         long cacheBytes = Store.CacheBytes;
@@ -132,6 +171,7 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex
 
     public void Check()
     {
+        using GuardedReader.Scope scope = Enter();
         ApplyPuts();
         Store.Check();
         var census = new BlockCensus(Store);
@@ -139,10 +179,51 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex
         census.RequireAllClaimed();
     }
 
-    public void Dispose() => Store.Dispose();
+    public void Dispose() => guard.Dispose();
+
+    protected GuardedReader.Scope Enter() => guard.Enter();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    protected void ApplyPuts() => puts.EndSeries();
+    protected void ApplyPuts()
+    {
+        RequireNotLoading();
+        puts.EndSeries();
+    }
+
+    /// <summary>Runs a bulk load. If it fails in any way, the index is left empty.</summary>
+    protected void Fill(Action<TWriter> load)
+    {
+        using GuardedReader.Scope scope = guard.EnterWrite();
+        if (Reader.KeyCount > 0)
+        {
+            throw new IndexLabException("A bulk load needs an empty index.");
+        }
+
+        Store.RequireWritable();
+        loading = true;
+        try
+        {
+            load(writer);
+        }
+        catch
+        {
+            Store.Clear();
+            puts.Release();
+            Reload();
+            throw;
+        }
+        finally
+        {
+            loading = false;
+        }
+    }
+
+    /// <summary>Refuses a pair of a bulk load that is outside the limits.</summary>
+    protected void RequireFit(int keyLength, int valueLength)
+    {
+        Traits.RequireFit(keyLength, valueLength);
+        RequireRoom(valueLength);
+    }
 
     /// <summary>The same engine over another store.</summary>
     protected abstract PagedIndex<TWriter> CreateOver(BlockStore other);
@@ -160,9 +241,42 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex
         puts = new PutBuffer(Store, writer);
     }
 
+    /// <summary>Refuses a pair while nothing has changed yet, if the store might run out of blocks half way.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void RequireRoom(int valueLength)
+    {
+        int free = BlockLimit - Store.BlocksInUse - SpareBlocks;
+        if (free <= valueLength && free <= OverflowChain.BlocksFor(Store, valueLength))
+        {
+            ThrowFull();
+        }
+    }
+
+    [DoesNotReturn]
+    private void ThrowFull() => throw new IndexLimitException(
+        $"'{Store.View.Path}' is too near its limit of {BlockLimit} blocks to take this pair. Use a larger block-size.");
+
+    // A load holds blocks while it asks for the next pair, and any other call might evict them.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void RequireNotLoading()
+    {
+        if (loading)
+        {
+            Throw();
+        }
+
+        static void Throw() => throw new InvalidOperationException("The source of a bulk load may not use the index.");
+    }
+
+    private void DisownSpans()
+    {
+        reader.DisownSpans();
+        guard.ParkCursors();
+    }
+
     private void CopyTo(PagedIndex<TWriter> target)
     {
-        using ICursor pairs = OpenCursor();
+        using ICursor pairs = guard.Inner.OpenCursor();
         if (target is IBulkLoadable loadable)
         {
             loadable.BulkLoad(pairs);
@@ -201,21 +315,16 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex
         return (padding, indexBytes);
     }
 
-    private sealed class Snapshot(BlockStore store, BlockView view, IIndexReader reader) : IIndexReader
+    private sealed class Unguarded(PagedIndex<TWriter> index) : IIndexReader
     {
-        private bool closed;
+        private readonly Func<BlockReader> latest = () => index.Reader;
 
-        public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value) => reader.TryGet(key, out value);
+        public long? KeyCount => index.Reader.KeyCount;
 
-        public ICursor OpenCursor() => reader.OpenCursor();
+        public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value) => index.Reader.TryGet(key, out value);
 
-        public void Dispose()
-        {
-            if (!closed)
-            {
-                closed = true;
-                store.CloseSnapshot(view);
-            }
-        }
+        public ICursor OpenCursor() => index.Reader.OpenCursor(latest);
+
+        public void Dispose() => index.Store.Dispose();
     }
 }

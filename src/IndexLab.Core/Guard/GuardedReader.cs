@@ -12,7 +12,7 @@ namespace IndexLab;
 /// <para>
 /// Threads take turns, and while they do, the spans that they get are copies. The inner reader's cursors are disposed
 /// before each write, and new ones seek the same keys afterwards. One rule is left to the inner reader: its
-/// <see cref="IIndexReader.TryGet"/> must cope with a key that lies in a span that it has just returned.
+/// look-up must cope with a key that lies in a span that it has just returned.
 /// </para>
 /// </remarks>
 public sealed class GuardedReader : IIndexReader
@@ -89,28 +89,14 @@ public sealed class GuardedReader : IIndexReader
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Scope EnterWrite(scoped ref ReadOnlySpan<byte> key)
     {
-        Scope scope = Enter();
-        if (hasLent)
-        {
-            key = PrepareWrite(scope, key, default, out _);
-        }
-
-        return scope;
+        ReadOnlySpan<byte> none = default;
+        return BeginWrite(Enter(), ref key, ref none);
     }
 
     /// <summary>The same for a put. Spans that may lie in the reader's memory are replaced by copies.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Scope EnterWrite(scoped ref ReadOnlySpan<byte> key, scoped ref ReadOnlySpan<byte> value)
-    {
-        Scope scope = Enter();
-        if (hasLent)
-        {
-            key = PrepareWrite(scope, key, value, out ReadOnlySpan<byte> copy);
-            value = copy;
-        }
-
-        return scope;
-    }
+    public Scope EnterWrite(scoped ref ReadOnlySpan<byte> key, scoped ref ReadOnlySpan<byte> value) =>
+        BeginWrite(Enter(), ref key, ref value);
 
     /// <summary>Waits for its turn, and disposes of the inner cursors and the inner reader, once.</summary>
     public void Dispose()
@@ -139,6 +125,19 @@ public sealed class GuardedReader : IIndexReader
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal Scope EnterLeaf() => new(Gate, Gate.EnterLeaf());
 
+    /// <summary>Makes a turn that has just begun into one that may write.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal Scope BeginWrite(Scope scope, scoped ref ReadOnlySpan<byte> key, scoped ref ReadOnlySpan<byte> value)
+    {
+        if (hasLent)
+        {
+            key = PrepareWrite(scope, key, value, out ReadOnlySpan<byte> copy);
+            value = copy;
+        }
+
+        return scope;
+    }
+
     /// <summary>Makes a span of the inner reader's memory fit to return to the caller.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal void Lend(Scope scope, ref ReadOnlySpan<byte> span)
@@ -152,6 +151,14 @@ public sealed class GuardedReader : IIndexReader
 
     /// <summary>A copy of a key that lasts until the next write or seek.</summary>
     internal ReadOnlySpan<byte> CopyKey(scoped ReadOnlySpan<byte> key) => keyCopy.Of(key);
+
+    internal void ParkCursors()
+    {
+        while (liveCursors.Count > 0)
+        {
+            liveCursors[^1].Park();
+        }
+    }
 
     internal void Add(GuardedCursor cursor)
     {
@@ -177,11 +184,7 @@ public sealed class GuardedReader : IIndexReader
         {
             ReadOnlySpan<byte> safeKey = keyCopy.Of(key);
             safeValue = valueCopy.Of(value);
-            while (liveCursors.Count > 0)
-            {
-                liveCursors[^1].Park();
-            }
-
+            ParkCursors();
             hasLent = false;
             return safeKey;
         }

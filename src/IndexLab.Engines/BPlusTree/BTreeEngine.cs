@@ -16,6 +16,9 @@ public sealed class BTreeEngine : EngineDescriptor
     public override string Summary => "A copy-on-write B+tree with the B-trie's block layout, crash-safe";
 
     /// <inheritdoc/>
+    public override int ContractVersion => 2;
+
+    /// <inheritdoc/>
     public override IReadOnlyList<Parameter> Parameters { get; } =
     [
         Parameter.Choice("preset", "The tuned design, or a baseline of the paper", "tuned", "standard", "prefix"),

@@ -8,12 +8,7 @@ internal sealed class BTreeIndex(BlockStore store)
         store, BTreeFormat.Traits(store.Settings), view => new TreeReader(view), blocks => new TreeWriter(blocks)),
     IBulkLoadable
 {
-    public void BulkLoad(ICursor sorted)
-    {
-        ApplyPuts();
-        SortedPairs.RequireEmpty(new TreeState(Store.View).Keys);
-        Writer.BulkLoad(new SortedPairs(sorted, Traits));
-    }
+    public void BulkLoad(ICursor sorted) => Fill(writer => writer.BulkLoad(new SortedPairs(sorted, RequireFit)));
 
     protected override PagedIndex<TreeWriter> CreateOver(BlockStore other) => new BTreeIndex(other);
 

@@ -16,7 +16,14 @@ internal sealed class TreeCursor(BlockView view) : ICursor
 
     public ReadOnlySpan<byte> Key => leaf.Key;
 
-    public ReadOnlySpan<byte> Value => CurrentLeaf().Value.Resolve(view, ref largeValue);
+    public ReadOnlySpan<byte> Value
+    {
+        get
+        {
+            view.Lent = path[0].Number;
+            return CurrentLeaf().Value.Resolve(view, ref largeValue);
+        }
+    }
 
     private int Top => path.Length - 1;
 

@@ -3,23 +3,25 @@ using IndexLab.Storage;
 namespace IndexLab.Engines.BPlusTree;
 
 /// <summary>Looks keys up in one version of a B+tree.</summary>
-internal sealed class TreeReader(BlockView view) : IIndexReader
+internal sealed class TreeReader(BlockView view) : BlockReader(view)
 {
     private readonly TreeState state = new(view);
-    private byte[] largeValue = [];
 
-    public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
+    public override long KeyCount => state.Keys;
+
+    public override bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
     {
-        view.BeginRead();
+        key = BeginLookUp(key);
         int number = state.Root;
         for (int level = state.Height - 1; level > 0; level--)
         {
-            number = new SortedBlock(view.Read(number)).ChildFor(key);
+            number = new SortedBlock(View.Read(number)).ChildFor(key);
         }
 
-        if (state.Height > 0 && new SortedBlock(view.Read(number)).TryFind(key, out StoredValue stored))
+        if (state.Height > 0 && new SortedBlock(View.Read(number)).TryFind(key, out StoredValue stored))
         {
-            value = stored.Resolve(view, ref largeValue);
+            View.Lent = number;
+            value = stored.Resolve(View, ref LargeValue);
             return true;
         }
 
@@ -27,9 +29,5 @@ internal sealed class TreeReader(BlockView view) : IIndexReader
         return false;
     }
 
-    public ICursor OpenCursor() => new TreeCursor(view);
-
-    public void Dispose()
-    {
-    }
+    public override ICursor OpenCursor(Func<BlockReader> latest) => new TreeCursor(View);
 }

@@ -60,9 +60,8 @@ internal sealed class TreeWriter : IMergingWriter
     /// <summary>Rotation acts on one full leaf at a time, so with it the keys go in singly.</summary>
     public bool Merges => !store.Settings.IsOn(BTreeFormat.Rotation);
 
-    public void Merge(ICursor sorted) => Merge(new SortedPairs(sorted, traits: null), fillsLeaves: false);
+    public void Merge(ICursor sorted) => Merge(new SortedPairs(sorted, requireFit: null), fillsLeaves: false);
 
-    // The tree is whole after each batch, so a refused pair leaves the ones before it in place.
     private void Merge(SortedPairs pairs, bool fillsLeaves)
     {
         while (pairs.HasPair)
@@ -83,8 +82,6 @@ internal sealed class TreeWriter : IMergingWriter
             state.Keys += added;
             store.EndChange();
         }
-
-        pairs.ThrowIfRefused();
     }
 
     private int FindOrPlantLeaf(ReadOnlySpan<byte> key)

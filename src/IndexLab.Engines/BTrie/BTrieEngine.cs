@@ -13,6 +13,9 @@ public sealed class BTrieEngine : EngineDescriptor
     public override string Summary => "The full B-trie: a resident trie over front-coded buckets, crash-safe";
 
     /// <inheritdoc/>
+    public override int ContractVersion => 2;
+
+    /// <inheritdoc/>
     public override IReadOnlyList<Parameter> Parameters { get; } =
     [
         Parameter.Choice("preset", "The tuned design, or the paper's", "tuned", "paper"),

@@ -7,15 +7,11 @@ internal sealed class BTrieIndex(BlockStore store, EngineTraits traits)
     : PagedIndex<TrieWriter>(store, traits, view => new TrieReader(view), blocks => new TrieWriter(blocks)),
         IBulkLoadable, IHasTrieOutline
 {
-    public void BulkLoad(ICursor sorted)
-    {
-        ApplyPuts();
-        SortedPairs.RequireEmpty(new TrieState(Store.View).Keys);
-        Writer.BulkLoad(new SortedPairs(sorted, Traits));
-    }
+    public void BulkLoad(ICursor sorted) => Fill(writer => writer.BulkLoad(new SortedPairs(sorted, RequireFit)));
 
     public TrieOutline GetOutline(int levels)
     {
+        using GuardedReader.Scope scope = Enter();
         ApplyPuts();
         return new TrieSurvey(Store).Outline(levels);
     }

@@ -23,7 +23,14 @@ internal sealed class TrieCursor(BlockView view) : ICursor
 
     public ReadOnlySpan<byte> Key => entries.Key;
 
-    public ReadOnlySpan<byte> Value => InBucket() ? entries.Value.Resolve(view, ref largeValue) : NodeValue();
+    public ReadOnlySpan<byte> Value
+    {
+        get
+        {
+            view.Lent = bucketNumber;
+            return InBucket() ? entries.Value.Resolve(view, ref largeValue) : NodeValue();
+        }
+    }
 
     public bool MoveFirst() => Start(BeforeNode) && Advance();
 
@@ -78,7 +85,11 @@ internal sealed class TrieCursor(BlockView view) : ICursor
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private ReadOnlySpan<byte> NodeValue() => NodeAt(path[^1]).Value.Resolve(view, ref largeValue);
+    private ReadOnlySpan<byte> NodeValue()
+    {
+        view.Lent = path[^1].Node.Block;
+        return NodeAt(path[^1]).Value.Resolve(view, ref largeValue);
+    }
 
     private bool Start(int lead)
     {

@@ -3,27 +3,29 @@ using IndexLab.Storage;
 namespace IndexLab.Engines.BTrie;
 
 /// <summary>Looks keys up in one version of a B-trie.</summary>
-internal sealed class TrieReader(BlockView view) : IIndexReader
+internal sealed class TrieReader(BlockView view) : BlockReader(view)
 {
     private readonly TrieState state = new(view);
-    private byte[] largeValue = [];
 
-    public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
+    public override long KeyCount => state.Keys;
+
+    public override bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
     {
-        view.BeginRead();
-        TriePointer place = TrieSearch.Follow(view, state.Root, key, out int leadIndex);
+        key = BeginLookUp(key);
+        TriePointer place = TrieSearch.Follow(View, state.Root, key, out int leadIndex);
+        View.Lent = place.Block;
         if (place.IsBucket)
         {
-            var bucket = new SortedBlock(view.Read(place.Block));
+            var bucket = new SortedBlock(View.Read(place.Block));
             if (bucket.Locate(key[bucket.SuffixStart(leadIndex)..], out KeyPosition position))
             {
-                value = bucket.ValueAt(position).Resolve(view, ref largeValue);
+                value = bucket.ValueAt(position).Resolve(View, ref LargeValue);
                 return true;
             }
         }
-        else if (place.IsNode && NodeBlock.Read(view, place) is { HasValue: true } node)
+        else if (place.IsNode && NodeBlock.Read(View, place) is { HasValue: true } node)
         {
-            value = node.Value.Resolve(view, ref largeValue);
+            value = node.Value.Resolve(View, ref LargeValue);
             return true;
         }
 
@@ -31,9 +33,5 @@ internal sealed class TrieReader(BlockView view) : IIndexReader
         return false;
     }
 
-    public ICursor OpenCursor() => new TrieCursor(view);
-
-    public void Dispose()
-    {
-    }
+    public override ICursor OpenCursor(Func<BlockReader> latest) => new TrieCursor(View);
 }

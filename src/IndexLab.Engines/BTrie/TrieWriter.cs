@@ -97,7 +97,7 @@ internal sealed class TrieWriter : IMergingWriter
 
     public void BulkLoad(SortedPairs pairs) => Merge(pairs, SplitRules.FillLeft(editor.Packer, store.Capacity));
 
-    public void Merge(ICursor sorted) => Merge(new SortedPairs(sorted, traits: null), splitRule);
+    public void Merge(ICursor sorted) => Merge(new SortedPairs(sorted, requireFit: null), splitRule);
 
     private void Merge(SortedPairs pairs, SplitRule rule)
     {
@@ -119,8 +119,6 @@ internal sealed class TrieWriter : IMergingWriter
 
             store.EndChange();
         }
-
-        pairs.ThrowIfRefused();
     }
 
     // Takes the pairs that follow for as long as they fall in the same range of the same node.

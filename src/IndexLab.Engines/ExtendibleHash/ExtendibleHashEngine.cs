@@ -16,6 +16,9 @@ public sealed class ExtendibleHashEngine : EngineDescriptor
     public override string Summary => "Extendible hashing: a full bucket splits, and the directory doubles; crash-safe";
 
     /// <inheritdoc/>
+    public override int ContractVersion => 2;
+
+    /// <inheritdoc/>
     public override IReadOnlyList<Parameter> Parameters { get; } = [.. Format.Parameters];
 
     /// <inheritdoc/>

@@ -10,6 +10,9 @@ internal sealed class ExtendibleWriter(BlockStore store) : HashWriter(store)
     // Keys whose hashes agree in many bits would double the directory for each bit. Past this, they overflow.
     private const int MostEntriesPerBucket = 16;
 
+    // Near the store's limit, the directory leaves this many blocks for the rest of the put.
+    private const int SpareBlocks = 1 << 10;
+
     private int GlobalDepth => BitOperations.Log2((uint)Directory.Length);
 
     public override void CheckDirectory()
@@ -82,7 +85,8 @@ internal sealed class ExtendibleWriter(BlockStore store) : HashWriter(store)
     private bool TryDouble()
     {
         int length = Directory.Length;
-        if (2 * length > MostEntriesPerBucket * State.Buckets)
+        bool hasRoom = Store.BlocksInUse + (2 * BucketDirectory.PagesFor(length)) < Block.NumberLimit - SpareBlocks;
+        if (2 * length > MostEntriesPerBucket * State.Buckets || !hasRoom)
         {
             return false;
         }

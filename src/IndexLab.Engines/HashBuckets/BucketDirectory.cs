@@ -34,6 +34,9 @@ internal readonly struct BucketDirectory(BlockView view)
     /// <summary>The entry whose bucket was split to make this one: the index without its highest bit.</summary>
     public static int Origin(int index) => index ^ (1 << BitOperations.Log2((uint)index));
 
+    /// <summary>The lowest level's pages for this many entries. The levels above have far fewer.</summary>
+    public static int PagesFor(int length) => (length >> PageBits) + 1;
+
     /// <summary>The first block of a key's bucket, or 0 in an index that has none.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int BucketOf(KeyHash hash) => Length == 0 ? 0 : this[hash.Address(Length)];

@@ -4,12 +4,16 @@ using IndexLab.Storage;
 namespace IndexLab.Engines.HashBuckets;
 
 /// <summary>Walks the buckets in directory order, and the pairs of each as they lie.</summary>
-internal sealed class HashCursor(BlockView view) : ICursor
+/// <remarks>Once a write has interrupted it, a <see cref="ResumedScan"/> takes over.</remarks>
+internal sealed class HashCursor(BlockView view, Func<BlockReader> latest) : ISuspendableCursor
 {
-    private readonly BucketDirectory directory = new(view);
+    // One item for each directory entry so far, as a resumed scan wants them.
+    private readonly List<byte> passed = [];
+    private BlockView view = view;
+    private BucketDirectory directory;
+    private ResumedScan? resumed;
     private byte[] largeValue = [];
     private byte[] block = [];
-    private int address;
     private int number;
     private int next;
     private int epoch;
@@ -17,9 +21,9 @@ internal sealed class HashCursor(BlockView view) : ICursor
     private int pairEnd;
     private int blockEnd;
 
-    public ReadOnlySpan<byte> Key => Pair.Key;
+    public ReadOnlySpan<byte> Key => resumed is null ? Pair.Key : resumed.Key;
 
-    public ReadOnlySpan<byte> Value => Pair.Value.Resolve(view, ref largeValue);
+    public ReadOnlySpan<byte> Value => resumed is null ? Pair.Value.Resolve(view, ref largeValue) : resumed.Value;
 
     private HashPair Pair
     {
@@ -31,13 +35,17 @@ internal sealed class HashCursor(BlockView view) : ICursor
                 (block, epoch) = (view.Read(number), view.Epoch);
             }
 
+            view.Lent = number;
             return new HashPair(block, pairStart);
         }
     }
 
     public bool MoveFirst()
     {
-        (address, next, pairEnd, blockEnd) = (0, 0, 0, 0);
+        view = latest().View;
+        directory = new BucketDirectory(view);
+        (resumed, next, pairEnd, blockEnd) = (null, 0, 0, 0);
+        passed.Clear();
         return MoveNext();
     }
 
@@ -45,6 +53,11 @@ internal sealed class HashCursor(BlockView view) : ICursor
     {
         while (pairEnd == blockEnd)
         {
+            if (resumed is not null)
+            {
+                return resumed.MoveNext();
+            }
+
             if (!EnterNextBlock())
             {
                 return false;
@@ -56,6 +69,24 @@ internal sealed class HashCursor(BlockView view) : ICursor
         return true;
     }
 
+    public void Suspend()
+    {
+        if (resumed is not null)
+        {
+            return;
+        }
+
+        Queue<byte[]> keys = [];
+        for (pairStart = pairEnd; pairStart < blockEnd; pairStart = Pair.End)
+        {
+            keys.Enqueue(Pair.Key.ToArray());
+        }
+
+        ResumedScan.Collect(view, next, keys);
+        resumed = new ResumedScan(latest, keys, passed, directory.Length);
+        (pairEnd, largeValue) = (blockEnd, []);
+    }
+
     public void Dispose()
     {
     }
@@ -63,17 +94,20 @@ internal sealed class HashCursor(BlockView view) : ICursor
     private bool EnterNextBlock()
     {
         view.BeginRead();
-        for (; next == 0; address++)
+        while (next == 0)
         {
+            int address = passed.Count;
             if (address >= directory.Length)
             {
                 return false;
             }
 
             next = directory.IsFirstOfItsBucket(address) ? directory[address] : 0;
+            passed.Add(ResumedScan.SharedBucket);
         }
 
         var bucket = new HashBucket(view.Read(number = next));
+        passed[^1] = (byte)bucket.Depth;
         (block, epoch, next) = (bucket.Bytes, view.Epoch, bucket.Next);
         (pairEnd, blockEnd) = (bucket.FirstPair, bucket.Used);
         return true;

@@ -1,37 +1,45 @@
+using System.Runtime.CompilerServices;
 using IndexLab.Storage;
 
 namespace IndexLab.Engines.HashBuckets;
 
 /// <summary>Looks keys up in one version of a hash index. Extendible and linear hashing read alike.</summary>
-internal sealed class HashReader(BlockView view) : IIndexReader
+internal sealed class HashReader(BlockView view) : BlockReader(view)
 {
     private readonly BucketDirectory directory = new(view);
-    private byte[] largeValue = [];
 
-    public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
+    public override long KeyCount => new HashState(View).Keys;
+
+    public override bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
     {
-        view.BeginRead();
+        bool found = Find(key, out HashPair pair);
+        value = found ? pair.Value.Resolve(View, ref LargeValue) : default;
+        return found;
+    }
+
+    public bool Contains(ReadOnlySpan<byte> key) => Find(key, out _);
+
+    public override ICursor OpenCursor(Func<BlockReader> latest) => new HashCursor(View, latest);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool Find(ReadOnlySpan<byte> key, out HashPair pair)
+    {
+        key = BeginLookUp(key);
         var hash = KeyHash.Of(key);
         for (int number = directory.BucketOf(hash); number != 0;)
         {
-            var block = new HashBucket(view.Read(number));
+            var block = new HashBucket(View.Read(number));
             block.Prefetch(hash.Tag, directory.KeysPerEntry);
-            if (block.Find(key, hash.Tag, out HashPair pair) >= 0)
+            if (block.Find(key, hash.Tag, out pair) >= 0)
             {
-                value = pair.Value.Resolve(view, ref largeValue);
+                View.Lent = number;
                 return true;
             }
 
             number = block.Next;
         }
 
-        value = default;
+        pair = default;
         return false;
-    }
-
-    public ICursor OpenCursor() => new HashCursor(view);
-
-    public void Dispose()
-    {
     }
 }

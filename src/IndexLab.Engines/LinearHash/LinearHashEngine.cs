@@ -16,6 +16,9 @@ public sealed class LinearHashEngine : EngineDescriptor
     public override string Summary => "Linear hashing: buckets split in turn to hold a load factor; crash-safe";
 
     /// <inheritdoc/>
+    public override int ContractVersion => 2;
+
+    /// <inheritdoc/>
     public override IReadOnlyList<Parameter> Parameters { get; } = [.. Format.Parameters];
 
     /// <inheritdoc/>

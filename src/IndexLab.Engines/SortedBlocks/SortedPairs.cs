@@ -1,23 +1,20 @@
 namespace IndexLab.Engines;
 
 /// <summary>The input of a bulk load or a merge, checked for order and size.</summary>
-/// <remarks>A bad pair ends the input, and is thrown later, when the pairs before it have been stored whole.</remarks>
 internal sealed class SortedPairs
 {
     private readonly ICursor source;
-    private readonly EngineTraits? traits;
+    private readonly Action<int, int>? requireFit;
     private byte[] key = new byte[128];
     private int keyLength;
     private long count;
-    private IndexLabException? refusal;
 
     /// <param name="source">The pairs.</param>
-    /// <param name="traits">The limits, or null if the pairs are known to fit.</param>
-    public SortedPairs(ICursor source, EngineTraits? traits)
+    /// <param name="requireFit">Refuses the lengths of a key and a value; null if the pairs are known to fit.</param>
+    public SortedPairs(ICursor source, Action<int, int>? requireFit)
     {
-        (this.source, this.traits) = (source, traits);
+        (this.source, this.requireFit) = (source, requireFit);
         Accept(source.MoveFirst());
-        ThrowIfRefused();
     }
 
     public bool HasPair { get; private set; }
@@ -28,23 +25,7 @@ internal sealed class SortedPairs
 
     public int SharedWithPrevious { get; private set; }
 
-    public static void RequireEmpty(long keysInIndex)
-    {
-        if (keysInIndex > 0)
-        {
-            throw new IndexLabException("A bulk load needs an empty index.");
-        }
-    }
-
     public void Advance() => Accept(source.MoveNext());
-
-    public void ThrowIfRefused()
-    {
-        if (refusal is not null)
-        {
-            throw refusal;
-        }
-    }
 
     private void Accept(bool moved)
     {
@@ -56,24 +37,19 @@ internal sealed class SortedPairs
 
         ReadOnlySpan<byte> next = source.Key;
         int shared = next.CommonPrefixLength(Key);
-        if (traits?.Fits(next.Length, source.Value.Length) == false)
+        if (count++ > 0 && (shared == next.Length || (shared < keyLength && next[shared] < key[shared])))
         {
-            refusal = new IndexLimitException(traits.DescribeMisfit(next.Length, source.Value.Length));
-        }
-        else if (count++ > 0 && (shared == next.Length || (shared < keyLength && next[shared] < key[shared])))
-        {
-            refusal = new IndexLabException(
+            throw new IndexLabException(
                 $"A bulk load needs keys in ascending byte order, but key {count} is not after the one before it.");
         }
-        else
-        {
-            if (next.Length > key.Length)
-            {
-                Array.Resize(ref key, 2 * next.Length);
-            }
 
-            next[shared..].CopyShort(key, shared);
-            (keyLength, SharedWithPrevious, HasPair) = (next.Length, shared, true);
+        if (next.Length > key.Length)
+        {
+            Array.Resize(ref key, 2 * next.Length);
         }
+
+        next[shared..].CopyShort(key, shared);
+        (keyLength, SharedWithPrevious, HasPair) = (next.Length, shared, true);
+        requireFit?.Invoke(keyLength, source.Value.Length);
     }
 }

@@ -158,6 +158,21 @@ internal sealed class BlockCache
         }
     }
 
+    /// <summary>Moves a resident block to another buffer, and leaves the old one to the garbage collector.</summary>
+    public void Disown(BlockView view, int number)
+    {
+        lock (table.Gate)
+        {
+            // A buffer that a snapshot has seen is left alone in any case.
+            if (view == Writer && Writer.Resident.ElementAtOrDefault(number) is byte[] block)
+            {
+                Drop(number, reuseBuffer: false);
+                Admit(Writer, number, [.. block]);
+                Writer.Epoch++;
+            }
+        }
+    }
+
     /// <summary>On the writer's thread, between operations: evicts until the budget holds.</summary>
     public void Trim(Action<int, byte[]> spill)
     {
