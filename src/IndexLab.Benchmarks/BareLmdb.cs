@@ -1,5 +1,5 @@
 using IndexLab.Baselines;
-using IndexLab.Harness;
+using IndexLab.Harness.Datasets;
 using LightningDB;
 using static LightningDB.Native.Lmdb;
 

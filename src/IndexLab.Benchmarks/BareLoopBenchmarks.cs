@@ -1,7 +1,7 @@
 using BenchmarkDotNet.Attributes;
 using BenchmarkDotNet.Configs;
 using IndexLab.Baselines;
-using IndexLab.Harness;
+using IndexLab.Harness.Datasets;
 
 namespace IndexLab.Benchmarks;
 

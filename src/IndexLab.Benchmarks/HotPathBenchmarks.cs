@@ -2,7 +2,7 @@ using BenchmarkDotNet.Attributes;
 using BenchmarkDotNet.Configs;
 using IndexLab.Baselines;
 using IndexLab.Engines;
-using IndexLab.Harness;
+using IndexLab.Harness.Datasets;
 
 namespace IndexLab.Benchmarks;
 

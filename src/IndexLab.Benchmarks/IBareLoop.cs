@@ -1,4 +1,4 @@
-using IndexLab.Harness;
+using IndexLab.Harness.Datasets;
 
 namespace IndexLab.Benchmarks;
 

@@ -1,7 +1,8 @@
 using System.Buffers;
 using System.CommandLine;
 using System.Text.Json.Nodes;
-using IndexLab.Harness;
+using IndexLab.Harness.Datasets;
+using IndexLab.Harness.Formats;
 using IndexLab.Reporting;
 
 namespace IndexLab.Cli;

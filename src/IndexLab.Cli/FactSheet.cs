@@ -1,7 +1,7 @@
 using System.CommandLine;
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using IndexLab.Harness;
+using IndexLab.Harness.Formats;
 
 namespace IndexLab.Cli;
 

@@ -1,6 +1,6 @@
 using System.Buffers;
 using System.Text;
-using IndexLab.Harness;
+using IndexLab.Harness.Formats;
 using Microsoft.Win32.SafeHandles;
 
 namespace IndexLab.Cli;

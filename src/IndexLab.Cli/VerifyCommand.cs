@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Runtime.InteropServices;
 using IndexLab.Harness;
+using IndexLab.Harness.Formats;
 using IndexLab.Harness.Verification;
 
 namespace IndexLab.Cli;

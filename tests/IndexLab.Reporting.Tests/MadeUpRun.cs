@@ -1,5 +1,5 @@
-using IndexLab.Harness.Experiments;
 using IndexLab.Harness.Results;
+using IndexLab.Harness.Toml;
 
 namespace IndexLab.Reporting.Tests;
 

@@ -1,7 +1,9 @@
 using System.CommandLine;
 using IndexLab.Harness;
 using IndexLab.Harness.Experiments;
+using IndexLab.Harness.Formats;
 using IndexLab.Harness.Results;
+using IndexLab.Harness.Trials;
 using IndexLab.Reporting;
 
 namespace IndexLab.Cli;
@@ -93,9 +95,9 @@ internal sealed class ExperimentCommand : ICliCommand
             arguments.GetValue(dryRun) ? null
             : where is LocalExecutor ? FolderFrom(arguments, scratch)
             : Path.GetDirectoryName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder))));
-        var shelf = new DatasetShelf(ReadOptionSet.From(arguments), spool.Folder, interruption.Token);
-        IReadOnlyList<Plan> plans = new Planner(catalog, shelf, overrides).Plan(experiment);
-        var campaign = new Campaign(folder, experiment, plans, RepeatCommandLine.Of(arguments), shelf, catalog);
+        var resolver = new DatasetResolver(ReadOptionSet.From(arguments), spool.Folder, interruption.Token);
+        IReadOnlyList<Plan> plans = new Planner(catalog, resolver, overrides).Plan(experiment);
+        var runs = new RunSet(folder, experiment, plans, RepeatCommandLine.Of(arguments), resolver, catalog);
         WarnOfIdleSettings(overrides, plans);
         if (earlier == EarlierRun.Resume && !RunFolder.HoldsRun(folder))
         {
@@ -105,14 +107,14 @@ internal sealed class ExperimentCommand : ICliCommand
         interruption.Token.ThrowIfCancellationRequested();
         if (arguments.GetValue(dryRun))
         {
-            Terminal.Warn(campaign.Warnings);
-            Preview(campaign.Preview(earlier));
+            Terminal.Warn(runs.Warnings);
+            Preview(runs.Preview(earlier));
             return ExitStatus.Done;
         }
 
         try
         {
-            campaign.Execute(earlier, where, new RunProgress(), interruption.Token);
+            runs.Execute(earlier, where, new RunProgress(), interruption.Token);
         }
         catch (OperationCanceledException)
         {

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using IndexLab.Harness.Experiments;
+using IndexLab.Harness.Toml;
 using IndexLab.Harness.Workloads;
 
 namespace IndexLab.Cli;

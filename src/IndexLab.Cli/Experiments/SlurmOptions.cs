@@ -1,6 +1,6 @@
 using System.CommandLine;
-using IndexLab.Harness;
 using IndexLab.Harness.Experiments;
+using IndexLab.Harness.Formats;
 
 namespace IndexLab.Cli;
 

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using IndexLab.Harness.Experiments;
+using IndexLab.Harness.Trials;
 
 namespace IndexLab.Cli;
 

@@ -1,5 +1,5 @@
 using System.Buffers;
-using IndexLab.Harness;
+using IndexLab.Harness.Formats;
 
 namespace IndexLab.Cli;
 

@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
-using IndexLab.Harness;
+using IndexLab.Harness.Datasets;
+using IndexLab.Harness.Formats;
 using IndexLab.Harness.Workloads;
 
 namespace IndexLab.Cli;

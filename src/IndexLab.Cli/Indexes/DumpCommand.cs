@@ -1,5 +1,5 @@
 using System.CommandLine;
-using IndexLab.Harness;
+using IndexLab.Harness.Formats;
 using IndexLab.Reporting;
 
 namespace IndexLab.Cli;

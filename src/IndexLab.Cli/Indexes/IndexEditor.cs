@@ -1,4 +1,4 @@
-using IndexLab.Harness;
+using IndexLab.Harness.Formats;
 using IndexLab.Storage;
 
 namespace IndexLab.Cli;

@@ -1,6 +1,6 @@
 using System.Buffers;
 using System.CommandLine;
-using IndexLab.Harness;
+using IndexLab.Harness.Formats;
 
 namespace IndexLab.Cli;
 

@@ -1,5 +1,6 @@
 using System.CommandLine;
-using IndexLab.Harness;
+using IndexLab.Harness.Datasets;
+using IndexLab.Harness.Formats;
 using IndexLab.Harness.Workloads;
 using IndexLab.Reporting;
 

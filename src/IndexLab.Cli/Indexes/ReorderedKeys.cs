@@ -1,4 +1,5 @@
-using IndexLab.Harness;
+using IndexLab.Harness.Datasets;
+using IndexLab.Harness.Formats;
 using IndexLab.Harness.Workloads;
 
 namespace IndexLab.Cli;

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using IndexLab.Harness;
+using IndexLab.Harness.Formats;
 
 namespace IndexLab.Cli;
 

@@ -1,6 +1,7 @@
 using System.Text.Json;
+using IndexLab.Harness.Formats;
 
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Datasets;
 
 /// <summary>The contents of datasets/, which the build embeds in this assembly.</summary>
 internal static class BuiltInDatasets

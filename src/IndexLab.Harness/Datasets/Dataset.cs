@@ -1,6 +1,7 @@
 using System.Text.Json.Serialization;
+using IndexLab.Harness.Formats;
 
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Datasets;
 
 /// <summary>
 /// A built-in dataset or a user's file, with all that it takes to read the same keys in another process.

@@ -1,4 +1,4 @@
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Datasets;
 
 /// <summary>
 /// What datasets/NAME.json says of a built-in dataset. Counts and checksum are for the default size and seed.

@@ -1,4 +1,4 @@
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Datasets;
 
 /// <summary>
 /// What a run records of the keys that it used. <c>Occurrences</c> counts repeats, and the rest do not.

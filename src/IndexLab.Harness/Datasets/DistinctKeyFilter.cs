@@ -1,4 +1,6 @@
-namespace IndexLab.Harness;
+using IndexLab.Harness.Formats;
+
+namespace IndexLab.Harness.Datasets;
 
 /// <summary>Ends a stream before the first key past a limit of distinct ones, and may drop repeats.</summary>
 internal sealed class DistinctKeyFilter(RecordReader source, long limit, bool dropRepeats) : RecordFilter(source)

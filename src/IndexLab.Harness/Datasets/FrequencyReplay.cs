@@ -1,6 +1,7 @@
 using System.Globalization;
+using IndexLab.Harness.Formats;
 
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Datasets;
 
 /// <summary>
 /// Replays counted words in a seeded order: each a whole multiple of its count, so frequencies stay exact.

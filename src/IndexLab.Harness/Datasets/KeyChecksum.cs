@@ -1,7 +1,7 @@
 using System.Buffers;
 using System.Security.Cryptography;
 
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Datasets;
 
 /// <summary>The SHA-256 of keys written one a line, so that <c>dataset keys NAME | sha256sum</c> confirms it.</summary>
 internal sealed class KeyChecksum : IDisposable

@@ -1,4 +1,4 @@
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Datasets;
 
 /// <summary>SplitMix64, started anew for each numbered item. Datasets' checksums depend on every bit of it.</summary>
 internal struct KeyDice(long seed, long item)

@@ -1,8 +1,9 @@
 using System.Buffers.Binary;
 using System.Buffers.Text;
 using System.Globalization;
+using IndexLab.Harness.Formats;
 
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Datasets;
 
 /// <summary>Makes the key with any number directly, so that a dataset of any size needs no memory.</summary>
 /// <remarks>Different numbers give different keys, and a larger dataset starts with a smaller one.</remarks>

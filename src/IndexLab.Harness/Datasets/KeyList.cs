@@ -1,4 +1,4 @@
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Datasets;
 
 /// <summary>
 /// Byte strings laid end to end in one array, so that a timed loop reads them without chasing pointers.

@@ -1,6 +1,6 @@
 using MathNet.Numerics;
 
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Datasets;
 
 /// <summary>The traits of a set of keys that decide how an index fares with them.</summary>
 internal sealed class KeyProfile

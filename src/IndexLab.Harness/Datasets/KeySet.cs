@@ -1,6 +1,6 @@
 using System.IO.Hashing;
 
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Datasets;
 
 /// <summary>Distinct keys, numbered in the order in which they first came.</summary>
 internal sealed class KeySet

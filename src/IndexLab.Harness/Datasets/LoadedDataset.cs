@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
+using IndexLab.Harness.Formats;
 
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Datasets;
 
 /// <summary>A dataset in memory.</summary>
 /// <param name="Keys">The distinct keys, in the order in which they first occur.</param>

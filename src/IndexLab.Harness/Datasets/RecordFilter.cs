@@ -1,4 +1,6 @@
-namespace IndexLab.Harness;
+using IndexLab.Harness.Formats;
+
+namespace IndexLab.Harness.Datasets;
 
 /// <summary>Passes on the records of a reader that it owns. A subclass changes some part of them.</summary>
 internal abstract class RecordFilter(RecordReader source) : RecordReader

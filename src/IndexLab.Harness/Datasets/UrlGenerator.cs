@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Datasets;
 
 /// <summary>
 /// URLs shaped like a crawl's: a few hosts hold most pages, in trees of folders of which a few are busy.

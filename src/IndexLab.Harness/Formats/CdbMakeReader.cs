@@ -1,4 +1,4 @@
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Formats;
 
 /// <summary>cdbmake text: <c>+klen,vlen:key->value</c> on each line, with nothing escaped, then an empty line.</summary>
 internal sealed class CdbMakeReader(InputBuffer input) : FileRecordReader(input, FileFormat.CdbMake)

@@ -1,6 +1,6 @@
 using System.IO.Compression;
 
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Formats;
 
 /// <summary>Unpacks gzip, and names the other packings instead of reading them as keys.</summary>
 internal static class Compression

@@ -1,4 +1,4 @@
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Formats;
 
 /// <summary>Works out what separates the cells of a table.</summary>
 internal static class Delimiters

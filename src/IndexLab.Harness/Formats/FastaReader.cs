@@ -1,4 +1,4 @@
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Formats;
 
 /// <summary>FASTA sequences. The keys are each sequence's overlapping grams, in upper case.</summary>
 internal sealed class FastaReader(InputBuffer input, ReadOptions options) : FileRecordReader(input, FileFormat.Fasta)

@@ -1,7 +1,7 @@
 using System.Text;
 using System.Text.RegularExpressions;
 
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Formats;
 
 /// <summary>The formats of users' files, and the choice of a reader for one.</summary>
 internal static partial class FileFormat

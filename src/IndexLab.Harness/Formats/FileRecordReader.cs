@@ -1,4 +1,4 @@
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Formats;
 
 /// <summary>What the readers of every file format share.</summary>
 internal abstract class FileRecordReader(InputBuffer input, string format) : RecordReader

@@ -1,6 +1,6 @@
 using System.Buffers;
 
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Formats;
 
 /// <summary>Bytes as pairs of hex digits.</summary>
 internal static class Hex

@@ -1,4 +1,4 @@
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Formats;
 
 /// <summary>A window on a stream that need not seek, so that a reader can look before it takes.</summary>
 internal sealed class InputBuffer(Stream stream, string name) : IDisposable

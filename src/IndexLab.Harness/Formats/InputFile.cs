@@ -1,4 +1,4 @@
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Formats;
 
 /// <summary>Opens a user's file as unpacked UTF-8.</summary>
 internal static class InputFile

@@ -1,4 +1,4 @@
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Formats;
 
 /// <summary>The most that the readers take. docs/datasets.md states the same figures.</summary>
 internal static class InputLimits

@@ -2,7 +2,7 @@ using System.Buffers;
 using System.Text;
 using System.Text.Unicode;
 
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Formats;
 
 /// <summary>Splits decoded input at LF, CRLF or CR, and checks that it is UTF-8 text.</summary>
 /// <param name="input">What <see cref="TextDecoding.ToUtf8"/> returned.</param>

@@ -1,4 +1,4 @@
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Formats;
 
 /// <summary>One key a line. Blank lines hold none.</summary>
 internal sealed class ListReader(InputBuffer input, ReadOptions options) : FileRecordReader(input, FileFormat.Lines)

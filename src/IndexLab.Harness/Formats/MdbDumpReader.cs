@@ -1,7 +1,7 @@
 using System.Buffers;
 using System.Text;
 
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Formats;
 
 /// <summary>The text that <c>mdb_dump</c> writes, in hex or in its printable form.</summary>
 internal sealed class MdbDumpReader(InputBuffer input) : FileRecordReader(input, FileFormat.MdbDump)

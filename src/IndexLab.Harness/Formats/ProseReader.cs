@@ -2,7 +2,7 @@ using System.Buffers;
 using System.Globalization;
 using System.Text;
 
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Formats;
 
 /// <summary>Running text. A key is a run of letters, in lower case.</summary>
 internal sealed class ProseReader(InputBuffer input, ReadOptions options) : FileRecordReader(input, FileFormat.Text)

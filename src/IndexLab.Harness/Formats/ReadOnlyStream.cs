@@ -1,4 +1,4 @@
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Formats;
 
 /// <summary>The parts of a <see cref="Stream"/> that are the same for any that is only read forwards.</summary>
 internal abstract class ReadOnlyStream(IDisposable source) : Stream

@@ -1,4 +1,4 @@
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Formats;
 
 /// <summary>How to read a user's file. Whatever is null is worked out from the file.</summary>
 internal sealed record ReadOptions

@@ -1,4 +1,4 @@
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Formats;
 
 /// <summary>Streams the keys of a source in its own order, repeats included, with their values if it has any.</summary>
 /// <remarks>Bad input is an <see cref="IndexLabException"/> that names the place.</remarks>

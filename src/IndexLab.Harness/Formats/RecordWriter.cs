@@ -3,7 +3,7 @@ using System.Globalization;
 using System.Text;
 using System.Text.Unicode;
 
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Formats;
 
 /// <summary>Writes pairs in a format that other tools load.</summary>
 internal abstract class RecordWriter(IBufferWriter<byte> output)

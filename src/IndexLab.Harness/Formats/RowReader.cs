@@ -2,7 +2,7 @@ using System.Buffers;
 using System.Text;
 using CsvHelper;
 
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Formats;
 
 /// <summary>A row of a table. Each character of a cell stands for one byte, so that raw input survives.</summary>
 internal sealed record TableRow(long Line, string[] Cells)

@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Formats;
 
 /// <summary>Finds a table's title, header, keys and values from its first rows and the user's options.</summary>
 internal sealed class TableLayout

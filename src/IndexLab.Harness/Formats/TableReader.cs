@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Formats;
 
 /// <summary>A column of keys, and perhaps one of values, from a CSV or TSV file.</summary>
 internal sealed class TableReader : FileRecordReader

@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Formats;
 
 /// <summary>Turns text in any encoding into UTF-8 without a byte-order mark.</summary>
 internal static class TextDecoding

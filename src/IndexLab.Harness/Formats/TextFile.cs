@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace IndexLab.Harness;
+namespace IndexLab.Harness.Formats;
 
 /// <summary>Reads a small text file whole, however it was saved.</summary>
 internal static class TextFile

@@ -1,4 +1,3 @@
-using IndexLab.Harness.Experiments;
 using IndexLab.Harness.Results;
 using IndexLab.Harness.Workloads;
 
@@ -61,7 +60,7 @@ internal sealed class IndexUnderTest(TrialContext context) : IDisposable
         long fileBytes = new DirectoryInfo(context.Scratch).EnumerateFiles("*", SearchOption.AllDirectories)
             .Sum(file => file.Length);
         Statistics = Index.GetStatistics();
-        RequireAll(Interpreter.ScanAll(Index, ScanAnswer.AnyOrder, expected.Keys + 1), expected.Keys, expected.Digest);
+        RequireAll(ScriptPlayer.ScanAll(Index, ScanAnswer.AnyOrder, expected.Keys + 1), expected.Keys, expected.Digest);
 
         Shape = new Metrics();
         Shape.Add(Columns.Keys, expected.Keys);

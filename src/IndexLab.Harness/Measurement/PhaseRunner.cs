@@ -52,14 +52,14 @@ internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions,
         AddEngineCounters(metrics, before, subject.Index.Counters);
         long? peak = KernelCounters.PeakResidentBytes;
         metrics.Add(Columns.PeakRssBytes, peak);
-        metrics.Add(Metrics.IndexRssBytes, peak is long bytes ? Math.Max(0, bytes - residentBefore) : null);
+        metrics.Add(Columns.IndexRssBytes, peak is long bytes ? Math.Max(0, bytes - residentBefore) : null);
         if (phase.Writes)
         {
             // Work that an engine puts off until it closes, such as a checkpoint, belongs to these writes.
             long closing = Stopwatch.GetTimestamp();
             subject.Close();
-            metrics.Add(Metrics.CloseSeconds, Stopwatch.GetElapsedTime(closing).TotalSeconds);
-            metrics.Add(Metrics.Commits, commits);
+            metrics.Add(Columns.CloseSeconds, Stopwatch.GetElapsedTime(closing).TotalSeconds);
+            metrics.Add(Columns.Commits, commits);
         }
 
         AddTraffic(metrics, phase, meter);
@@ -103,10 +103,10 @@ internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions,
         (long? read, long? written) = (meter.DeviceReadBytes, meter.DeviceWriteBytes);
         metrics.Add(Columns.DeviceReadBytes, read);
         metrics.Add(Columns.DeviceWriteBytes, written);
-        metrics.Add(Metrics.LogicalBytes, phase.BytesRead + phase.BytesWritten);
+        metrics.Add(Columns.LogicalBytes, phase.BytesRead + phase.BytesWritten);
         metrics.AddRatio(Columns.ReadAmplification, read, phase.BytesRead);
         metrics.AddRatio(Columns.WriteAmplification, written, phase.BytesWritten);
-        metrics.AddRatio(Metrics.BytesWrittenPerOp, phase.Writes ? written : null, phase.Operations);
+        metrics.AddRatio(Columns.BytesWrittenPerOp, phase.Writes ? written : null, phase.Operations);
     }
 
     private void AddTimes(Metrics metrics, PhaseScript phase, PhaseMeter meter)
@@ -115,8 +115,8 @@ internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions,
         metrics.Add(Columns.Ops, operations);
         metrics.Add(Columns.Seconds, meter.Seconds);
         metrics.AddRatio(Columns.NsPerOp, meter.Seconds * 1e9, operations);
-        metrics.Add(Metrics.JitSeconds, meter.JitSeconds);
-        metrics.Add(Metrics.PairsScanned, phase.PairsScanned > 0 && !subject.Traits.Discards ? phase.PairsScanned : null);
+        metrics.Add(Columns.JitSeconds, meter.JitSeconds);
+        metrics.Add(Columns.PairsScanned, phase.PairsScanned > 0 && !subject.Traits.Discards ? phase.PairsScanned : null);
         meter.AddLatencies(metrics);
     }
 
@@ -130,7 +130,7 @@ internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions,
                 bool ordered = subject.Traits.Has(EngineCapabilities.Ordered);
                 meter.Resume();
                 ScanAnswer found =
-                    Interpreter.ScanAll(index, ordered ? ScanAnswer.InOrder : ScanAnswer.AnyOrder, phase.Keys + 1);
+                    ScriptPlayer.ScanAll(index, ordered ? ScanAnswer.InOrder : ScanAnswer.AnyOrder, phase.Keys + 1);
                 meter.Pause();
                 subject.RequireAll(found, phase.Keys, ordered ? phase.OrderedDigest : phase.Digest);
                 return 0;
@@ -154,18 +154,18 @@ internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions,
 
     private long PlayAlone(PhaseScript phase, ScriptReader script, PhaseMeter meter)
     {
-        using Interpreter interpreter = Interpret(subject.Index, phase);
+        using ScriptPlayer player = Interpret(subject.Index, phase);
         while (meter.Load(script))
         {
-            interpreter.Reserve(script.Operations);
+            player.Reserve(script.Operations);
             meter.Resume();
-            interpreter.Play(script.Chunk.Span);
+            player.Play(script.Chunk.Span);
             meter.Pause();
-            meter.Record(interpreter.Samples);
+            meter.Record(player.Samples);
         }
 
-        meter.Time(interpreter.Finish);
-        return interpreter.Commits;
+        meter.Time(player.Finish);
+        return player.Commits;
     }
 
     private void PlayOnTeam(PhaseScript phase, ScriptReader script, PhaseMeter meter)
@@ -177,13 +177,13 @@ internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions,
         }
     }
 
-    private Interpreter Interpret(IIndexReader reader, PhaseScript phase)
+    private ScriptPlayer Interpret(IIndexReader reader, PhaseScript phase)
     {
         long commitEvery = phase.Writes && Phase.WithoutTag(phase.Name) != Phase.Preload ? conditions.CommitEvery : 0;
         bool slow = StartsCold(phase)
             || commitEvery is > 0 and <= FrequentCommits
             || phase.PairsScanned > LongScan * phase.Operations;
         bool stores = !subject.Traits.Discards;
-        return new Interpreter(reader, checks: stores, commitEvery, samplesAll: slow && stores);
+        return new ScriptPlayer(reader, checks: stores, commitEvery, samplesAll: slow && stores);
     }
 }

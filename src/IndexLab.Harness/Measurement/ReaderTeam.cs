@@ -7,15 +7,15 @@ namespace IndexLab.Harness.Measurement;
 internal sealed class ReaderTeam : IDisposable
 {
     private readonly Thread[] threads;
-    private readonly Interpreter?[] readers;
+    private readonly ScriptPlayer?[] readers;
     private readonly ReadOnlyMemory<byte>[] shares;
     private readonly Barrier barrier;
     private ExceptionDispatchInfo? failure;
     private bool finished;
 
-    public ReaderTeam(int size, IDiskIndex index, Func<IIndexReader, Interpreter> interpret)
+    public ReaderTeam(int size, IDiskIndex index, Func<IIndexReader, ScriptPlayer> interpret)
     {
-        readers = new Interpreter[size];
+        readers = new ScriptPlayer[size];
         shares = new ReadOnlyMemory<byte>[size];
         barrier = new Barrier(size + 1);
         threads = [.. Enumerable.Range(0, size).Select(member => new Thread(() => Work(member, index, interpret)))];
@@ -33,7 +33,7 @@ internal sealed class ReaderTeam : IDisposable
         barrier.SignalAndWait();
         meter.Pause();
         failure?.Throw();
-        foreach (Interpreter? reader in readers)
+        foreach (ScriptPlayer? reader in readers)
         {
             meter.Record(reader!.Samples);
         }
@@ -64,7 +64,7 @@ internal sealed class ReaderTeam : IDisposable
         }
     }
 
-    private void Work(int member, IDiskIndex index, Func<IIndexReader, Interpreter> interpret)
+    private void Work(int member, IDiskIndex index, Func<IIndexReader, ScriptPlayer> interpret)
     {
         IIndexReader? snapshot = null;
         Guard(() => readers[member] = interpret(snapshot = index.OpenSnapshot()));

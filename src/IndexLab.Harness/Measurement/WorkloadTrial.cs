@@ -1,5 +1,4 @@
 using System.Globalization;
-using IndexLab.Harness.Experiments;
 using IndexLab.Harness.Results;
 using IndexLab.Harness.Workloads;
 
@@ -13,36 +12,23 @@ internal sealed class WorkloadTrial(TrialContext context, Conditions conditions,
 
     private readonly List<string> warnings = [];
 
-    public static TrialOutcome Run(TrialSpec spec, TrialContext context)
+    /// <summary>Methods are compiled when first called, so this calls them on an index that is thrown away.</summary>
+    /// <param name="chosen">The engine's settings that the user chose.</param>
+    /// <param name="input">The folder of <paramref name="small"/>.</param>
+    /// <param name="small">The same phases on a few keys.</param>
+    /// <exception cref="IndexLimitException">The real script has a pair that the engine cannot hold.</exception>
+    public void Rehearse(IReadOnlyDictionary<string, string> chosen, string input, Script small)
     {
-        Script script = ReadScript(context.Input);
         EngineTraits traits = context.Engine.GetTraits(context.Settings);
-        foreach ((int key, int value) in new[] { (script.ShortestKey, 0), (script.LongestKey, script.LongestValue) })
-        {
-            traits.RequireFit(key, value);
-        }
+        traits.RequireFit(script.ShortestKey, 0);
+        traits.RequireFit(script.LongestKey, script.LongestValue);
 
-        var conditions = new Conditions(
-            spec.GetInteger(WorkloadParameters.CommitEvery),
-            (int)spec.GetInteger(WorkloadParameters.Threads),
-            spec.GetText(WorkloadParameters.OsCache) == "cold");
-        Rehearse(spec, context, conditions, script);
-        return new WorkloadTrial(context, conditions, script).Run();
-    }
-
-    private static Script ReadScript(string folder) => Handover.Read<Script>(Path.Combine(folder, Script.FileName));
-
-    // Methods are compiled when first called, so call them first on an index that is thrown away. Its cache
-    // shrinks with its keys, to reach the code that evicts, and it makes only a few of its slow commits.
-    private static void Rehearse(TrialSpec spec, TrialContext context, Conditions conditions, Script real)
-    {
-        string input = Path.Combine(context.Input, WorkloadKind.RehearsalFolder);
-        Script script = ReadScript(input);
-        Dictionary<string, string> settings = new(spec.Settings);
+        // The cache shrinks with the keys, to reach the code that evicts. Only a few of the slow commits are made.
+        Dictionary<string, string> settings = new(chosen);
         if (context.Engine.Parameters.Contains(CommonParameters.CacheSize))
         {
             long cache = context.Settings.GetInteger(CommonParameters.CacheSize);
-            long scaled = (long)((double)cache * script.Phases[0].Keys / real.Phases[0].Keys);
+            long scaled = (long)((double)cache * small.Phases[0].Keys / script.Phases[0].Keys);
             settings[CommonParameters.CacheSize.Name] =
                 Math.Min(cache, Math.Max(SmallestRehearsalCache, scaled)).ToString(CultureInfo.InvariantCulture);
         }
@@ -58,13 +44,13 @@ internal sealed class WorkloadTrial(TrialContext context, Conditions conditions,
             new TrialContext(context.Engine, context.Engine.Configure(settings), scratch.Folder, input),
             conditions with
             {
-                CommitEvery = conditions.CommitEvery == 0 ? 0 : (script.Phases[0].Keys / 20) + 1,
+                CommitEvery = conditions.CommitEvery == 0 ? 0 : (small.Phases[0].Keys / 20) + 1,
                 Rehearsal = true,
             },
-            script).Run();
+            small).Run();
     }
 
-    private TrialOutcome Run()
+    public TrialOutcome Run()
     {
         // Filling the buffer makes it resident now, so that it is not counted as the index's memory.
         byte[] buffer = new byte[script.LongestChunk];
@@ -143,7 +129,7 @@ internal sealed class WorkloadTrial(TrialContext context, Conditions conditions,
             warnings.Add("This system does not report peak memory, so those columns are empty.");
         }
 
-        if (metrics[Metrics.JitSeconds] > Math.Max(0.001, NoticeableJit * metrics[Columns.Seconds]))
+        if (metrics[Columns.JitSeconds] > Math.Max(0.001, NoticeableJit * metrics[Columns.Seconds]))
         {
             warnings.Add(
                 $"{context.Engine.Name}: compiling took over 5% of {phase.Name} (see jit_seconds). Use more keys.");

@@ -43,6 +43,14 @@ internal static class Columns
     public const string WriteAmplification = "write_amplification";
     public const string SpaceAmplification = "space_amplification";
 
+    public const string Commits = "commits";
+    public const string PairsScanned = "pairs_scanned";
+    public const string LogicalBytes = "logical_bytes";
+    public const string BytesWrittenPerOp = "bytes_written_per_op";
+    public const string IndexRssBytes = "index_rss_bytes";
+    public const string CloseSeconds = "close_seconds";
+    public const string JitSeconds = "jit_seconds";
+
     /// <summary>The columns before the parameters.</summary>
     public static IReadOnlyList<string> Identity { get; } = [Experiment, Engine, Dataset, Repeat, Phase];
 

@@ -3,6 +3,7 @@ using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
+using IndexLab.Harness.Formats;
 
 namespace IndexLab.Harness.Results;
 

@@ -1,4 +1,4 @@
-using IndexLab.Harness.Experiments;
+using IndexLab.Harness.Datasets;
 
 namespace IndexLab.Harness.Workloads;
 

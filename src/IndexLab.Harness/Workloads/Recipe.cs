@@ -1,6 +1,5 @@
-using IndexLab.Harness.Experiments;
+using IndexLab.Harness.Datasets;
 using IndexLab.Harness.Workloads.Ycsb;
-using static IndexLab.Harness.Workloads.WorkloadParameters;
 
 namespace IndexLab.Harness.Workloads;
 
@@ -20,22 +19,4 @@ internal sealed record Recipe(
     double Skew,
     int ScanLength,
     int PrefixLength,
-    double DeleteFraction)
-{
-    public static Recipe Of(TrialSpec spec) => new(
-        spec.Dataset,
-        spec.Ycsb,
-        spec.Phases,
-        spec.Seed,
-        (int)spec.GetInteger(WorkloadParameters.Limit),
-        spec.GetText(WorkloadParameters.Order),
-        spec.GetText(WorkloadParameters.Value),
-        (int)spec.GetInteger(WorkloadParameters.Ops),
-        spec.GetInteger(WorkloadParameters.MaxOps) is > 0 and long most ? most : long.MaxValue,
-        spec.GetInteger(CommitEvery) * spec.GetInteger(MaxCommits) is > 0 and long writes ? writes : long.MaxValue,
-        spec.GetNumber(WorkloadParameters.HitRatio),
-        spec.GetNumber(WorkloadParameters.Skew),
-        (int)spec.GetInteger(WorkloadParameters.ScanLength),
-        (int)spec.GetInteger(WorkloadParameters.PrefixLength),
-        spec.GetNumber(WorkloadParameters.DeleteFraction));
-}
+    double DeleteFraction);

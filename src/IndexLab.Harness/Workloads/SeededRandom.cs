@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using System.IO.Hashing;
 using System.Text;
+using IndexLab.Harness.Datasets;
 
 namespace IndexLab.Harness.Workloads;
 

@@ -1,4 +1,4 @@
-using IndexLab.Harness;
+using IndexLab.Harness.Formats;
 using ScottPlot;
 using SkiaSharp;
 

@@ -1,5 +1,4 @@
 using System.Globalization;
-using IndexLab.Harness.Measurement;
 using IndexLab.Harness.Results;
 using IndexLab.Harness.Workloads;
 
@@ -23,8 +22,8 @@ internal static class Wording
         [Columns.DeviceReadBytes] = "device reads",
         [Columns.DeviceWriteBytes] = "device writes",
         [Columns.PeakRssBytes] = "peak memory",
-        [Metrics.IndexRssBytes] = "memory growth",
-        [Metrics.BytesWrittenPerOp] = "writes per operation",
+        [Columns.IndexRssBytes] = "memory growth",
+        [Columns.BytesWrittenPerOp] = "writes per operation",
     };
 
     // These describe the index that a phase leaves, not the work of the phase.

@@ -1,6 +1,6 @@
-using IndexLab.Harness.Experiments;
 using IndexLab.Harness.Faults;
 using IndexLab.Harness.Results;
+using IndexLab.Harness.Trials;
 
 namespace IndexLab.Engines.Tests.Faults;
 

@@ -1,5 +1,7 @@
 using System.Text;
 using System.Text.Json;
+using IndexLab.Harness.Datasets;
+using IndexLab.Harness.Formats;
 
 namespace IndexLab.Harness.Tests;
 

@@ -1,5 +1,8 @@
 using System.Reflection;
 using IndexLab.Harness.Experiments;
+using IndexLab.Harness.Formats;
+using IndexLab.Harness.Results;
+using IndexLab.Harness.Trials;
 
 namespace IndexLab.Harness.Tests.Experiments;
 
@@ -18,7 +21,7 @@ internal sealed class Bench : IDisposable
     }
 
     public IReadOnlyList<Plan> PlanFile(string nameOrPath, Overrides? overrides = null) =>
-        new Planner(Catalog, new DatasetShelf(new ReadOptions(), scratch.Path, CancellationToken.None), overrides ?? new())
+        new Planner(Catalog, new DatasetResolver(new ReadOptions(), scratch.Path, CancellationToken.None), overrides ?? new())
             .Plan(ExperimentFile.Load(nameOrPath));
 
     public Plan Plan(string toml, Overrides? overrides = null) => PlanFile(Write("sweep.toml", toml), overrides).Single();

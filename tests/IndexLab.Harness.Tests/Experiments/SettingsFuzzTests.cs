@@ -1,4 +1,4 @@
-using IndexLab.Harness.Experiments;
+using IndexLab.Harness.Toml;
 using IndexLab.Harness.Workloads;
 using IndexLab.Harness.Workloads.Ycsb;
 

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using IndexLab.Harness.Formats;
 
 namespace IndexLab.Harness.Tests;
 

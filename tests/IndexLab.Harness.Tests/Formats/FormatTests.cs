@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.Text;
 using CsCheck;
+using IndexLab.Harness.Formats;
 
 namespace IndexLab.Harness.Tests;
 

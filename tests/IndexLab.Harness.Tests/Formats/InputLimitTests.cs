@@ -1,4 +1,5 @@
 using System.Text;
+using IndexLab.Harness.Formats;
 
 namespace IndexLab.Harness.Tests;
 

@@ -1,5 +1,6 @@
 using System.IO.Compression;
 using System.Text;
+using IndexLab.Harness.Formats;
 
 namespace IndexLab.Harness.Tests;
 

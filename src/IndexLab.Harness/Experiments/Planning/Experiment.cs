@@ -1,3 +1,6 @@
+using IndexLab.Harness.Toml;
+using IndexLab.Harness.Trials;
+
 namespace IndexLab.Harness.Experiments;
 
 /// <summary>An experiment file as read. Its names and values are checked when it is planned.</summary>

@@ -1,5 +1,7 @@
+using IndexLab.Harness.Formats;
 using IndexLab.Harness.Results;
-using IndexLab.Harness.Workloads;
+using IndexLab.Harness.Toml;
+using IndexLab.Harness.Trials;
 
 namespace IndexLab.Harness.Experiments;
 
@@ -41,7 +43,8 @@ internal static class ExperimentFile
         }
 
         string name = Path.GetFileNameWithoutExtension(path).Trim('.', ' ');
-        return Read(name == "" ? "experiment" : name, TomlFile.Load(path), Path.GetDirectoryName(path), isPart);
+        TomlSection root = TomlFile.Parse(TextFile.ReadAllText(path), path);
+        return Read(name == "" ? "experiment" : name, root, Path.GetDirectoryName(path), isPart);
     }
 
     private static Experiment Read(string name, TomlSection root, string? folder, bool isPart)

@@ -1,4 +1,5 @@
 using System.Globalization;
+using IndexLab.Harness.Toml;
 using IndexLab.Harness.Workloads;
 
 namespace IndexLab.Harness.Experiments;

@@ -1,5 +1,6 @@
 using System.Globalization;
 using IndexLab.Harness.Results;
+using IndexLab.Harness.Trials;
 
 namespace IndexLab.Harness.Experiments;
 

@@ -1,10 +1,12 @@
 using IndexLab.Harness.Results;
+using IndexLab.Harness.Toml;
+using IndexLab.Harness.Trials;
 using IndexLab.Harness.Workloads;
 
 namespace IndexLab.Harness.Experiments;
 
 /// <summary>Checks a whole experiment and lists its trials, so that nothing is refused once one has started.</summary>
-internal sealed class Planner(EngineCatalog catalog, DatasetShelf datasets, Overrides overrides)
+internal sealed class Planner(EngineCatalog catalog, DatasetResolver datasets, Overrides overrides)
 {
     public const int MaxTrials = 100_000;
 

@@ -1,3 +1,5 @@
+using IndexLab.Harness.Toml;
+
 namespace IndexLab.Harness.Experiments;
 
 /// <summary>Axes that multiply into trials. What is null is left to the sweep that this one is laid over.</summary>

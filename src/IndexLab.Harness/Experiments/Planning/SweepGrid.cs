@@ -1,3 +1,6 @@
+using IndexLab.Harness.Datasets;
+using IndexLab.Harness.Toml;
+using IndexLab.Harness.Trials;
 using IndexLab.Harness.Workloads;
 using IndexLab.Harness.Workloads.Ycsb;
 
@@ -17,7 +20,7 @@ internal sealed class SweepGrid
     private readonly Parameter[] ownParameters;
     private readonly OrderedDictionary<string, string[]> axes = [];
 
-    public SweepGrid(Sweep sweep, Experiment experiment, EngineCatalog catalog, DatasetShelf shelf)
+    public SweepGrid(Sweep sweep, Experiment experiment, EngineCatalog catalog, DatasetResolver resolver)
     {
         (this.sweep, this.experiment) = (sweep, experiment);
         phases = ReadPhases();
@@ -30,7 +33,7 @@ internal sealed class SweepGrid
         }
 
         datasets = sweep.Datasets is TomlValue list
-            ? [.. Items(list).Select(item => item.Check(text => shelf.Resolve(text, FolderOf(item))))]
+            ? [.. Items(list).Select(item => item.Check(text => resolver.Resolve(text, FolderOf(item))))]
             : Kind.NeedsDataset(phases) ? throw Missing("dataset") : [null];
     }
 

@@ -1,6 +1,7 @@
 using System.Globalization;
 using IndexLab.Harness.Measurement;
 using IndexLab.Harness.Results;
+using IndexLab.Harness.Trials;
 
 namespace IndexLab.Harness.Experiments;
 

@@ -2,8 +2,10 @@ using System.IO.Hashing;
 using System.Reflection;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using IndexLab.Harness.Datasets;
 using IndexLab.Harness.Measurement;
 using IndexLab.Harness.Results;
+using IndexLab.Harness.Trials;
 using IndexLab.Harness.Workloads;
 
 namespace IndexLab.Harness.Experiments;
@@ -33,7 +35,7 @@ internal static class RunDescription
     }
 
     /// <summary>Reads the plan's datasets, so this is also where a bad one is refused.</summary>
-    public static RunRecord OfPlan(Plan plan, string command, DatasetShelf shelf)
+    public static RunRecord OfPlan(Plan plan, string command, DatasetResolver resolver)
     {
         DatasetSummary[] datasets =
         [
@@ -41,7 +43,7 @@ internal static class RunDescription
                 .GroupBy(dataset => dataset.Name)
                 .Select(sizes => sizes.MaxBy(
                     size => size.Limit ?? (size.IsSynthetic ? size.GeneratedCount : long.MaxValue))!)
-                .Select(shelf.Summarize),
+                .Select(resolver.Summarize),
         ];
         return Start(plan.Experiment.Name, plan.Seed, command, plan.Presentation) with
         {

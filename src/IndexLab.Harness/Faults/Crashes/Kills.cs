@@ -1,4 +1,3 @@
-using IndexLab.Harness.Experiments;
 using IndexLab.Harness.Workloads;
 
 namespace IndexLab.Harness.Faults;
@@ -23,7 +22,8 @@ internal static class Kills
     private static readonly Lock OpenFiles = new();
 
     /// <summary>An endless series of kills, in a folder that it may fill and empty.</summary>
-    public static IEnumerable<Aftermath> In(string folder, TrialSpec spec, TrialContext context, SeededRandom random)
+    public static IEnumerable<Aftermath> In(
+        string folder, TrialContext context, IReadOnlyList<string> plugins, SeededRandom random)
     {
         string path = Path.Combine(folder, "index");
         EngineTraits traits = context.Engine.GetTraits(context.Settings);
@@ -36,7 +36,7 @@ internal static class Kills
                 int seed = random.Below(int.MaxValue);
                 history = history.BranchAt(commit, seed);
                 CommitWindow window = Kill(
-                    () => new VictimProcess(spec, context.Engine, path, seed, commit), history.Script, random);
+                    () => new VictimProcess(context, plugins, path, seed, commit), history.Script, random);
                 Aftermath found = Reopen(context, path, history, window);
                 yield return found;
                 if (found.Outcome != CrashOutcome.Intact)

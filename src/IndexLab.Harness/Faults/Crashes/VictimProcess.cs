@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using System.Runtime.InteropServices;
-using IndexLab.Harness.Experiments;
 
 namespace IndexLab.Harness.Faults;
 
@@ -16,11 +15,13 @@ internal sealed partial class VictimProcess : IDisposable
 
     private readonly Process process;
 
-    public VictimProcess(TrialSpec spec, EngineDescriptor engine, string path, int seed, int lastCommit)
+    public VictimProcess(TrialContext context, IReadOnlyList<string> plugins, string path, int seed, int lastCommit)
     {
-        string settings = string.Join(':', spec.Settings.Select(setting => $"{setting.Key}={setting.Value}"));
+        EngineDescriptor engine = context.Engine;
+        string settings = string.Join(':', engine.Parameters.Where(context.Settings.IsGiven)
+            .Select(parameter => $"{parameter.Name}={context.Settings.GetText(parameter)}"));
         ProcessStartInfo start = ToolProcess.StartInfo(
-            [CommandName, engine.GetType().AssemblyQualifiedName!, settings, path, $"{seed}", $"{lastCommit}", .. spec.Plugins]);
+            [CommandName, engine.GetType().AssemblyQualifiedName!, settings, path, $"{seed}", $"{lastCommit}", .. plugins]);
         start.RedirectStandardInput = start.RedirectStandardOutput = start.RedirectStandardError = true;
 
         // Nothing here is timed, and compiling is most of the cost of a kill: do it quickly, and only once.

@@ -1,5 +1,4 @@
-using IndexLab.Harness.Experiments;
-using IndexLab.Harness.Measurement;
+using IndexLab.Harness.Toml;
 
 namespace IndexLab.Harness.Results;
 
@@ -10,8 +9,8 @@ internal sealed class PresentationReader
 
     private static readonly string[] FurtherColumns =
     [
-        Measure.OpsPerSecond, Metrics.Commits, Metrics.PairsScanned, Metrics.LogicalBytes, Metrics.BytesWrittenPerOp,
-        Metrics.IndexRssBytes, Metrics.CloseSeconds, Metrics.JitSeconds, "index_bytes", "cache_bytes",
+        Measure.OpsPerSecond, Columns.Commits, Columns.PairsScanned, Columns.LogicalBytes, Columns.BytesWrittenPerOp,
+        Columns.IndexRssBytes, Columns.CloseSeconds, Columns.JitSeconds, "index_bytes", "cache_bytes",
     ];
 
     private readonly string[] axes;

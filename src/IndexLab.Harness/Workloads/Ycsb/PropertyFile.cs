@@ -1,6 +1,6 @@
 using System.Globalization;
 using System.Text;
-using IndexLab.Harness.Experiments;
+using IndexLab.Harness.Toml;
 
 namespace IndexLab.Harness.Workloads.Ycsb;
 

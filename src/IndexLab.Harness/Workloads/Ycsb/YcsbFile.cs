@@ -1,5 +1,6 @@
 using System.Globalization;
-using IndexLab.Harness.Experiments;
+using IndexLab.Harness.Formats;
+using IndexLab.Harness.Toml;
 
 namespace IndexLab.Harness.Workloads.Ycsb;
 

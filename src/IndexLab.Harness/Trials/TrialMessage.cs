@@ -3,14 +3,14 @@ using System.Globalization;
 using System.Reflection;
 using System.Runtime.CompilerServices;
 
-namespace IndexLab.Harness.Experiments;
+namespace IndexLab.Harness.Trials;
 
 /// <summary>Passes plain records, field by field, through scratch files between a trial's process and its parent.</summary>
 /// <remarks>
 /// A trial's process compiles everything fully optimised, and setting up the JSON serializer that way doubles its
 /// start-up. Both ends are the same build, and the files go with the run, so they need no version.
 /// </remarks>
-internal static class Handover
+internal static class TrialMessage
 {
     public static void Write<T>(string path, T content)
         where T : class

@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace IndexLab.Harness.Experiments;
+namespace IndexLab.Harness.Toml;
 
 /// <summary>A value of a TOML file that knows where it stands, so that an error can name the place.</summary>
 /// <param name="key">The key that the value belongs to.</param>

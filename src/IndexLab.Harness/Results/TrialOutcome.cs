@@ -1,13 +1,6 @@
 using System.Collections.ObjectModel;
-using IndexLab.Harness.Results;
 
-namespace IndexLab.Harness.Experiments;
-
-/// <summary>The content of a result file: what a trial found, and where it ran.</summary>
-internal sealed record TrialResult(TrialOutcome Outcome, MachineRecord? Machine)
-{
-    public int Version { get; init; } = TrialJson.FormatVersion;
-}
+namespace IndexLab.Harness.Results;
 
 /// <summary>What a trial found: a result for each of its phases.</summary>
 internal sealed record TrialOutcome(IReadOnlyList<PhaseResult> Phases)
@@ -16,10 +9,6 @@ internal sealed record TrialOutcome(IReadOnlyList<PhaseResult> Phases)
 
     /// <summary>The engine's settings as they took effect, where it reports them.</summary>
     public IReadOnlyDictionary<string, string> Settings { get; init; } = ReadOnlyDictionary<string, string>.Empty;
-
-    /// <summary>The same status and note for every phase, with no figures.</summary>
-    public static TrialOutcome All(TrialSpec spec, TrialStatus status, string note) =>
-        new([.. spec.Phases.Select(phase => PhaseResult.Unmeasured(phase, status, note))]);
 }
 
 /// <summary>One phase, with its figures by column name.</summary>

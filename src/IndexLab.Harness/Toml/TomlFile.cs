@@ -3,7 +3,7 @@ using Tomlyn;
 using Tomlyn.Parsing;
 using Tomlyn.Syntax;
 
-namespace IndexLab.Harness.Experiments;
+namespace IndexLab.Harness.Toml;
 
 /// <summary>Reads TOML into values that remember their file and line.</summary>
 internal sealed class TomlFile
@@ -13,8 +13,6 @@ internal sealed class TomlFile
     private readonly string source;
 
     private TomlFile(string source) => this.source = source;
-
-    public static TomlSection Load(string path) => Parse(TextFile.ReadAllText(path), path);
 
     /// <param name="text">The TOML.</param>
     /// <param name="source">The file's name, for errors.</param>

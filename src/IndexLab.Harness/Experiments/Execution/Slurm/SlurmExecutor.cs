@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using IndexLab.Harness.Trials;
 
 namespace IndexLab.Harness.Experiments;
 

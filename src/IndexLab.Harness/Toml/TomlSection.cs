@@ -1,4 +1,4 @@
-namespace IndexLab.Harness.Experiments;
+namespace IndexLab.Harness.Toml;
 
 /// <summary>A table of a TOML file, with its entries in the order written.</summary>
 /// <param name="place">Where the table starts, for example <c>sweep.toml:4</c>.</param>

@@ -1,7 +1,7 @@
 using System.Text.Json;
 using IndexLab.Harness.Results;
 
-namespace IndexLab.Harness.Experiments;
+namespace IndexLab.Harness.Trials;
 
 /// <summary>A trial's spec file, and the result file beside it.</summary>
 internal sealed record TrialFile(TrialSpec Spec, string SpecPath)
@@ -40,5 +40,5 @@ internal sealed record TrialFile(TrialSpec Spec, string SpecPath)
     public void WriteResult(TrialResult result) => TrialJson.Write(ResultPath, result);
 
     /// <summary>Records that the trial could not be run anywhere.</summary>
-    public void Fail(string note) => WriteResult(new(TrialOutcome.All(Spec, TrialStatus.Failed, note), Machine: null));
+    public void Fail(string note) => WriteResult(new(Spec.Unmeasured(TrialStatus.Failed, note), Machine: null));
 }

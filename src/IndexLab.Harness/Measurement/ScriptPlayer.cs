@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics.X86;
+using IndexLab.Harness.Formats;
 using IndexLab.Harness.Workloads;
 
 namespace IndexLab.Harness.Measurement;
@@ -11,7 +12,7 @@ namespace IndexLab.Harness.Measurement;
 /// <param name="checks">False only for an engine that stores nothing.</param>
 /// <param name="commitEvery">Writes a commit; 0 leaves committing to <see cref="Finish"/>.</param>
 /// <param name="samplesAll">Whether operations are so slow that timing each one costs nothing to speak of.</param>
-internal sealed class Interpreter(IIndexReader reader, bool checks, long commitEvery, bool samplesAll) : IDisposable
+internal sealed class ScriptPlayer(IIndexReader reader, bool checks, long commitEvery, bool samplesAll) : IDisposable
 {
     private readonly IDiskIndex? writer = reader as IDiskIndex;
     private ICursor? cursor;

@@ -1,8 +1,10 @@
 using System.Collections.ObjectModel;
 using System.Globalization;
+using IndexLab.Harness.Datasets;
+using IndexLab.Harness.Results;
 using IndexLab.Harness.Workloads.Ycsb;
 
-namespace IndexLab.Harness.Experiments;
+namespace IndexLab.Harness.Trials;
 
 /// <summary>All that a process, on this machine or another, needs to run one trial.</summary>
 internal sealed record TrialSpec
@@ -40,6 +42,10 @@ internal sealed record TrialSpec
 
     /// <summary>Why the engine cannot take part, where that is known before the trial.</summary>
     public string? Unsupported { get; init; }
+
+    /// <summary>The same status and note for every phase, with no figures.</summary>
+    public TrialOutcome Unmeasured(TrialStatus status, string note) =>
+        new([.. Phases.Select(phase => PhaseResult.Unmeasured(phase, status, note))]);
 
     public string GetText(Parameter parameter) => Parameters.GetValueOrDefault(parameter.Name, parameter.Default);
 

@@ -1,10 +1,13 @@
+using IndexLab.Harness.Datasets;
+using IndexLab.Harness.Formats;
+
 namespace IndexLab.Harness.Experiments;
 
 /// <summary>Finds the datasets of a run, and reads each just once to check and record it.</summary>
 /// <param name="options">How to read users' files.</param>
 /// <param name="spoolFolder">Takes a copy of any input that can be read only once.</param>
 /// <param name="stop">Ends the checksum of a large generated set.</param>
-internal sealed class DatasetShelf(ReadOptions options, string spoolFolder, CancellationToken stop)
+internal sealed class DatasetResolver(ReadOptions options, string spoolFolder, CancellationToken stop)
 {
     private readonly Dictionary<Dataset, Dataset> spooled = [];
     private readonly Dictionary<Dataset, DatasetSummary> summaries = [];

@@ -1,4 +1,4 @@
-namespace IndexLab.Harness.Experiments;
+namespace IndexLab.Harness;
 
 /// <summary>A new folder for indexes and prepared inputs, removed with all that it holds.</summary>
 internal sealed class ScratchSpace : IDisposable

@@ -1,6 +1,6 @@
 using System.Collections.Concurrent;
 
-namespace IndexLab.Harness.Experiments;
+namespace IndexLab.Harness.Datasets;
 
 /// <summary>Loads each built-in dataset once. A user's file may be huge, so it is not kept while trials run.</summary>
 internal static class DatasetCache

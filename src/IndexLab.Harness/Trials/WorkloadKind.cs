@@ -1,11 +1,12 @@
 using System.Globalization;
 using System.IO.Hashing;
 using System.Text.Json;
-using IndexLab.Harness.Experiments;
 using IndexLab.Harness.Measurement;
+using IndexLab.Harness.Results;
+using IndexLab.Harness.Workloads;
 using IndexLab.Harness.Workloads.Ycsb;
 
-namespace IndexLab.Harness.Workloads;
+namespace IndexLab.Harness.Trials;
 
 /// <summary>The usual kind of trial: fill an index, then run and measure phases on it.</summary>
 internal sealed class WorkloadKind : TrialKind
@@ -13,7 +14,7 @@ internal sealed class WorkloadKind : TrialKind
     public const string KindName = "workload";
 
     /// <summary>The folder, inside a prepared one, with a small script of the same phases.</summary>
-    public const string RehearsalFolder = "rehearsal";
+    private const string RehearsalFolder = "rehearsal";
 
     private const int RehearsalKeys = 40_000;
     private const int RehearsalBytes = 2 << 20;
@@ -66,11 +67,11 @@ internal sealed class WorkloadKind : TrialKind
     }
 
     public override string InputName(TrialSpec spec) =>
-        Convert.ToHexString(XxHash128.Hash(JsonSerializer.SerializeToUtf8Bytes(Recipe.Of(spec), TrialJson.Options)));
+        Convert.ToHexString(XxHash128.Hash(JsonSerializer.SerializeToUtf8Bytes(RecipeOf(spec), TrialJson.Options)));
 
     public override void Prepare(TrialSpec spec, string input, CancellationToken stop)
     {
-        Recipe recipe = Recipe.Of(spec);
+        Recipe recipe = RecipeOf(spec);
         KeySource keys = recipe.Dataset is null
             ? recipe.Ycsb!.Keys(
                 (int)Math.Min(WorkloadParameters.MaxCount, (long)recipe.Limit + YcsbPhase.CountInserts(recipe)))
@@ -84,7 +85,37 @@ internal sealed class WorkloadKind : TrialKind
         Write(recipe with { Ops = ops }, keys.ForRehearsal(few), Path.Combine(input, RehearsalFolder), stop);
     }
 
-    public override TrialOutcome Run(TrialSpec spec, TrialContext context) => WorkloadTrial.Run(spec, context);
+    public override TrialOutcome Run(TrialSpec spec, TrialContext context)
+    {
+        var conditions = new Conditions(
+            spec.GetInteger(WorkloadParameters.CommitEvery),
+            (int)spec.GetInteger(WorkloadParameters.Threads),
+            spec.GetText(WorkloadParameters.OsCache) == "cold");
+        var trial = new WorkloadTrial(context, conditions, ReadScript(context.Input));
+        string rehearsal = Path.Combine(context.Input, RehearsalFolder);
+        trial.Rehearse(spec.Settings, rehearsal, ReadScript(rehearsal));
+        return trial.Run();
+    }
+
+    private static Script ReadScript(string folder) => TrialMessage.Read<Script>(Path.Combine(folder, Script.FileName));
+
+    private static Recipe RecipeOf(TrialSpec spec) => new(
+        spec.Dataset,
+        spec.Ycsb,
+        spec.Phases,
+        spec.Seed,
+        (int)spec.GetInteger(WorkloadParameters.Limit),
+        spec.GetText(WorkloadParameters.Order),
+        spec.GetText(WorkloadParameters.Value),
+        (int)spec.GetInteger(WorkloadParameters.Ops),
+        spec.GetInteger(WorkloadParameters.MaxOps) is > 0 and long most ? most : long.MaxValue,
+        spec.GetInteger(WorkloadParameters.CommitEvery) * spec.GetInteger(WorkloadParameters.MaxCommits)
+            is > 0 and long writes ? writes : long.MaxValue,
+        spec.GetNumber(WorkloadParameters.HitRatio),
+        spec.GetNumber(WorkloadParameters.Skew),
+        (int)spec.GetInteger(WorkloadParameters.ScanLength),
+        (int)spec.GetInteger(WorkloadParameters.PrefixLength),
+        spec.GetNumber(WorkloadParameters.DeleteFraction));
 
     private static bool RunsYcsb(IEnumerable<string> phases) => phases.Select(Phase.WithoutTag).Contains(Phase.Ycsb);
 
@@ -103,7 +134,7 @@ internal sealed class WorkloadKind : TrialKind
     private static Script Write(Recipe recipe, KeySource keys, string folder, CancellationToken stop)
     {
         Script script = ScriptAuthor.Write(recipe, keys, folder, stop);
-        Handover.Write(Path.Combine(folder, Script.FileName), script);
+        TrialMessage.Write(Path.Combine(folder, Script.FileName), script);
         return script;
     }
 

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using System.Reflection;
 
-namespace IndexLab.Harness.Experiments;
+namespace IndexLab.Harness;
 
 /// <summary>Starts this tool again.</summary>
 internal static class ToolProcess

@@ -1,3 +1,5 @@
+using IndexLab.Harness.Trials;
+
 namespace IndexLab.Harness.Experiments;
 
 /// <summary>Runs trials somewhere.</summary>

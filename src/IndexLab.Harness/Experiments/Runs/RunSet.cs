@@ -1,9 +1,10 @@
 using IndexLab.Harness.Results;
+using IndexLab.Harness.Trials;
 
 namespace IndexLab.Harness.Experiments;
 
 /// <summary>All the runs of one command: a single experiment's, or one in a subfolder for each part of a suite.</summary>
-internal sealed class Campaign
+internal sealed class RunSet
 {
     private readonly string folder;
     private readonly Experiment experiment;
@@ -11,16 +12,16 @@ internal sealed class Campaign
     private readonly RunRecord? suite;
 
     /// <summary>Reads the datasets, and writes nothing.</summary>
-    public Campaign(
+    public RunSet(
         string folder,
         Experiment experiment,
         IReadOnlyList<Plan> plans,
         string command,
-        DatasetShelf shelf,
+        DatasetResolver resolver,
         EngineCatalog catalog)
     {
         (this.folder, this.experiment) = (folder, experiment);
-        parts = [.. plans.Select(plan => (plan, RunDescription.OfPlan(plan, command, shelf)))];
+        parts = [.. plans.Select(plan => (plan, RunDescription.OfPlan(plan, command, resolver)))];
         suite = experiment.Parts.Count == 0
             ? null
             : RunDescription.Start(experiment.Name, plans[0].Seed, command, Planner.ReadPresentation(experiment, catalog)) with

@@ -1,5 +1,6 @@
 using IndexLab.Harness.Measurement;
 using IndexLab.Harness.Results;
+using IndexLab.Harness.Trials;
 
 namespace IndexLab.Harness.Experiments;
 
@@ -21,7 +22,7 @@ internal sealed class LocalExecutor(string? scratchParent) : ITrialExecutor
         {
             stop.ThrowIfCancellationRequested();
             TrialOutcome outcome = trial.Spec.Unsupported is string reason
-                ? TrialOutcome.All(trial.Spec, TrialStatus.Unsupported, reason)
+                ? trial.Spec.Unmeasured(TrialStatus.Unsupported, reason)
                 : Prepare(trial.Spec, input, stop) ?? Measure(trial.Spec, input, scratch.Folder, stop);
             trial.WriteResult(new TrialResult(WithoutPath(outcome, scratch.Folder), machine));
             if (--usesLeft[input] == 0 && Directory.Exists(input))

@@ -1,9 +1,8 @@
-using IndexLab.Harness.Experiments;
-using IndexLab.Harness.Measurement;
+using IndexLab.Harness.Faults;
 using IndexLab.Harness.Results;
 using IndexLab.Harness.Workloads;
 
-namespace IndexLab.Harness.Faults;
+namespace IndexLab.Harness.Trials;
 
 /// <summary>The trials of <c>kind = "crash"</c>. Each sort of fault is a phase, so their figures never mix.</summary>
 internal sealed class CrashKind : TrialKind
@@ -77,7 +76,7 @@ internal sealed class CrashKind : TrialKind
             {
                 SeededRandom random = SeededRandom.For(spec.Seed, $"{phase} {spec.Repeat} {series}");
                 IEnumerable<Aftermath> endless = phase == KillPhase
-                    ? Kills.In(Path.Combine(context.Scratch, $"{series}"), spec, context, random)
+                    ? Kills.In(Path.Combine(context.Scratch, $"{series}"), context, spec.Plugins, random)
                     : CutPower(context, random);
                 found[series] = [.. endless.Take((count + series) / Series)];
             });

@@ -1,4 +1,6 @@
-namespace IndexLab.Harness.Experiments;
+using IndexLab.Harness.Results;
+
+namespace IndexLab.Harness.Trials;
 
 /// <summary>A sort of trial, which an experiment file chooses with <c>kind</c>. Subclassing registers one.</summary>
 internal abstract class TrialKind
@@ -20,9 +22,9 @@ internal abstract class TrialKind
     public static TrialKind Find(string name)
     {
         // Nearly every trial process wants this one, and should not pay for loading every type.
-        if (name == Workloads.WorkloadKind.KindName)
+        if (name == WorkloadKind.KindName)
         {
-            return new Workloads.WorkloadKind();
+            return new WorkloadKind();
         }
 
         TrialKind[] kinds =
@@ -65,6 +67,3 @@ internal abstract class TrialKind
     /// <summary>Runs in a process of its own. An exception fails the trial.</summary>
     public abstract TrialOutcome Run(TrialSpec spec, TrialContext context);
 }
-
-/// <summary>A trial's engine, an empty folder of its own, and the folder that was prepared for it.</summary>
-internal sealed record TrialContext(EngineDescriptor Engine, EngineSettings Settings, string Scratch, string Input);

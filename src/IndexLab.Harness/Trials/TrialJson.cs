@@ -1,7 +1,7 @@
 using System.Text.Json;
 using IndexLab.Harness.Results;
 
-namespace IndexLab.Harness.Experiments;
+namespace IndexLab.Harness.Trials;
 
 /// <summary>Writes and reads the files through which the processes of a run talk to each other.</summary>
 internal static class TrialJson

@@ -1,3 +1,5 @@
+using IndexLab.Harness.Trials;
+
 namespace IndexLab.Harness.Experiments;
 
 /// <summary>Some trials as one job array, with its script, its list of specs and its logs beside those specs.</summary>

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using IndexLab.Harness.Results;
 
-namespace IndexLab.Harness.Experiments;
+namespace IndexLab.Harness.Trials;
 
 /// <summary>Both ends of the process that a trial runs in, where a crash or a hang can harm no other trial.</summary>
 internal static class TrialProcess
@@ -19,7 +19,7 @@ internal static class TrialProcess
     /// <summary>The parent's end: starts the child and waits for it.</summary>
     public static TrialOutcome Supervise(TrialSpec spec, string input, string scratch, CancellationToken stop)
     {
-        Handover.Write(Path.Combine(scratch, SpecFile), spec);
+        TrialMessage.Write(Path.Combine(scratch, SpecFile), spec);
         ProcessStartInfo start = ToolProcess.StartInfo(CommandName, input, scratch);
         start.RedirectStandardInput = start.RedirectStandardOutput = start.RedirectStandardError = true;
         using Process child = Process.Start(start)!;
@@ -52,19 +52,19 @@ internal static class TrialProcess
     /// <summary>The child's end.</summary>
     public static void Measure(string input, string scratch, Func<TrialSpec, EngineDescriptor> findEngine)
     {
-        TrialSpec spec = Handover.Read<TrialSpec>(Path.Combine(scratch, SpecFile));
+        TrialSpec spec = TrialMessage.Read<TrialSpec>(Path.Combine(scratch, SpecFile));
         TrialOutcome outcome;
         try
         {
             EngineDescriptor engine = findEngine(spec);
             string folder = Directory.CreateDirectory(Path.Combine(scratch, "index")).FullName;
             outcome = engine.UnavailableReason is string reason
-                ? TrialOutcome.All(spec, TrialStatus.Unsupported, reason)
+                ? spec.Unmeasured(TrialStatus.Unsupported, reason)
                 : TrialKind.Find(spec.Kind).Run(spec, new(engine, engine.Configure(spec.Settings), folder, input));
         }
         catch (IndexLimitException error)
         {
-            outcome = TrialOutcome.All(spec, TrialStatus.Unsupported, error.Message);
+            outcome = spec.Unmeasured(TrialStatus.Unsupported, error.Message);
         }
         catch (Exception error)
         {
@@ -72,15 +72,15 @@ internal static class TrialProcess
                 Failure(spec, error is IndexLabException ? error.Message : $"{error.GetType().Name}: {error.Message}");
         }
 
-        Handover.Write(Path.Combine(scratch, OutcomeFile), outcome);
+        TrialMessage.Write(Path.Combine(scratch, OutcomeFile), outcome);
     }
 
     public static TrialOutcome Failure(TrialSpec spec, string note) =>
-        TrialOutcome.All(spec, TrialStatus.Failed, note.Length > LongestNote ? note[..LongestNote] + "…" : note);
+        spec.Unmeasured(TrialStatus.Failed, note.Length > LongestNote ? note[..LongestNote] + "…" : note);
 
     private static TrialOutcome? ReadOutcome(string scratch)
     {
         string path = Path.Combine(scratch, OutcomeFile);
-        return File.Exists(path) ? Handover.Read<TrialOutcome>(path) : null;
+        return File.Exists(path) ? TrialMessage.Read<TrialOutcome>(path) : null;
     }
 }
