@@ -1,10 +1,22 @@
 using System.Globalization;
+using IndexLab.Storage;
 
 namespace IndexLab.Baselines;
 
 /// <summary>What the SQLite and LMDB adapters say in the same words.</summary>
 internal static class BaselineIndex
 {
+    /// <summary>The store's parameter, but off by default, because it is not the library's own technique.</summary>
+    public static Parameter SortsPuts { get; } =
+        Parameter.Switch(StoreParameters.PutBuffer.Name, "Sort a long series of puts before applying it", false);
+
+    /// <summary>The store's put buffer in front of a library's writer; null if it is switched off.</summary>
+    /// <remarks>It sorts from the first put. Keys that went ahead would make LMDB split each later page in half.</remarks>
+    public static PutBuffer? BufferFor(IMergingWriter writer, EngineSettings settings, Action<long> setAside) =>
+        settings.IsOn(SortsPuts)
+            ? new PutBuffer(writer, PutBuffer.BudgetFor(settings), setAside) { DirectPuts = 0 }
+            : null;
+
     /// <summary>Where crash safety depends on syncing, as it does in both libraries.</summary>
     public static EngineCapabilities Capabilities(EngineSettings settings) =>
         EngineCapabilities.Ordered | EngineCapabilities.Update | EngineCapabilities.Delete

@@ -7,12 +7,6 @@ namespace IndexLab.Baselines;
 internal sealed unsafe class LmdbCursor(LmdbEnvironment environment, nint handle) : ICursor
 {
     private readonly int keyLimit = environment.KeyLimit;
-
-    // A step takes so little time that the runtime's usual hand-over to native code would be a large share of it.
-    private readonly delegate* unmanaged[SuppressGCTransition]<nint, MDBValue*, MDBValue*, int, MDBResultCode> get =
-        (delegate* unmanaged[SuppressGCTransition]<nint, MDBValue*, MDBValue*, int, MDBResultCode>)
-        LmdbLibrary.Current.CursorGet;
-
     private nint handle = handle;
     private MDBValue key;
     private MDBValue value;
@@ -59,7 +53,7 @@ internal sealed unsafe class LmdbCursor(LmdbEnvironment environment, nint handle
     {
         fixed (MDBValue* keyView = &key, valueView = &value)
         {
-            MDBResultCode result = get(handle, keyView, valueView, (int)operation);
+            MDBResultCode result = LmdbCalls.CursorGet(handle, keyView, valueView, operation);
             return result == MDBResultCode.Success || environment.Found(result);
         }
     }

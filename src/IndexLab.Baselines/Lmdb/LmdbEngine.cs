@@ -6,6 +6,9 @@ public sealed class LmdbEngine : EngineDescriptor
     internal static readonly Parameter MapSize = Parameter.Size(
         "map-size", "Address space reserved at first; it doubles when full", 1L << 40, 256L << 10, 1L << 45);
 
+    internal static readonly Parameter ReadAhead =
+        Parameter.Switch("read-ahead", "Let the system read ahead; turn it off for a cold or very large index", true);
+
     /// <inheritdoc/>
     public override string Name => "lmdb";
 
@@ -17,7 +20,7 @@ public sealed class LmdbEngine : EngineDescriptor
 
     /// <inheritdoc/>
     public override IReadOnlyList<Parameter> Parameters { get; } =
-        [CommonParameters.BlockSize, CommonParameters.Durability, MapSize];
+        [CommonParameters.BlockSize, CommonParameters.Durability, MapSize, ReadAhead, BaselineIndex.SortsPuts];
 
     /// <inheritdoc/>
     public override string? UnavailableReason => LmdbLibrary.Current.Problem;

@@ -10,16 +10,26 @@ internal sealed class LmdbEnvironment : IDisposable
 {
     private const MDBResultCode OutOfMemory = (MDBResultCode)12;
 
+    // A snapshot for each of the 1,024 threads that an experiment may have, and room for other programs.
+    private const uint MostReaders = 1024 + 126;
+
     private readonly string path;
+    private readonly bool usesLockFile;
     private nint handle;
 
-    public LmdbEnvironment(string path, OpenMode mode, EngineSettings settings)
+    /// <param name="path">The file.</param>
+    /// <param name="mode">The access.</param>
+    /// <param name="settings">The engine's settings.</param>
+    /// <param name="holdsLockFile">Whether the caller holds the lock file, so that LMDB must leave it alone.</param>
+    public LmdbEnvironment(string path, OpenMode mode, EngineSettings settings, bool holdsLockFile = false)
     {
         this.path = path;
+        usesLockFile = !holdsLockFile && (mode != OpenMode.Read || CanUseLockFile(path));
         EnvironmentOpenFlags flags = EnvironmentOpenFlags.NoSubDir | EnvironmentOpenFlags.NoThreadLocalStorage
             | (BaselineIndex.Syncs(settings) ? 0 : EnvironmentOpenFlags.NoSync)
             | (mode == OpenMode.Read ? EnvironmentOpenFlags.ReadOnly : 0)
-            | (mode == OpenMode.Read && !CanUseLockFile(path) ? EnvironmentOpenFlags.NoLock : 0);
+            | (settings.IsOn(LmdbEngine.ReadAhead) ? 0 : EnvironmentOpenFlags.NoReadAhead)
+            | (usesLockFile ? 0 : EnvironmentOpenFlags.NoLock);
         long mapSize = Math.Min(settings.GetInteger(LmdbEngine.MapSize), nint.MaxValue / 2);
         int pageSize = (int)settings.GetInteger(CommonParameters.BlockSize);
 
@@ -124,6 +134,8 @@ internal sealed class LmdbEnvironment : IDisposable
                 new IndexCorruptException($"'{path}' is damaged: {cause}."),
             MDBResultCode.MapFull => new IndexLimitException(
                 $"'{path}' filled its map, which cannot grow at this point. Raise map-size, or commit more often."),
+            MDBResultCode.ReadersFull => new IndexLimitException(
+                $"'{path}' has as many readers as its lock file holds. Close a snapshot, or another program."),
             MDBResultCode.ShortWrite => new IOException($"LMDB could not write '{path}'. The disk may be full."),
             > 0 => new IOException($"LMDB could not use '{path}': {cause}."),
             _ => new IndexLabException($"LMDB could not use '{path}': {cause}."),
@@ -136,16 +148,31 @@ internal sealed class LmdbEnvironment : IDisposable
         {
             mdb_env_close(handle);
             handle = 0;
+            if (usesLockFile)
+            {
+                LmdbLockFile.RemoveUser(path);
+            }
         }
     }
 
     // Without a lock file there is no writer to keep in step with, and reading should leave none behind.
-    private static bool CanUseLockFile(string path) => new FileInfo(path + "-lock") is { Exists: true, IsReadOnly: false };
+    private static bool CanUseLockFile(string path) =>
+        new FileInfo(LmdbLockFile.PathOf(path)) is { Exists: true, IsReadOnly: false };
 
     private MDBResultCode TryOpen(EnvironmentOpenFlags flags, long mapSize, int pageSize)
     {
         Require(mdb_env_create(out handle));
+        if (usesLockFile)
+        {
+            LmdbLockFile.AddUser(path);
+        }
+
         MDBResultCode result = mdb_env_set_mapsize(handle, (nint)mapSize);
+        if (result == MDBResultCode.Success)
+        {
+            result = mdb_env_set_maxreaders(handle, MostReaders);
+        }
+
         if (result == MDBResultCode.Success && LmdbLibrary.Current.IsVersionOne)
         {
             result = mdb_env_set_pagesize(handle, pageSize);

@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Diagnostics.CodeAnalysis;
 using IndexLab.Storage;
 using LightningDB;
 using LightningDB.Native;
@@ -17,6 +18,7 @@ internal sealed class LmdbIndex : IDiskIndex, IBulkLoadable
     private IDevice file;
     private LmdbReader reader;
     private LmdbWriter writer;
+    private PutBuffer? puts;
     private int snapshots;
     private bool failed;
 
@@ -25,7 +27,7 @@ internal sealed class LmdbIndex : IDiskIndex, IBulkLoadable
         // Compaction renames later, when the working folder may be another, and must not replace a link.
         path = path.Length == 0 ? path : Path.GetFullPath(PhysicalFileSystem.FollowLinks(path));
         (this.engine, this.path, this.mode, this.settings) = (engine, path, mode, settings);
-        (file, reader, writer) = Attach();
+        Attach(OpenBesideLibrary());
         traits = engine.GetTraits(settings) with { MaxKeyLength = Environment.KeyLimit };
     }
 
@@ -35,6 +37,7 @@ internal sealed class LmdbIndex : IDiskIndex, IBulkLoadable
     {
         get
         {
+            ApplyPuts();
             if (reader.Transaction == 0)
             {
                 reader.Begin(TransactionBeginFlags.ReadOnly);
@@ -48,7 +51,21 @@ internal sealed class LmdbIndex : IDiskIndex, IBulkLoadable
 
     public ICursor OpenCursor() => Reader.OpenCursor();
 
-    public void Put(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value) => Put(key, value, CursorPutOptions.None);
+    public void Put(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
+    {
+        traits.RequireFit(key.Length, value.Length);
+        EnterWrite();
+        if (puts is null)
+        {
+            writer.Put(key, value);
+        }
+        else
+        {
+            puts.Put(key, value);
+        }
+
+        failed = false;
+    }
 
     public void BulkLoad(ICursor sorted)
     {
@@ -65,7 +82,10 @@ internal sealed class LmdbIndex : IDiskIndex, IBulkLoadable
                 throw new IndexLabException("A bulk load needs keys in strictly ascending order.");
             }
 
-            Put(sorted.Key, sorted.Value, CursorPutOptions.AppendData);
+            traits.RequireFit(sorted.Key.Length, sorted.Value.Length);
+            EnterWrite();
+            writer.Put(sorted.Key, sorted.Value);
+            failed = false;
             previous.ResetWrittenCount();
             previous.Write(sorted.Key);
         }
@@ -74,6 +94,7 @@ internal sealed class LmdbIndex : IDiskIndex, IBulkLoadable
     public bool Delete(ReadOnlySpan<byte> key)
     {
         EnterWrite();
+        puts?.EndSeries();
         bool found = writer.Delete(key);
         failed = false;
         return found;
@@ -84,6 +105,7 @@ internal sealed class LmdbIndex : IDiskIndex, IBulkLoadable
         if (failed || writer.IsOpen)
         {
             EnterWrite();
+            puts?.EndSeries();
             writer.Commit();
             failed = false;
         }
@@ -91,6 +113,7 @@ internal sealed class LmdbIndex : IDiskIndex, IBulkLoadable
 
     public void Rollback()
     {
+        puts?.Release();
         writer.Abort();
         failed = false;
     }
@@ -164,12 +187,14 @@ internal sealed class LmdbIndex : IDiskIndex, IBulkLoadable
         file.Dispose();
     }
 
-    private void Put(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value, CursorPutOptions options)
+    private void ApplyPuts()
     {
-        traits.RequireFit(key.Length, value.Length);
-        EnterWrite();
-        writer.Put(key, value, options);
-        failed = false;
+        if (puts is not null && writer.IsOpen)
+        {
+            EnterWrite();
+            puts.EndSeries();
+            failed = false;
+        }
     }
 
     /// <summary>
@@ -195,10 +220,9 @@ internal sealed class LmdbIndex : IDiskIndex, IBulkLoadable
         failed = true;
     }
 
-    private (IDevice File, LmdbReader Reader, LmdbWriter Writer) Attach()
+    [MemberNotNull(nameof(file), nameof(reader), nameof(writer))]
+    private void Attach(IDevice device)
     {
-        // Our own handle shuts out a second writer, which LMDB would leave waiting.
-        IDevice device = OpenBesideLibrary();
         try
         {
             bool isNew = device.Length == 0;
@@ -213,13 +237,22 @@ internal sealed class LmdbIndex : IDiskIndex, IBulkLoadable
                 shortFile.Walk();
             }
 
+            // A program may still hold the lock file of an index that was deleted, and with it that one's last commit.
+            if (isNew)
+            {
+                PhysicalFileSystem.Instance.Delete(LmdbLockFile.PathOf(path));
+            }
+
             if (isNew && BaselineIndex.Syncs(settings))
             {
                 PhysicalFileSystem.Instance.SyncFolderOf(path);
             }
 
-            var opened = new LmdbReader(new LmdbEnvironment(path, mode, settings));
-            return (device, opened, new LmdbWriter(opened, () => WithoutSnapshots(opened.Environment.DoubleMap)));
+            (file, reader) = (device, new LmdbReader(new LmdbEnvironment(path, mode, settings)));
+            writer = new LmdbWriter(reader, () => WithoutSnapshots(Environment.DoubleMap));
+
+            // LMDB has no cache for the buffer's memory to come out of.
+            puts = BaselineIndex.BufferFor(writer, settings, setAside: _ => { });
         }
         catch
         {
@@ -228,6 +261,7 @@ internal sealed class LmdbIndex : IDiskIndex, IBulkLoadable
         }
     }
 
+    // Our own handle shuts out a second writer, which LMDB would leave waiting.
     private IDevice OpenBesideLibrary()
     {
         IDevice device = PhysicalFileSystem.Instance.Open(path, mode);
@@ -261,23 +295,33 @@ internal sealed class LmdbIndex : IDiskIndex, IBulkLoadable
         PhysicalFileSystem files = PhysicalFileSystem.Instance;
         string copy = path + ".compacting";
         files.Delete(copy);
+        reader.Abort();
+        Environment.Dispose();
         try
         {
-            reader.Abort();
-            Environment.CopyCompacted(copy);
+            // Another program would go on using the old file, and its lock file would pick the new one's wrong meta page.
+            using LmdbLockFile lockFile = LmdbLockFile.TryTake(path) ?? throw new IndexInUseException(
+                $"'{path}' is in use: another LMDB program has it open. Close that one before compacting.");
+            using (var source = new LmdbEnvironment(path, OpenMode.Read, settings, holdsLockFile: true))
+            {
+                source.CopyCompacted(copy);
+            }
+
             using (IDevice written = files.Open(copy, OpenMode.Write))
             {
                 written.Sync();
             }
 
-            Dispose();
+            lockFile.Invalidate();
+            file.Dispose();
             files.Rename(copy, path);
             files.SyncFolderOf(path);
-            (file, reader, writer) = Attach();
         }
         finally
         {
             files.Delete(copy);
+            file.Dispose();
+            Attach(OpenBesideLibrary());
         }
     }
 

@@ -15,8 +15,7 @@ internal sealed record LmdbLibrary(string? Problem, string Version = "unavailabl
 
     public static LmdbLibrary Current { get; } = Load();
 
-    /// <summary>The address of <c>mdb_cursor_get</c>.</summary>
-    public nint CursorGet { get; private init; }
+    public nint Handle { get; private init; }
 
     public IndexLabException CannotRead(string path) => new(
         $"'{path}' was written by an LMDB whose format version {Version} cannot read. Set {Variable} to the library "
@@ -43,10 +42,7 @@ internal sealed record LmdbLibrary(string? Problem, string Version = "unavailabl
 
         NativeLibrary.SetDllImportResolver(binding, (name, _, _) => name == ImportName ? handle : 0);
         Lmdb.mdb_version(out int major, out int minor, out int patch);
-        return new LmdbLibrary(null, $"{major}.{minor}.{patch}", IsVersionOne: major >= 1)
-        {
-            CursorGet = NativeLibrary.GetExport(handle, "mdb_cursor_get"),
-        };
+        return new LmdbLibrary(null, $"{major}.{minor}.{patch}", IsVersionOne: major >= 1) { Handle = handle };
     }
 
     private static bool TryLoadBundled(Assembly binding, out nint handle, out string cause)

@@ -23,8 +23,8 @@ internal sealed unsafe class LmdbReader(LmdbEnvironment environment, Action? dis
     {
         fixed (byte* bytes = key)
         {
-            MDBValue sought = LmdbBytes.At(bytes, key.Length);
-            MDBResultCode result = mdb_get(Transaction, database, ref sought, out MDBValue found);
+            MDBValue sought = LmdbBytes.At(bytes, key.Length), found;
+            MDBResultCode result = LmdbCalls.Get(Transaction, database, &sought, &found);
             if (result == MDBResultCode.Success)
             {
                 value = found.AsSpan();

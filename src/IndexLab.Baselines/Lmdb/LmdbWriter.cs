@@ -1,3 +1,4 @@
+using IndexLab.Storage;
 using LightningDB;
 using static LightningDB.Native.Lmdb;
 
@@ -10,13 +11,16 @@ namespace IndexLab.Baselines;
 /// </remarks>
 /// <param name="reader">Holds the transaction, so that reads see its changes.</param>
 /// <param name="tryGrowMap">Enlarges the map, unless another transaction points into it.</param>
-internal sealed unsafe class LmdbWriter(LmdbReader reader, Func<bool> tryGrowMap)
+internal sealed unsafe class LmdbWriter(LmdbReader reader, Func<bool> tryGrowMap) : IMergingWriter
 {
     private const long AmpleRoom = 64L << 30;
 
     private readonly LmdbEnvironment environment = reader.Environment;
     private List<Change>? changes;
     private nint cursor;
+
+    // Null while each key comes after all the others. Otherwise the last key in the index.
+    private byte[]? lastKey;
 
     public bool IsOpen => cursor != 0;
 
@@ -26,13 +30,23 @@ internal sealed unsafe class LmdbWriter(LmdbReader reader, Func<bool> tryGrowMap
         BeginTransaction();
     }
 
-    public void Put(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value, CursorPutOptions options)
+    public void Put(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
     {
-        MDBResultCode result = PutOnce(key, value, options);
-        changes?.Add(new Change(key.ToArray(), value.ToArray(), options));
+        MDBResultCode result = PutOnce(key, value);
+        changes?.Add(new Change(key.ToArray(), value.ToArray()));
         if (result != MDBResultCode.Success)
         {
             Recover(result);
+        }
+    }
+
+    public int LeafOf(ReadOnlySpan<byte> key) => 0;
+
+    public void Merge(ICursor sorted)
+    {
+        for (bool more = sorted.MoveFirst(); more; more = sorted.MoveNext())
+        {
+            Put(sorted.Key, sorted.Value);
         }
     }
 
@@ -44,7 +58,7 @@ internal sealed unsafe class LmdbWriter(LmdbReader reader, Func<bool> tryGrowMap
             return false;
         }
 
-        changes?.Add(new Change(key.ToArray(), null, default));
+        changes?.Add(new Change(key.ToArray(), null));
         if (result != MDBResultCode.Success)
         {
             Recover(result);
@@ -66,7 +80,7 @@ internal sealed unsafe class LmdbWriter(LmdbReader reader, Func<bool> tryGrowMap
     public void Abort()
     {
         reader.Abort();
-        (cursor, changes) = (0, null);
+        (cursor, changes, lastKey) = (0, null, null);
     }
 
     private void BeginTransaction()
@@ -100,14 +114,35 @@ internal sealed unsafe class LmdbWriter(LmdbReader reader, Func<bool> tryGrowMap
     }
 
     private MDBResultCode Redo(Change change) =>
-        change.Value is null ? DeleteOnce(change.Key) : PutOnce(change.Key, change.Value, change.Options);
+        change.Value is null ? DeleteOnce(change.Key) : PutOnce(change.Key, change.Value);
 
-    private MDBResultCode PutOnce(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value, CursorPutOptions options)
+    // An append skips the search and leaves full pages. LMDB refuses one that is out of order, and changes nothing.
+    private MDBResultCode PutOnce(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
+    {
+        if (lastKey is null || key.SequenceCompareTo(lastKey) > 0)
+        {
+            lastKey = null;
+            if (PutAs(CursorPutOptions.AppendData, key, value) is not MDBResultCode.KeyExist and var appended)
+            {
+                return appended;
+            }
+
+            MDBValue last = default, ignored = default;
+            if (LmdbCalls.CursorGet(cursor, &last, &ignored, CursorOperation.Last) == MDBResultCode.Success)
+            {
+                lastKey = last.AsSpan().ToArray();
+            }
+        }
+
+        return PutAs(CursorPutOptions.None, key, value);
+    }
+
+    private MDBResultCode PutAs(CursorPutOptions options, ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
     {
         fixed (byte* keyBytes = key, valueBytes = value)
         {
             MDBValue keyView = LmdbBytes.At(keyBytes, key.Length), valueView = LmdbBytes.At(valueBytes, value.Length);
-            return mdb_cursor_put(cursor, ref keyView, ref valueView, options);
+            return LmdbCalls.CursorPut(cursor, &keyView, &valueView, options);
         }
     }
 
@@ -116,11 +151,11 @@ internal sealed unsafe class LmdbWriter(LmdbReader reader, Func<bool> tryGrowMap
         fixed (byte* bytes = key)
         {
             MDBValue keyView = LmdbBytes.At(bytes, key.Length), found = default;
-            MDBResultCode result = mdb_cursor_get(cursor, ref keyView, ref found, CursorOperation.Set);
+            MDBResultCode result = LmdbCalls.CursorGet(cursor, &keyView, &found, CursorOperation.Set);
             return result == MDBResultCode.Success ? mdb_cursor_del(cursor, CursorDeleteOption.None) : result;
         }
     }
 
     /// <summary>A put, or with no value a delete.</summary>
-    private readonly record struct Change(byte[] Key, byte[]? Value, CursorPutOptions Options);
+    private readonly record struct Change(byte[] Key, byte[]? Value);
 }

@@ -9,6 +9,10 @@ public sealed class SqliteEngine : EngineDescriptor
     internal static readonly Parameter WithoutRowId =
         Parameter.Switch("without-rowid", "Keep pairs in the key's own tree; slow for rows of a kilobyte", true);
 
+    // Mapping gains nothing while the index fits in the cache, and otherwise takes memory that cache-size does not count.
+    internal static readonly Parameter MapSize =
+        Parameter.Size("mmap-size", "How much of the file to read through a memory map, beside the cache", 0, 0, 1L << 40);
+
     // SQLite's limit on a row, less room for the row's header.
     private const int LongestPair = 1_000_000_000 - 32;
 
@@ -23,7 +27,10 @@ public sealed class SqliteEngine : EngineDescriptor
 
     /// <inheritdoc/>
     public override IReadOnlyList<Parameter> Parameters { get; } =
-        [CommonParameters.CacheSize, CommonParameters.BlockSize, CommonParameters.Durability, Journal, WithoutRowId];
+    [
+        CommonParameters.CacheSize, CommonParameters.BlockSize, CommonParameters.Durability,
+        Journal, WithoutRowId, MapSize, BaselineIndex.SortsPuts,
+    ];
 
     /// <inheritdoc/>
     public override EngineTraits GetTraits(EngineSettings settings) =>

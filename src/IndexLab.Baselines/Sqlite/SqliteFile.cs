@@ -11,6 +11,8 @@ internal static class SqliteFile
     private const int SchemaVersion = 1;
     private const int SmallestDatabase = 512;
 
+    private static readonly Lock TemporaryFolderGate = new();
+
     public static SqliteDatabase Open(string path, OpenMode mode, EngineSettings settings)
     {
         var file = new FileInfo(path);
@@ -44,7 +46,7 @@ internal static class SqliteFile
 
     /// <summary>A further connection to a file that is already open.</summary>
     public static SqliteDatabase OpenReader(string path, SqliteDatabase first, EngineSettings settings) =>
-        Connect(path, first.Source, SqliteOpenMode.ReadOnly, database => SetCacheSize(database, settings));
+        Connect(path, first.Source, SqliteOpenMode.ReadOnly, database => SetMemory(database, settings));
 
     public static Dictionary<string, string> EffectiveSettings(SqliteDatabase database)
     {
@@ -53,12 +55,39 @@ internal static class SqliteFile
         {
             [CommonParameters.BlockSize.Name] = database.Text("PRAGMA page_size"),
             [CommonParameters.Durability.Name] = database.Number("PRAGMA synchronous") == 0 ? "none" : "sync",
+            [SqliteEngine.MapSize.Name] = database.Text("PRAGMA mmap_size"),
             [SqliteEngine.Journal.Name] = UsesLog(database) ? "wal" : "rollback",
             [SqliteEngine.WithoutRowId.Name] = table.EndsWith("WITHOUT ROWID", StringComparison.Ordinal) ? "on" : "off",
         };
     }
 
     public static bool UsesLog(SqliteDatabase database) => database.Text("PRAGMA journal_mode") == "wal";
+
+    // A negative size is in KiB.
+    public static void SetCacheSize(SqliteDatabase database, long bytes) =>
+        database.Execute("PRAGMA cache_size = -" + BaselineIndex.Text(Math.Max(1, bytes >> 10)));
+
+    /// <summary>Runs <c>VACUUM</c>, with its copy of the index in the index's own folder.</summary>
+    public static void Vacuum(SqliteDatabase database, string folder)
+    {
+        // SQLite has one temporary folder for the whole process.
+        lock (TemporaryFolderGate)
+        {
+            string before = database.Text("PRAGMA temp_store_directory");
+            try
+            {
+                SetTemporaryStore("FILE", folder);
+                database.Execute("VACUUM");
+            }
+            finally
+            {
+                SetTemporaryStore("MEMORY", before);
+            }
+        }
+
+        void SetTemporaryStore(string kind, string place) => database.Execute(
+            $"PRAGMA temp_store = {kind}; PRAGMA temp_store_directory = '{place.Replace("'", "''")}'");
+    }
 
     private static bool HasContent(string path) => new FileInfo(path) is { Exists: true, Length: > 0 };
 
@@ -110,7 +139,7 @@ internal static class SqliteFile
             database.Execute(log ? "PRAGMA journal_mode = WAL" : "PRAGMA journal_mode = TRUNCATE");
         }
 
-        SetCacheSize(database, settings);
+        SetMemory(database, settings);
     }
 
     private static bool IsBlank(SqliteDatabase database, string path)
@@ -141,10 +170,10 @@ internal static class SqliteFile
         COMMIT
         """));
 
-    // A negative size is in KiB.
-    private static void SetCacheSize(SqliteDatabase database, EngineSettings settings)
+    // Outside VACUUM, the only temporary file would be the journal of a single statement.
+    private static void SetMemory(SqliteDatabase database, EngineSettings settings)
     {
-        long kibibytes = Math.Max(1, settings.GetInteger(CommonParameters.CacheSize) >> 10);
-        database.Execute("PRAGMA cache_size = -" + BaselineIndex.Text(kibibytes));
+        SetCacheSize(database, settings.GetInteger(CommonParameters.CacheSize));
+        database.Execute($"PRAGMA temp_store = MEMORY; PRAGMA mmap_size = {settings.GetText(SqliteEngine.MapSize)}");
     }
 }

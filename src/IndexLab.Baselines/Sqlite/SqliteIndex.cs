@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using IndexLab.Storage;
 
 namespace IndexLab.Baselines;
 
@@ -13,7 +14,9 @@ internal sealed class SqliteIndex : IDiskIndex
     private readonly Dictionary<string, string> effective;
     private readonly SqliteDatabase database;
     private readonly SqliteReader reader;
-    private readonly SqliteStatement beginWrite, commit, put, delete;
+    private readonly SqliteStatement beginWrite, commit;
+    private readonly SqliteWriter writer;
+    private readonly PutBuffer? puts;
 
     // Connections that snapshots have finished with keep their caches for the next.
     private readonly ConcurrentStack<SqliteReader> idleReaders = [];
@@ -31,12 +34,10 @@ internal sealed class SqliteIndex : IDiskIndex
             reader = new SqliteReader(database);
             beginWrite = database.Prepare("BEGIN IMMEDIATE");
             commit = database.Prepare("COMMIT");
-            delete = database.Prepare("DELETE FROM pairs WHERE key = ?");
-
-            // REPLACE overwrites in one descent where the key is the only tree; with row ids it would move the row.
-            put = database.Prepare(effective[SqliteEngine.WithoutRowId.Name] == "on"
-                ? "REPLACE INTO pairs VALUES (?, ?)"
-                : "INSERT INTO pairs VALUES (?, ?) ON CONFLICT DO UPDATE SET value = excluded.value");
+            writer = new SqliteWriter(database, effective[SqliteEngine.WithoutRowId.Name] == "on");
+            long cacheBytes = settings.GetInteger(CommonParameters.CacheSize);
+            puts = BaselineIndex.BufferFor(
+                writer, settings, setAside: bytes => SqliteFile.SetCacheSize(database, cacheBytes -= bytes));
         }
         catch
         {
@@ -72,6 +73,7 @@ internal sealed class SqliteIndex : IDiskIndex
     {
         get
         {
+            ApplyPuts();
             if (transaction == Transaction.None)
             {
                 reader.Begin();
@@ -90,16 +92,25 @@ internal sealed class SqliteIndex : IDiskIndex
     {
         traits.RequireFit(key.Length, value.Length);
         EnterWrite();
-        put.Run(key, value);
+        if (puts is null)
+        {
+            writer.Put(key, value);
+        }
+        else
+        {
+            puts.Put(key, value);
+        }
+
         transaction = Transaction.Writing;
     }
 
     public bool Delete(ReadOnlySpan<byte> key)
     {
         EnterWrite();
-        delete.Start(key);
+        puts?.EndSeries();
+        bool found = writer.Delete(key);
         transaction = Transaction.Writing;
-        return database.RowsChanged > 0;
+        return found;
     }
 
     public void Commit()
@@ -107,6 +118,7 @@ internal sealed class SqliteIndex : IDiskIndex
         if (transaction is Transaction.Writing or Transaction.Failed)
         {
             EnterWrite();
+            puts?.EndSeries();
             commit.Run();
             transaction = Transaction.None;
         }
@@ -114,8 +126,8 @@ internal sealed class SqliteIndex : IDiskIndex
 
     public void Rollback()
     {
-        reader.End();
-        transaction = Transaction.None;
+        puts?.Release();
+        EndTransaction();
     }
 
     public IIndexReader OpenSnapshot()
@@ -145,18 +157,15 @@ internal sealed class SqliteIndex : IDiskIndex
         RequireWritable();
         Commit();
         Rollback();
-        database.Execute("VACUUM");
-        EmptyLog();
+        SqliteFile.Vacuum(database, Path.GetDirectoryName(database.Source)!);
+
+        // The log now holds a second copy of the index, and SQLite would keep it at that length.
+        database.ExecuteWithoutWaiting("PRAGMA wal_checkpoint(TRUNCATE)");
     }
 
     public IndexStatistics GetStatistics()
     {
-        if (mode != OpenMode.Read && transaction is Transaction.None or Transaction.Reading)
-        {
-            Rollback();
-            EmptyLog();
-        }
-
+        ApplyPuts();
         long freePages = database.Number("PRAGMA freelist_count");
         return new IndexStatistics
         {
@@ -170,6 +179,7 @@ internal sealed class SqliteIndex : IDiskIndex
 
     public void Check()
     {
+        ApplyPuts();
         if (database.Text("PRAGMA integrity_check(1)") is not "ok" and string fault)
         {
             throw new IndexCorruptException($"'{path}' is damaged: {fault.Split('\n')[^1]}.");
@@ -186,6 +196,22 @@ internal sealed class SqliteIndex : IDiskIndex
         database.Dispose();
     }
 
+    private void ApplyPuts()
+    {
+        if (puts is not null && transaction == Transaction.Writing)
+        {
+            EnterWrite();
+            puts.EndSeries();
+            transaction = Transaction.Writing;
+        }
+    }
+
+    private void EndTransaction()
+    {
+        reader.End();
+        transaction = Transaction.None;
+    }
+
     /// <summary>Marks the transaction as failed until the caller's write has returned.</summary>
     private void EnterWrite()
     {
@@ -199,7 +225,7 @@ internal sealed class SqliteIndex : IDiskIndex
             RequireWritable();
             if (transaction == Transaction.Reading)
             {
-                Rollback();
+                EndTransaction();
             }
 
             beginWrite.Run();
@@ -216,7 +242,4 @@ internal sealed class SqliteIndex : IDiskIndex
             throw BaselineIndex.ReadOnly(path);
         }
     }
-
-    // SQLite keeps a spent log at its full length, which would count as a second copy of the index.
-    private void EmptyLog() => database.ExecuteWithoutWaiting("PRAGMA wal_checkpoint(TRUNCATE)");
 }

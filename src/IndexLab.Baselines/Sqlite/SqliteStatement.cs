@@ -44,6 +44,15 @@ internal sealed unsafe partial class SqliteStatement(SqliteDatabase database, sq
         }
     }
 
+    /// <summary>Binds bytes that neither move nor change before the statement has run.</summary>
+    public void BindPinned(int parameter, ReadOnlySpan<byte> blob)
+    {
+        fixed (byte* bytes = blob)
+        {
+            Bind(parameter, bytes, blob.Length, Borrow);
+        }
+    }
+
     /// <returns>Whether there is a row.</returns>
     public bool Step()
     {
@@ -52,8 +61,12 @@ internal sealed unsafe partial class SqliteStatement(SqliteDatabase database, sq
     }
 
     /// <summary>A column of the current row, valid until the next step or reset.</summary>
-    public ReadOnlySpan<byte> Column(int column) =>
-        new(sqlite3_column_blob(handle, column), sqlite3_column_bytes(handle, column));
+    public ReadOnlySpan<byte> Column(int column)
+    {
+        // This finds the column once for both calls. It is safe because one thread at a time uses the connection.
+        nint value = sqlite3_column_value(handle, column);
+        return new(sqlite3_value_blob(value), sqlite3_value_bytes(value));
+    }
 
     // The result only repeats that of the last step.
     public void Reset() => _ = sqlite3_reset(handle);
@@ -70,14 +83,18 @@ internal sealed unsafe partial class SqliteStatement(SqliteDatabase database, sq
     [LibraryImport(Library)]
     private static partial int sqlite3_reset(nint statement);
 
-    [LibraryImport(Library)]
-    private static partial int sqlite3_bind_blob(nint statement, int parameter, byte* bytes, int length, nint destructor);
+    // These do no I/O, and take less time than the runtime's usual hand-over to native code.
+    [LibraryImport(Library), SuppressGCTransition]
+    private static partial int sqlite3_bind_blob(nint statement, int parameter, byte* bytes, int length, nint free);
 
-    [LibraryImport(Library)]
-    private static partial byte* sqlite3_column_blob(nint statement, int column);
+    [LibraryImport(Library), SuppressGCTransition]
+    private static partial nint sqlite3_column_value(nint statement, int column);
 
-    [LibraryImport(Library)]
-    private static partial int sqlite3_column_bytes(nint statement, int column);
+    [LibraryImport(Library), SuppressGCTransition]
+    private static partial byte* sqlite3_value_blob(nint value);
+
+    [LibraryImport(Library), SuppressGCTransition]
+    private static partial int sqlite3_value_bytes(nint value);
 
     private void Bind(int parameter, byte* bytes, int length, nint destructor)
     {

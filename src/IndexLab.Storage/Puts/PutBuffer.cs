@@ -9,9 +9,6 @@ namespace IndexLab.Storage;
 /// <param name="setAside">Takes bytes out of the cache's budget, or with a negative number gives them back.</param>
 internal sealed class PutBuffer(IBlockWriter writer, int size, Action<long> setAside)
 {
-    // Puts that are mixed with other operations would only be copied for nothing.
-    private const int DirectPuts = 256;
-
     // Rewriting a leaf costs about as much as this many single puts.
     private const int WorthMerging = 32;
     private const int LargestPair = 4 << 10;
@@ -27,6 +24,9 @@ internal sealed class PutBuffer(IBlockWriter writer, int size, Action<long> setA
     public PutBuffer(BlockStore store, IBlockWriter writer)
         : this(writer, SizeFor(store.Settings), store.SetAside) => this.store = store;
 
+    /// <summary>How many puts start a series unbuffered. Among other operations, they would be copied for nothing.</summary>
+    public int DirectPuts { get; init; } = 256;
+
     /// <summary>The buffer's share of <c>cache-size</c>, or 0 if that is too small to help.</summary>
     public static int BudgetFor(EngineSettings settings)
     {
@@ -37,12 +37,13 @@ internal sealed class PutBuffer(IBlockWriter writer, int size, Action<long> setA
     public void Put(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
     {
         int length = key.Length + value.Length;
-        if (length >= Math.Min(size / 4, LargestPair))
+        bool isLarge = length >= Math.Min(size / 4, LargestPair);
+        if (isLarge)
         {
             EndSeries();
         }
 
-        if (series < DirectPuts)
+        if (series < DirectPuts || isLarge)
         {
             writer.Put(key, value);
             series++;

@@ -65,11 +65,11 @@ public sealed class BaselineTests : IDisposable
     public void The_files_hold_no_spent_log_or_empty_map_and_shrink_on_compaction(string name)
     {
         long FileBytes() => new DirectoryInfo(folder.Path).GetFiles().Sum(file => file.Length);
+        Catalog.Find(name).Build(IndexPath, IndexText.Numbered(5000, 100));
+        long closedBytes = FileBytes();
         using IDiskIndex index = Catalog.Find(name).Open(IndexPath);
-        Array.ForEach(IndexText.Numbered(5000, 100), pair => index.Put(pair.Key, pair.Value));
-        index.Commit();
         long blockBytes = index.GetStatistics().Blocks!.Value * 8192;
-        Assert.InRange(FileBytes(), blockBytes, blockBytes + (64 << 10));
+        Assert.InRange(closedBytes, blockBytes, blockBytes + (64 << 10));
 
         Array.ForEach(IndexText.Numbered(4900), pair => index.Delete(Encoding.ASCII.GetBytes(pair.Key)));
         index.Compact();

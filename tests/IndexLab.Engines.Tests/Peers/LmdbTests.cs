@@ -61,7 +61,7 @@ public sealed class LmdbTests : IDisposable
     {
         Assert.SkipWhen(OperatingSystem.IsWindows(), "On Windows, LMDB's own lock makes it wait.");
         using IDiskIndex first = Engine.Open(IndexPath);
-        Assert.Contains("in use", Assert.Throws<IndexLabException>(() => Engine.Open(IndexPath)).Message);
+        Assert.Contains("in use", Assert.Throws<IndexInUseException>(() => Engine.Open(IndexPath)).Message);
     }
 
     [Fact]

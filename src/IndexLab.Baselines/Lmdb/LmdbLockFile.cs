@@ -1,0 +1,103 @@
+using System.Runtime.InteropServices;
+using Microsoft.Win32.SafeHandles;
+
+namespace IndexLab.Baselines;
+
+/// <summary>LMDB's lock file, held so that no other program can open the index meanwhile.</summary>
+/// <remarks>
+/// Every program with the index open has a shared lock on this file's first byte. Such a lock belongs to the process,
+/// and ends when it closes any handle of the file. So the file is touched only while this process is not using it.
+/// </remarks>
+internal sealed partial class LmdbLockFile : IDisposable
+{
+    // The table for LMDB's default of 126 readers.
+    private const int DefaultLength = 8 << 10;
+
+    private static readonly Dictionary<string, int> UsersInThisProcess = [];
+
+    private readonly SafeFileHandle handle;
+
+    private LmdbLockFile(SafeFileHandle handle) => this.handle = handle;
+
+    public static string PathOf(string index) => index + "-lock";
+
+    /// <summary>Comes before LMDB opens the index.</summary>
+    public static void AddUser(string index)
+    {
+        lock (UsersInThisProcess)
+        {
+            UsersInThisProcess[index] = UsersInThisProcess.GetValueOrDefault(index) + 1;
+        }
+    }
+
+    /// <summary>Comes after LMDB has closed it. The last user cuts off the extra readers' slots.</summary>
+    /// <remarks>They would count towards the size of the index.</remarks>
+    public static void RemoveUser(string index)
+    {
+        lock (UsersInThisProcess)
+        {
+            if (--UsersInThisProcess[index] > 0)
+            {
+                return;
+            }
+
+            UsersInThisProcess.Remove(index);
+            if (new FileInfo(PathOf(index)) is { Exists: true, Length: > DefaultLength })
+            {
+                using LmdbLockFile? unused = TryTake(index);
+                unused?.Shorten();
+            }
+        }
+    }
+
+    /// <returns>Null if another program has the index open, or the lock file cannot be written.</returns>
+    public static LmdbLockFile? TryTake(string index)
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            try
+            {
+                return new LmdbLockFile(File.OpenHandle(PathOf(index), FileMode.Open, FileAccess.Write, FileShare.None));
+            }
+            catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+            {
+                return null;
+            }
+        }
+
+        // .NET's own open would add a lock of another kind, which on macOS conflicts with this one.
+        const int ReadWrite = 2, TryLock = 2;
+        int closeOnExec = OperatingSystem.IsLinux() ? 0x80000 : 0x1000000;
+        int descriptor = Open(PathOf(index), ReadWrite | closeOnExec);
+        if (descriptor < 0)
+        {
+            return null;
+        }
+
+        var taken = new LmdbLockFile(new SafeFileHandle(descriptor, ownsHandle: true));
+        if (LockBytes(descriptor, TryLock, 1) == 0)
+        {
+            return taken;
+        }
+
+        taken.Dispose();
+        return null;
+    }
+
+    /// <summary>Wipes the signature, before the index is replaced. The next program to open it starts afresh.</summary>
+    /// <remarks>
+    /// The file holds the number of the last commit, which picks the meta page. A program that is already waiting for
+    /// the lock would trust that number, and now gets an error instead.
+    /// </remarks>
+    public void Invalidate() => RandomAccess.Write(handle, new byte[sizeof(uint)], 0);
+
+    public void Dispose() => handle.Dispose();
+
+    [LibraryImport("libc", EntryPoint = "open", StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int Open(string path, int flags);
+
+    [LibraryImport("libc", EntryPoint = "lockf")]
+    private static partial int LockBytes(int descriptor, int command, nint length);
+
+    private void Shorten() => RandomAccess.SetLength(handle, DefaultLength);
+}
