@@ -11,6 +11,9 @@ public sealed class RocksDbEngine : EngineDescriptor
     internal static readonly Parameter Compression =
         Parameter.Choice("compression", "How blocks are compressed", "lz4", "zstd", "none");
 
+    internal static readonly Parameter Partitions = Parameter.Choice(
+        "partitions", "Cut each table's filter and index into pieces; auto does so for a small cache", "auto", "on", "off");
+
     /// <inheritdoc/>
     public override string Name => "rocksdb";
 
@@ -22,7 +25,10 @@ public sealed class RocksDbEngine : EngineDescriptor
 
     /// <inheritdoc/>
     public override IReadOnlyList<Parameter> Parameters { get; } =
-        [CommonParameters.CacheSize, CommonParameters.BlockSize, CommonParameters.Durability, BloomBits, Compression];
+    [
+        CommonParameters.CacheSize, CommonParameters.BlockSize, CommonParameters.Durability,
+        BloomBits, Compression, Partitions,
+    ];
 
     /// <inheritdoc/>
     public override string? UnavailableReason

@@ -7,6 +7,8 @@ namespace IndexLab.RocksDb;
 /// <summary>An open database, its options, and its errors in IndexLab's terms.</summary>
 internal sealed class RocksDbFolder : IDisposable
 {
+    private const long SmallCache = 64 << 20;
+
     private readonly string path;
     private nint handle;
 
@@ -22,6 +24,7 @@ internal sealed class RocksDbFolder : IDisposable
         {
             ["write-buffer"] = writeBuffer.ToString(CultureInfo.InvariantCulture),
             ["block-cache"] = blockCache.ToString(CultureInfo.InvariantCulture),
+            [RocksDbEngine.Partitions.Name] = UsesPartitions(settings) ? "on" : "off",
         };
 
         nint options = Instance.rocksdb_options_create();
@@ -89,6 +92,11 @@ internal sealed class RocksDbFolder : IDisposable
         }
     }
 
+    // A filter that does not fit in the cache is read whole for each look-up. One that fits is quicker in one piece.
+    private static bool UsesPartitions(EngineSettings settings) => settings.GetText(RocksDbEngine.Partitions) == "auto"
+        ? settings.GetInteger(CommonParameters.CacheSize) < SmallCache
+        : settings.IsOn(RocksDbEngine.Partitions);
+
     private static string Options(EngineSettings settings, long writeBuffer, long blockCache)
     {
         long bloomBits = settings.GetInteger(RocksDbEngine.BloomBits);
@@ -98,6 +106,10 @@ internal sealed class RocksDbFolder : IDisposable
             "zstd" => "kZSTD",
             _ => "kNoCompression",
         };
+
+        string partitions = UsesPartitions(settings)
+            ? "index_type=kTwoLevelIndexSearch; partition_filters=true; pin_top_level_index_and_filter=true;"
+            : "";
 
         // The info log would count as part of the index, so it is kept short.
         return string.Create(
@@ -109,7 +121,7 @@ internal sealed class RocksDbFolder : IDisposable
               block_size={{settings.GetInteger(CommonParameters.BlockSize)}}; block_cache={{blockCache}};
               filter_policy=bloomfilter:{{bloomBits}}; optimize_filters_for_memory=true;
               cache_index_and_filter_blocks=true; pin_l0_filter_and_index_blocks_in_cache=true;
-              data_block_index_type=kDataBlockBinaryAndHash
+              {{partitions}} data_block_index_type=kDataBlockBinaryAndHash
             }
             """);
     }

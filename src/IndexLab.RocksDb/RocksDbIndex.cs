@@ -50,7 +50,19 @@ internal sealed class RocksDbIndex : IDiskIndex
         folder.RequireWritable();
         Commit();
         folder.Require(Flush());
-        Instance.rocksdb_compact_range(folder.Handle, (nint)0, (nuint)0, (nint)0, (nuint)0);
+
+        // Unless forced, RocksDB moves a table to the last level as it is, sequence numbers and tombstones included.
+        const byte Force = 2;
+        nint options = Instance.rocksdb_compactoptions_create();
+        Instance.rocksdb_compactoptions_set_bottommost_level_compaction(options, Force);
+        Instance.rocksdb_compact_range_opt(folder.Handle, options, (nint)0, (nuint)0, (nint)0, (nuint)0);
+        Instance.rocksdb_compactoptions_destroy(options);
+
+        // That call drops its status. A failed compaction also becomes the database's error, which waiting returns.
+        options = Instance.rocksdb_wait_for_compact_options_create();
+        Instance.rocksdb_wait_for_compact(folder.Handle, options, out nint error);
+        Instance.rocksdb_wait_for_compact_options_destroy(options);
+        folder.Require(error);
     }
 
     public IndexStatistics GetStatistics()

@@ -1,0 +1,69 @@
+namespace IndexLab.Cli.Tests;
+
+public sealed class RocksDbTests : IDisposable
+{
+    private static readonly EngineDescriptor Engine = EngineRegistry.Load(
+    [
+        Path.Combine(
+            Outside.RepositoryRoot,
+            "artifacts/bin/IndexLab.RocksDb",
+            new DirectoryInfo(AppContext.BaseDirectory).Name,
+            "IndexLab.RocksDb.dll"),
+    ]).Find("rocksdb");
+
+    private readonly ScratchFolder folder = new();
+
+    private string IndexPath => folder.File("index");
+
+    private string Table => Assert.Single(Directory.GetFiles(IndexPath, "*.sst"));
+
+    public void Dispose() => folder.Dispose();
+
+    [Fact]
+    public void Compaction_rewrites_a_table_that_it_could_simply_have_moved_down()
+    {
+        Build();
+        long before = new FileInfo(Table).Length;
+        using (IDiskIndex index = Open(OpenMode.Write))
+        {
+            index.Compact();
+        }
+
+        Assert.InRange(new FileInfo(Table).Length, 1, before * 9 / 10);
+    }
+
+    [Fact]
+    public void A_compaction_that_meets_damage_says_so()
+    {
+        Build();
+        byte[] bytes = File.ReadAllBytes(Table);
+        bytes[bytes.Length / 3] ^= 1;
+        File.WriteAllBytes(Table, bytes);
+        using IDiskIndex index = Open(OpenMode.Write);
+        Assert.Throws<IndexCorruptException>(index.Compact);
+    }
+
+    [Theory]
+    [InlineData("cache-size=4MiB", true)]
+    [InlineData("cache-size=4MiB:partitions=off", false)]
+    [InlineData("cache-size=256MiB", false)]
+    public void Filters_are_partitioned_for_a_small_cache(string settings, bool partitioned)
+    {
+        Build(settings);
+        Assert.Equal(partitioned, File.ReadAllBytes(Table).AsSpan().IndexOf("partitionedfilter"u8) >= 0);
+    }
+
+    private IDiskIndex Open(OpenMode mode, string settings = "") =>
+        Engine.Open(IndexPath, mode, Engine.Configure("durability=none:" + settings));
+
+    private void Build(string settings = "")
+    {
+        using IDiskIndex index = Open(OpenMode.Create, settings);
+        for (int key = 0; key < 20_000; key++)
+        {
+            index.Put(BitConverter.GetBytes(key), "value"u8);
+        }
+
+        index.Commit();
+    }
+}
