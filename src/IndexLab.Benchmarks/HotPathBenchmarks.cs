@@ -19,7 +19,7 @@ public class HotPathBenchmarks
     private readonly byte[] value = new byte[8];
     private KeyList keys = new();
     private DirectoryInfo folder = null!;
-    private IDiskIndex lmdb = null!, btrie = null!, emptyLmdb = null!, emptyBTrie = null!;
+    private IDiskIndex lmdb = null!, btrie = null!, emptyLmdb = null!, bufferedLmdb = null!, emptyBTrie = null!;
 
     [Params("words", "identifiers", "urls")]
     public string Data { get; set; } = "";
@@ -37,6 +37,7 @@ public class HotPathBenchmarks
         folder = Directory.CreateTempSubdirectory("indexlab-benchmark-");
         (lmdb, emptyLmdb) = (Open(new LmdbEngine(), "a"), Open(new LmdbEngine(), "b"));
         (btrie, emptyBTrie) = (Open(new BTrieEngine(), "c"), Open(new BTrieEngine(), "d"));
+        bufferedLmdb = Open(new LmdbEngine(), "e", "put-buffer=on");
         PutAll(lmdb).Commit();
         PutAll(btrie).Commit();
         random.Shuffle(order);
@@ -46,7 +47,7 @@ public class HotPathBenchmarks
     [GlobalCleanup]
     public void RemoveFiles()
     {
-        Array.ForEach([lmdb, btrie, emptyLmdb, emptyBTrie], index => index.Dispose());
+        Array.ForEach([lmdb, btrie, emptyLmdb, bufferedLmdb, emptyBTrie], index => index.Dispose());
         folder.Delete(recursive: true);
     }
 
@@ -60,11 +61,15 @@ public class HotPathBenchmarks
 
     [Benchmark(Baseline = true, OperationsPerInvoke = Keys)]
     [BenchmarkCategory("insert")]
-    public void LmdbInsert() => PutAll(emptyLmdb).Rollback();
+    public void LmdbInsert() => Insert(emptyLmdb);
 
     [Benchmark(OperationsPerInvoke = Keys)]
     [BenchmarkCategory("insert")]
-    public void BTrieInsert() => PutAll(emptyBTrie).Rollback();
+    public void BufferedLmdbInsert() => Insert(bufferedLmdb);
+
+    [Benchmark(OperationsPerInvoke = Keys)]
+    [BenchmarkCategory("insert")]
+    public void BTrieInsert() => Insert(emptyBTrie);
 
     [Benchmark(Baseline = true, OperationsPerInvoke = Keys)]
     [BenchmarkCategory("scan")]
@@ -86,8 +91,19 @@ public class HotPathBenchmarks
         return sum;
     }
 
-    private IDiskIndex Open(EngineDescriptor engine, string name) =>
-        engine.Open(Path.Combine(folder.FullName, name), OpenMode.Create, engine.Configure("durability=none"));
+    private IDiskIndex Open(EngineDescriptor engine, string name, string settings = "") => engine.Open(
+        Path.Combine(folder.FullName, name), OpenMode.Create, engine.Configure("durability=none:" + settings));
+
+    // The look-up makes a put buffer apply its puts, which the rollback alone would drop.
+    private void Insert(IDiskIndex empty)
+    {
+        if (!PutAll(empty).TryGet(keys[Keys - 1], out _))
+        {
+            throw new InvalidOperationException("The last put was not applied.");
+        }
+
+        empty.Rollback();
+    }
 
     private IDiskIndex PutAll(IDiskIndex index)
     {
