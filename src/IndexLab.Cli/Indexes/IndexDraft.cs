@@ -12,6 +12,7 @@ internal sealed class IndexDraft : IDisposable
     private readonly string original;
     private readonly string target;
     private readonly string folder;
+    private readonly string[] leftovers;
     private readonly IDevice guard;
     private readonly PosixSignalRegistration[] signals;
     private readonly Lock gate = new();
@@ -30,6 +31,7 @@ internal sealed class IndexDraft : IDisposable
         guard = TakeFolder(index.Path);
         original = index.Path;
         Index = index with { Path = Path.Combine(Content, name) };
+        leftovers = index.IsNew ? [.. index.SideFiles.Where(File.Exists).Select(file => Path.GetFileName(file))] : [];
         Clear();
         signals = [.. new[] { PosixSignal.SIGINT, PosixSignal.SIGTERM, PosixSignal.SIGHUP }
             .Select(signal => PosixSignalRegistration.Create(signal, _ => Abandon()))];
@@ -73,10 +75,15 @@ internal sealed class IndexDraft : IDisposable
         {
             string main = Path.GetFileName(Index.Path);
 
-            // The log of an index that was deleted must not be replayed into this one.
-            foreach (string stale in parts.Except(Entries))
+            // The log of an index that was deleted must not be replayed into this one, even after a power cut.
+            foreach (string stale in parts.Except(Entries).Union(leftovers))
             {
                 File.Delete(Path.Combine(target, stale));
+            }
+
+            if (leftovers.Length > 0)
+            {
+                PhysicalFileSystem.Instance.SyncFolderOf(Path.Combine(target, main));
             }
 
             foreach (string part in Entries.OrderBy(part => part == main))

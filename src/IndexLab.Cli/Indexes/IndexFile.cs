@@ -19,12 +19,15 @@ internal sealed record IndexFile(string Path, EngineDescriptor Engine, EngineSet
 
     public bool IsNew => HoldsNothing(Path);
 
-    public bool HasSideFiles => SideFileSuffixes.Any(suffix => File.Exists(Path + suffix));
+    /// <summary>The files that any built-in engine might keep beside this path.</summary>
+    public IEnumerable<string> SideFiles => SideFileSuffixes.Select(suffix => Path + suffix);
+
+    public bool HasSideFiles => SideFiles.Any(File.Exists);
 
     /// <summary>The size of the index with its side files.</summary>
     public long Bytes => Directory.Exists(Path)
         ? new DirectoryInfo(Path).EnumerateFiles("*", SearchOption.AllDirectories).Sum(file => file.Length)
-        : SideFileSuffixes.Prepend("").Select(suffix => new FileInfo(Path + suffix)).Where(file => file.Exists)
+        : SideFiles.Prepend(Path).Select(part => new FileInfo(part)).Where(file => file.Exists)
             .Sum(file => file.Length);
 
     /// <param name="path">The index.</param>
