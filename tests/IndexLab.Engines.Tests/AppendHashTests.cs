@@ -120,7 +120,7 @@ public sealed class AppendHashTests : IDisposable
         AssertHolds(index, 5_000, "new");
         AssertHolds(snapshot, 5_000, "old");
         AssertHolds(reader, 5_000, "old");
-        Assert.Contains("in use", Assert.Throws<IndexLabException>(() => Open(OpenMode.Write)).Message);
+        Assert.Contains("in use", Assert.Throws<IndexInUseException>(() => Open(OpenMode.Write)).Message);
     }
 
     [Fact]

@@ -123,9 +123,9 @@ public class StoreTests : TrieFixture
     public void A_second_writer_is_refused()
     {
         using IDiskIndex index = Open();
-        Assert.Contains("is in use", Assert.Throws<IndexLabException>(() => Open()).Message);
+        Assert.Contains("is in use", Assert.Throws<IndexInUseException>(() => Open()).Message);
         index.Compact();
-        Assert.Contains("is in use", Assert.Throws<IndexLabException>(() => Open()).Message);
+        Assert.Contains("is in use", Assert.Throws<IndexInUseException>(() => Open()).Message);
     }
 
     [Fact]
