@@ -3,14 +3,18 @@ using System.Runtime.CompilerServices;
 namespace IndexLab.Storage;
 
 /// <summary>The half of an engine that reads one version of its blocks. A <see cref="GuardedReader"/> guards it.</summary>
-internal abstract class BlockReader(BlockView view)
+internal abstract class BlockReader(BlockView view) : IIndexReader
 {
     private byte[] largeValue = [];
     private SpanCopy keyCopy;
+    private BlockStore? snapshotOf;
 
     public BlockView View { get; } = view;
 
-    public abstract long KeyCount { get; }
+    public abstract long? KeyCount { get; }
+
+    /// <summary>In a writer's reader: applies the waiting puts, and gives the reader that has its place by now.</summary>
+    public Func<BlockReader>? FindLatest { get; set; }
 
     /// <summary>Where a value from an overflow chain is gathered.</summary>
     protected ref byte[] LargeValue => ref largeValue;
@@ -18,14 +22,24 @@ internal abstract class BlockReader(BlockView view)
     /// <summary>Starts with <see cref="BeginLookUp"/>, and sets <see cref="BlockView.Lent"/> if it finds the key.</summary>
     public abstract bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value);
 
-    /// <param name="latest">Gives the reader that has taken this one's place since, with every put applied.</param>
-    public abstract ICursor OpenCursor(Func<BlockReader> latest);
+    public abstract ICursor OpenCursor();
+
+    /// <summary>Guards the reader of a snapshot's view, which disposal then closes.</summary>
+    public GuardedReader AsSnapshotOf(BlockStore store, bool ordered)
+    {
+        snapshotOf = store;
+        GuardedReader? guard = null;
+        return guard = new GuardedReader(this, ordered, () => DisownSpans(guard!));
+    }
+
+    public void Dispose() => snapshotOf?.CloseSnapshot(View);
 
     /// <summary>Gives up the memory behind the span that was returned last, which another thread may be reading.</summary>
-    public void DisownSpans()
+    public void DisownSpans(GuardedReader guard)
     {
         largeValue = [];
         View.DisownLent();
+        guard.ParkCursors();
     }
 
     /// <returns>The key, or a copy if it may lie in a buffer that the cache is about to take back.</returns>

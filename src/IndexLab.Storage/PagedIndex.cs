@@ -38,7 +38,7 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex
     {
         (Store, Traits, RecoveryNote) = (store, traits, store.RecoveryNote);
         (this.createReader, this.createWriter) = (createReader, createWriter);
-        guard = new GuardedReader(new Unguarded(this), IsOrdered, DisownSpans);
+        guard = new GuardedReader(new Unguarded(this), IsOrdered, () => reader!.DisownSpans(guard!));
         Reload();
     }
 
@@ -80,10 +80,22 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex
 
     public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
     {
-        using GuardedReader.Scope scope = guard.EnterLeaf();
-        bool found = Reader.TryGet(key, out value);
-        guard.Lend(scope, ref value);
-        return found;
+        // The guard's own look-up, less a call through an interface.
+        GateOwner owner = guard.Gate.Current;
+        if (!owner.TryEnterLeaf())
+        {
+            return guard.TryGetSlowly(key, out value);
+        }
+
+        try
+        {
+            guard.NoteLoan();
+            return Reader.TryGet(key, out value);
+        }
+        finally
+        {
+            owner.ExitLeaf();
+        }
     }
 
     public ICursor OpenCursor() => guard.OpenCursor();
@@ -127,7 +139,7 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex
     {
         lock (storeGate)
         {
-            return PagedSnapshot.Open(Store, createReader, IsOrdered);
+            return createReader(Store.OpenSnapshot()).AsSnapshotOf(Store, IsOrdered);
         }
     }
 
@@ -238,6 +250,7 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex
     private void Reload()
     {
         (reader, writer) = (createReader(Store.View), createWriter(Store));
+        reader.FindLatest = () => Reader;
         puts = new PutBuffer(Store, writer);
     }
 
@@ -262,16 +275,8 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex
     {
         if (loading)
         {
-            Throw();
+            throw new InvalidOperationException("The source of a bulk load may not use the index.");
         }
-
-        static void Throw() => throw new InvalidOperationException("The source of a bulk load may not use the index.");
-    }
-
-    private void DisownSpans()
-    {
-        reader.DisownSpans();
-        guard.ParkCursors();
     }
 
     private void CopyTo(PagedIndex<TWriter> target)
@@ -317,13 +322,11 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex
 
     private sealed class Unguarded(PagedIndex<TWriter> index) : IIndexReader
     {
-        private readonly Func<BlockReader> latest = () => index.Reader;
-
         public long? KeyCount => index.Reader.KeyCount;
 
         public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value) => index.Reader.TryGet(key, out value);
 
-        public ICursor OpenCursor() => index.Reader.OpenCursor(latest);
+        public ICursor OpenCursor() => index.Reader.OpenCursor();
 
         public void Dispose() => index.Store.Dispose();
     }

@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace IndexLab;
 
 /// <summary>A cursor of a <see cref="GuardedReader"/>. During writes it is parked: it remembers only its key.</summary>
-internal sealed class GuardedCursor : ICursor
+internal abstract class GuardedCursor
 {
     private readonly GuardedReader reader;
 
@@ -15,9 +15,9 @@ internal sealed class GuardedCursor : ICursor
     // Whether the reader has this cursor on its list, to park before the next write.
     private bool isLive;
 
-    public GuardedCursor(GuardedReader reader)
+    protected GuardedCursor(GuardedReader reader, ICursor first)
     {
-        this.reader = reader;
+        (this.reader, inner) = (reader, first);
         Wake();
     }
 
@@ -30,27 +30,10 @@ internal sealed class GuardedCursor : ICursor
         Disposed,
     }
 
-    public ReadOnlySpan<byte> Key
-    {
-        get
-        {
-            using GuardedReader.Scope scope = reader.EnterLeaf();
-            ReadOnlySpan<byte> key = state == State.OnPair ? inner!.Key : ParkedKey();
-            reader.Lend(scope, ref key);
-            return key;
-        }
-    }
+    /// <summary>While the cursor is on a pair, the gate's owner when it got there; otherwise nobody.</summary>
+    protected GateOwner OwnerOnPair { get; private set; } = GateOwner.Nobody;
 
-    public ReadOnlySpan<byte> Value
-    {
-        get
-        {
-            using GuardedReader.Scope scope = reader.EnterLeaf();
-            ReadOnlySpan<byte> value = state == State.OnPair ? inner!.Value : ParkedValue();
-            reader.Lend(scope, ref value);
-            return value;
-        }
-    }
+    protected ICursor Inner => inner!;
 
     public static InvalidOperationException OnNoPair() =>
         new("The cursor is on no pair. Move it first, and check that the move returned true.");
@@ -74,37 +57,14 @@ internal sealed class GuardedCursor : ICursor
         return Arrive(Restart().Seek(sought));
     }
 
-    public bool MoveNext()
-    {
-        using GuardedReader.Scope scope = reader.EnterLeaf();
-        if (state != State.OnPair)
-        {
-            return Resume(forward: true);
-        }
-
-        // A move that throws leaves the inner cursor anywhere.
-        state = State.Ended;
-        return Arrive(inner!.MoveNext());
-    }
-
-    public bool MovePrevious()
-    {
-        using GuardedReader.Scope scope = reader.EnterLeaf();
-        if (state != State.OnPair)
-        {
-            return Resume(forward: false);
-        }
-
-        state = State.Ended;
-        return Arrive(inner!.MovePrevious());
-    }
+    public bool MovePrevious() => Step(forward: false);
 
     public void Dispose()
     {
-        if (reader.Gate.TryEnter(out ThreadGate.Owner? owner))
+        if (reader.Gate.TryEnter(out GateOwner? owner))
         {
             using var scope = new GuardedReader.Scope(reader.Gate, owner);
-            state = State.Disposed;
+            Leave(State.Disposed);
             CloseInner();
         }
     }
@@ -118,12 +78,12 @@ internal sealed class GuardedCursor : ICursor
             if (inner is ISuspendableCursor suspendable)
             {
                 suspendable.Suspend();
-                state = State.Parked;
+                Leave(State.Parked);
                 LeaveList();
                 return;
             }
 
-            state = State.Parked;
+            Leave(State.Parked);
         }
 
         CloseInner();
@@ -136,6 +96,45 @@ internal sealed class GuardedCursor : ICursor
         inner = null;
         closing?.Dispose();
     }
+
+    /// <summary>Comes before a move, because one that throws leaves the inner cursor anywhere.</summary>
+    protected void Depart() => Leave(State.Ended);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    protected ReadOnlySpan<byte> ReadSlowly(bool value)
+    {
+        using GuardedReader.Scope scope = reader.EnterLeaf();
+        ReadOnlySpan<byte> span = state == State.OnPair
+            ? (value ? Inner.Value : Inner.Key)
+            : (value ? ParkedValue() : ParkedKey());
+        reader.Lend(scope, ref span);
+        return span;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    protected bool Step(bool forward)
+    {
+        using GuardedReader.Scope scope = reader.EnterLeaf();
+        if (state != State.OnPair)
+        {
+            return Resume(forward);
+        }
+
+        Depart();
+        return Arrive(forward ? inner!.MoveNext() : inner!.MovePrevious());
+    }
+
+    private bool Arrive(bool found)
+    {
+        if (found)
+        {
+            (state, OwnerOnPair) = (State.OnPair, reader.Gate.Current);
+        }
+
+        return found;
+    }
+
+    private void Leave(State next) => (state, OwnerOnPair) = (next, GateOwner.Nobody);
 
     private void LeaveList()
     {
@@ -162,18 +161,10 @@ internal sealed class GuardedCursor : ICursor
     {
         ObjectDisposedException.ThrowIf(state == State.Disposed, typeof(ICursor));
         ICursor cursor = Wake();
-        state = State.Ended;
+        Depart();
         return cursor;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool Arrive(bool found)
-    {
-        state = found ? State.OnPair : State.Ended;
-        return found;
-    }
-
-    [MethodImpl(MethodImplOptions.NoInlining)]
     private bool Resume(bool forward)
     {
         if (state == State.Ended)
@@ -201,14 +192,12 @@ internal sealed class GuardedCursor : ICursor
             : atOrAfter ? cursor.MovePrevious() : cursor.MoveLast());
     }
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
     private byte[] ParkedKey()
     {
         ObjectDisposedException.ThrowIf(state == State.Disposed, typeof(ICursor));
         return state == State.Parked ? parkedKey : throw OnNoPair();
     }
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
     private ReadOnlySpan<byte> ParkedValue() => reader.Inner.TryGet(ParkedKey(), out ReadOnlySpan<byte> value)
         ? value
         : throw new InvalidOperationException("The cursor's key has been deleted, so it has no value.");

@@ -59,17 +59,29 @@ public sealed class GuardedReader : IIndexReader
     /// <inheritdoc/>
     public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
     {
-        using Scope scope = EnterLeaf();
-        bool found = Inner.TryGet(key, out value);
-        Lend(scope, ref value);
-        return found;
+        GateOwner owner = Gate.Current;
+        if (!owner.TryEnterLeaf())
+        {
+            return TryGetSlowly(key, out value);
+        }
+
+        try
+        {
+            NoteLoan();
+            return Inner.TryGet(key, out value);
+        }
+        finally
+        {
+            owner.ExitLeaf();
+        }
     }
 
     /// <inheritdoc/>
     public ICursor OpenCursor()
     {
         using Scope scope = Enter();
-        return new GuardedCursor(this);
+        ICursor cursor = Inner.OpenCursor();
+        return cursor is IDirectCursor direct ? direct.GuardedBy(this) : new GuardedCursor<InterfaceCalls>(this, cursor);
     }
 
     /// <summary>Waits for this thread's turn, for a call that changes nothing. Scopes may nest.</summary>
@@ -90,7 +102,7 @@ public sealed class GuardedReader : IIndexReader
     public Scope EnterWrite(scoped ref ReadOnlySpan<byte> key)
     {
         ReadOnlySpan<byte> none = default;
-        return BeginWrite(Enter(), ref key, ref none);
+        return EnterWrite(ref key, ref none);
     }
 
     /// <summary>The same for a put. Spans that may lie in the reader's memory are replaced by copies.</summary>
@@ -101,7 +113,7 @@ public sealed class GuardedReader : IIndexReader
     /// <summary>Waits for its turn, and disposes of the inner cursors and the inner reader, once.</summary>
     public void Dispose()
     {
-        if (!Gate.TryEnter(out ThreadGate.Owner? owner))
+        if (!Gate.TryEnter(out GateOwner? owner))
         {
             return;
         }
@@ -123,7 +135,11 @@ public sealed class GuardedReader : IIndexReader
 
     /// <summary>A quicker <see cref="Enter"/>, for a call that does not enter again.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal Scope EnterLeaf() => new(Gate, Gate.EnterLeaf());
+    internal Scope EnterLeaf()
+    {
+        GateOwner owner = Gate.Current;
+        return owner.TryEnterLeaf() ? new Scope(null, owner) : new Scope(Gate, Gate.EnterSlowly());
+    }
 
     /// <summary>Makes a turn that has just begun into one that may write.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -138,11 +154,24 @@ public sealed class GuardedReader : IIndexReader
         return scope;
     }
 
+    /// <summary>A look-up that <see cref="GateOwner.TryEnterLeaf"/> has turned away.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    internal bool TryGetSlowly(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
+    {
+        using var scope = new Scope(Gate, Gate.EnterSlowly());
+        bool found = Inner.TryGet(key, out value);
+        Lend(scope, ref value);
+        return found;
+    }
+
+    /// <summary>Notes that the caller is about to get a span of the inner reader's memory.</summary>
+    internal void NoteLoan() => hasLent = true;
+
     /// <summary>Makes a span of the inner reader's memory fit to return to the caller.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal void Lend(Scope scope, ref ReadOnlySpan<byte> span)
     {
-        hasLent = true;
+        NoteLoan();
         if (scope.IsShared)
         {
             span = CopyOf(span);
@@ -174,7 +203,7 @@ public sealed class GuardedReader : IIndexReader
     internal void Remove(GuardedCursor cursor) => liveCursors.RemoveAt(liveCursors.LastIndexOf(cursor));
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private static byte[] CopyOf(ReadOnlySpan<byte> span) => span.ToArray();
+    private static ReadOnlySpan<byte> CopyOf(ReadOnlySpan<byte> span) => span.ToArray();
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private ReadOnlySpan<byte> PrepareWrite(
@@ -198,15 +227,26 @@ public sealed class GuardedReader : IIndexReader
     /// <summary>One thread's turn. Disposing ends it.</summary>
     public readonly ref struct Scope
     {
-        private readonly ThreadGate gate;
-        private readonly ThreadGate.Owner? owner;
+        // Null for a leaf call by the owner.
+        private readonly ThreadGate? gate;
+        private readonly GateOwner? owner;
 
-        internal Scope(ThreadGate gate, ThreadGate.Owner? owner) => (this.gate, this.owner) = (gate, owner);
+        internal Scope(ThreadGate? gate, GateOwner? owner) => (this.gate, this.owner) = (gate, owner);
 
         internal bool IsShared => owner is null;
 
         /// <summary>Ends the turn.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Dispose() => gate.Exit(owner);
+        public void Dispose()
+        {
+            if (gate is null)
+            {
+                owner?.ExitLeaf();
+            }
+            else
+            {
+                gate.Exit(owner);
+            }
+        }
     }
 }

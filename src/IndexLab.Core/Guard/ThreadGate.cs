@@ -13,41 +13,28 @@ internal sealed class ThreadGate(Action? onShared)
 {
     private const int FirstCallsToOwn = 1024;
 
-    // Small enough that two live threads cannot both be inside it, even where a dead owner's stack used to be.
-    private const nuint StackWindow = 16 << 10;
-
-    private static readonly Owner Nobody = new(null, nuint.MaxValue, 0);
-
     private readonly Lock shared = new();
-    private volatile Owner owner = Nobody;
-    private Owner formerOwner = Nobody;
+    private volatile GateOwner owner = GateOwner.Nobody;
+    private GateOwner formerOwner = GateOwner.Nobody;
     private Thread? lastThread;
     private long callsInARow;
     private long callsToOwn;
     private bool closed;
 
-    /// <summary>Enters for a call that enters no further. It may itself lie inside <see cref="Enter"/>.</summary>
-    /// <remarks>It knows the owner by the address of its stack, which is quicker than asking for the thread.</remarks>
-    /// <returns>What to pass to <see cref="Exit"/>: null if the gate is shared.</returns>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Owner? EnterLeaf()
-    {
-        Owner known = owner;
-        nuint here = StackAddress();
-        return here >= known.StackLow && here <= known.StackHigh && TryEnterAs(known) ? known : EnterFrom(here);
-    }
+    /// <summary>The owner, or one that nobody can enter as. Short calls try <see cref="GateOwner.TryEnterLeaf"/>.</summary>
+    public GateOwner Current => owner;
 
     /// <returns>What to pass to <see cref="Exit"/>: null if the gate is shared.</returns>
     /// <exception cref="ObjectDisposedException">The gate is closed.</exception>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Owner? Enter()
+    public GateOwner? Enter()
     {
-        Owner known = owner;
-        return known.Thread == Thread.CurrentThread && TryEnterAs(known) ? known : EnterFrom(StackAddress());
+        GateOwner known = owner;
+        return known.Thread == Thread.CurrentThread && known.TryEnter() ? known : EnterSlowly();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Exit(Owner? entered)
+    public void Exit(GateOwner? entered)
     {
         if (entered is null)
         {
@@ -55,12 +42,12 @@ internal sealed class ThreadGate(Action? onShared)
         }
         else
         {
-            entered.Calls--;
+            entered.Exit();
         }
     }
 
     /// <summary>Enters, unless the gate is closed.</summary>
-    public bool TryEnter(out Owner? entered)
+    public bool TryEnter(out GateOwner? entered)
     {
         try
         {
@@ -80,49 +67,30 @@ internal sealed class ThreadGate(Action? onShared)
     public void Close()
     {
         Volatile.Write(ref closed, true);
-        owner.Forget();
+        owner.Revoke();
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static nuint StackAddress()
-    {
-        Unsafe.SkipInit(out byte local);
-        return (nuint)Unsafe.ByteOffset(ref Unsafe.NullRef<byte>(), ref local);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool TryEnterAs(Owner known)
-    {
-        known.Calls++;
-        if (owner == known)
-        {
-            return true;
-        }
-
-        known.Calls--;
-        return false;
-    }
-
+    /// <summary>Like <see cref="Enter"/>. It also lets the owner's next leaf call from nearby take the quick way.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private Owner? EnterFrom(nuint here)
+    public GateOwner? EnterSlowly()
     {
         Thread thread = Thread.CurrentThread;
-        Owner known = owner;
-        if (known.Thread == thread && TryEnterAs(known))
+        GateOwner known = owner;
+        if (known.Thread == thread && known.TryEnter())
         {
-            known.Cover(here);
+            known.CoverThisFrame();
             return known;
         }
 
         // The thread that ends an ownership holds the lock while it waits for the owner's outer call.
+        ThrowIfClosed();
         known = Volatile.Read(ref formerOwner);
-        if (known.Thread == thread && known.Calls > 0)
+        if (known.Thread == thread && known.IsInside)
         {
-            known.Calls++;
+            known.EnterAgain();
             return known;
         }
 
-        ThrowIfClosed();
         bool nested = shared.IsHeldByCurrentThread;
         shared.Enter();
         try
@@ -145,7 +113,10 @@ internal sealed class ThreadGate(Action? onShared)
 
         // Doubling keeps the cost of ending ownerships small beside the calls between them.
         callsToOwn = Math.Max(FirstCallsToOwn, 2 * callsToOwn);
-        owner = known = new Owner(thread, here, here) { Calls = 1 };
+        known = new GateOwner(thread);
+        known.EnterAgain();
+        known.CoverThisFrame();
+        owner = known;
         shared.Exit();
         return known;
     }
@@ -160,16 +131,17 @@ internal sealed class ThreadGate(Action? onShared)
 
     private void EndOwnership()
     {
-        Owner known = owner;
-        if (known == Nobody)
+        GateOwner known = owner;
+        if (known == GateOwner.Nobody)
         {
             return;
         }
 
         Volatile.Write(ref formerOwner, known);
-        owner = Nobody;
+        owner = GateOwner.Nobody;
+        known.Revoke();
         Interlocked.MemoryBarrierProcessWide();
-        for (SpinWait wait = default; known.Calls > 0;)
+        for (SpinWait wait = default; known.IsInside;)
         {
             wait.SpinOnce();
         }
@@ -182,25 +154,4 @@ internal sealed class ThreadGate(Action? onShared)
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void ExitShared() => shared.Exit();
-
-    /// <summary>One thread's spell of owning the gate. Only that thread changes it.</summary>
-    internal sealed class Owner(Thread? thread, nuint stackLow, nuint stackHigh)
-    {
-        public volatile int Calls;
-
-        public Thread? Thread { get; private set; } = thread;
-
-        /// <summary>Every address from here to <see cref="StackHigh"/> is on the thread's stack.</summary>
-        public nuint StackLow { get; private set; } = stackLow;
-
-        public nuint StackHigh { get; private set; } = stackHigh;
-
-        public void Cover(nuint address)
-        {
-            StackLow = Math.Clamp(StackLow, address - StackWindow, address);
-            StackHigh = Math.Clamp(StackHigh, address, StackLow + StackWindow);
-        }
-
-        public void Forget() => (Thread, StackLow, StackHigh) = (null, nuint.MaxValue, 0);
-    }
 }

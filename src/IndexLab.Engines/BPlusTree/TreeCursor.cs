@@ -5,7 +5,7 @@ namespace IndexLab.Engines.BPlusTree;
 
 /// <summary>Walks a B+tree in key order, with a position in one node of each level.</summary>
 /// <remarks>Leaves have no sibling links, which would make a split write a third leaf.</remarks>
-internal sealed class TreeCursor(BlockView view) : ICursor
+internal sealed class TreeCursor(BlockView view) : IDirectCursor
 {
     private readonly TreeState state = new(view);
     private readonly SortedBlockCursor leaf = new();
@@ -18,6 +18,7 @@ internal sealed class TreeCursor(BlockView view) : ICursor
 
     public ReadOnlySpan<byte> Value
     {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get
         {
             view.Lent = path[0].Number;
@@ -31,6 +32,7 @@ internal sealed class TreeCursor(BlockView view) : ICursor
 
     public bool MoveLast() => Start() && DescendEdge(Top, state.Root, forward: false);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool MoveNext() => onPair && (CurrentLeaf().MoveNext() || StepToSibling(forward: true));
 
     public bool MovePrevious() => onPair && (CurrentLeaf().MovePrevious() || StepToSibling(forward: false));
@@ -52,6 +54,8 @@ internal sealed class TreeCursor(BlockView view) : ICursor
 
         return onPair = Enter(0, number).Seek(key) || StepToSibling(forward: true);
     }
+
+    public ICursor GuardedBy(GuardedReader reader) => new GuardedCursor<Calls>(reader, this);
 
     public void Dispose()
     {
@@ -128,5 +132,14 @@ internal sealed class TreeCursor(BlockView view) : ICursor
     {
         path[level].Position.Rebind(view.Read(path[level].Number));
         return path[level].Position;
+    }
+
+    private readonly struct Calls : ICursorCalls
+    {
+        public static ReadOnlySpan<byte> Key(ICursor cursor) => ((TreeCursor)cursor).Key;
+
+        public static ReadOnlySpan<byte> Value(ICursor cursor) => ((TreeCursor)cursor).Value;
+
+        public static bool MoveNext(ICursor cursor) => ((TreeCursor)cursor).MoveNext();
     }
 }

@@ -7,7 +7,7 @@ internal sealed class TreeReader(BlockView view) : BlockReader(view)
 {
     private readonly TreeState state = new(view);
 
-    public override long KeyCount => state.Keys;
+    public override long? KeyCount => state.Keys;
 
     public override bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
     {
@@ -29,5 +29,5 @@ internal sealed class TreeReader(BlockView view) : BlockReader(view)
         return false;
     }
 
-    public override ICursor OpenCursor(Func<BlockReader> latest) => new TreeCursor(View);
+    public override ICursor OpenCursor() => new TreeCursor(View);
 }

@@ -6,7 +6,7 @@ namespace IndexLab.Engines.BTrie;
 
 /// <summary>Walks a B-trie in key order: at each node its own value first, then its ranges upward.</summary>
 /// <remarks>The path is a list, not the call stack, because a trie can be as deep as a key is long.</remarks>
-internal sealed class TrieCursor(BlockView view) : ICursor
+internal sealed class TrieCursor(BlockView view) : IDirectCursor
 {
     // A step's lead is a byte, or one of these places around the 256.
     private const int BeforeNode = -2;
@@ -25,6 +25,7 @@ internal sealed class TrieCursor(BlockView view) : ICursor
 
     public ReadOnlySpan<byte> Value
     {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get
         {
             view.Lent = bucketNumber;
@@ -36,6 +37,7 @@ internal sealed class TrieCursor(BlockView view) : ICursor
 
     public bool MoveLast() => Start(AfterNode) && Retreat();
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool MoveNext() => (InBucket() && entries.MoveNext()) || Advance();
 
     public bool MovePrevious() => (InBucket() && entries.MovePrevious()) || Retreat();
@@ -69,6 +71,8 @@ internal sealed class TrieCursor(BlockView view) : ICursor
             Descend(child, step, BeforeNode);
         }
     }
+
+    public ICursor GuardedBy(GuardedReader reader) => new GuardedCursor<Calls>(reader, this);
 
     public void Dispose()
     {
@@ -205,5 +209,14 @@ internal sealed class TrieCursor(BlockView view) : ICursor
     private record struct Step(TriePointer Node, int Depth)
     {
         public int Lead { get; set; }
+    }
+
+    private readonly struct Calls : ICursorCalls
+    {
+        public static ReadOnlySpan<byte> Key(ICursor cursor) => ((TrieCursor)cursor).Key;
+
+        public static ReadOnlySpan<byte> Value(ICursor cursor) => ((TrieCursor)cursor).Value;
+
+        public static bool MoveNext(ICursor cursor) => ((TrieCursor)cursor).MoveNext();
     }
 }

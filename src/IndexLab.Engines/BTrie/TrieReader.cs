@@ -7,7 +7,7 @@ internal sealed class TrieReader(BlockView view) : BlockReader(view)
 {
     private readonly TrieState state = new(view);
 
-    public override long KeyCount => state.Keys;
+    public override long? KeyCount => state.Keys;
 
     public override bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
     {
@@ -33,5 +33,5 @@ internal sealed class TrieReader(BlockView view) : BlockReader(view)
         return false;
     }
 
-    public override ICursor OpenCursor(Func<BlockReader> latest) => new TrieCursor(View);
+    public override ICursor OpenCursor() => new TrieCursor(View);
 }

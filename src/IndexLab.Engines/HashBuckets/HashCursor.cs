@@ -5,7 +5,7 @@ namespace IndexLab.Engines.HashBuckets;
 
 /// <summary>Walks the buckets in directory order, and the pairs of each as they lie.</summary>
 /// <remarks>Once a write has interrupted it, a <see cref="ResumedScan"/> takes over.</remarks>
-internal sealed class HashCursor(BlockView view, Func<BlockReader> latest) : ISuspendableCursor
+internal sealed class HashCursor(BlockView view, Func<BlockReader> latest) : ISuspendableCursor, IDirectCursor
 {
     // One item for each directory entry so far, as a resumed scan wants them.
     private readonly List<byte> passed = [];
@@ -21,9 +21,17 @@ internal sealed class HashCursor(BlockView view, Func<BlockReader> latest) : ISu
     private int pairEnd;
     private int blockEnd;
 
-    public ReadOnlySpan<byte> Key => resumed is null ? Pair.Key : resumed.Key;
+    public ReadOnlySpan<byte> Key
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => resumed is null ? Pair.Key : resumed.Key;
+    }
 
-    public ReadOnlySpan<byte> Value => resumed is null ? Pair.Value.Resolve(view, ref largeValue) : resumed.Value;
+    public ReadOnlySpan<byte> Value
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => resumed is null ? Pair.Value.Resolve(view, ref largeValue) : resumed.Value;
+    }
 
     private HashPair Pair
     {
@@ -49,6 +57,7 @@ internal sealed class HashCursor(BlockView view, Func<BlockReader> latest) : ISu
         return MoveNext();
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool MoveNext()
     {
         while (pairEnd == blockEnd)
@@ -87,6 +96,8 @@ internal sealed class HashCursor(BlockView view, Func<BlockReader> latest) : ISu
         (pairEnd, largeValue) = (blockEnd, []);
     }
 
+    public ICursor GuardedBy(GuardedReader reader) => new GuardedCursor<Calls>(reader, this);
+
     public void Dispose()
     {
     }
@@ -111,5 +122,14 @@ internal sealed class HashCursor(BlockView view, Func<BlockReader> latest) : ISu
         (block, epoch, next) = (bucket.Bytes, view.Epoch, bucket.Next);
         (pairEnd, blockEnd) = (bucket.FirstPair, bucket.Used);
         return true;
+    }
+
+    private readonly struct Calls : ICursorCalls
+    {
+        public static ReadOnlySpan<byte> Key(ICursor cursor) => ((HashCursor)cursor).Key;
+
+        public static ReadOnlySpan<byte> Value(ICursor cursor) => ((HashCursor)cursor).Value;
+
+        public static bool MoveNext(ICursor cursor) => ((HashCursor)cursor).MoveNext();
     }
 }

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using IndexLab.Storage;
 
 namespace IndexLab.Engines.HashBuckets;
@@ -8,21 +7,9 @@ internal sealed class HashReader(BlockView view) : BlockReader(view)
 {
     private readonly BucketDirectory directory = new(view);
 
-    public override long KeyCount => new HashState(View).Keys;
+    public override long? KeyCount => new HashState(View).Keys;
 
     public override bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
-    {
-        bool found = Find(key, out HashPair pair);
-        value = found ? pair.Value.Resolve(View, ref LargeValue) : default;
-        return found;
-    }
-
-    public bool Contains(ReadOnlySpan<byte> key) => Find(key, out _);
-
-    public override ICursor OpenCursor(Func<BlockReader> latest) => new HashCursor(View, latest);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool Find(ReadOnlySpan<byte> key, out HashPair pair)
     {
         key = BeginLookUp(key);
         var hash = KeyHash.Of(key);
@@ -30,16 +17,19 @@ internal sealed class HashReader(BlockView view) : BlockReader(view)
         {
             var block = new HashBucket(View.Read(number));
             block.Prefetch(hash.Tag, directory.KeysPerEntry);
-            if (block.Find(key, hash.Tag, out pair) >= 0)
+            if (block.Find(key, hash.Tag, out HashPair pair) >= 0)
             {
                 View.Lent = number;
+                value = pair.Value.Resolve(View, ref LargeValue);
                 return true;
             }
 
             number = block.Next;
         }
 
-        pair = default;
+        value = default;
         return false;
     }
+
+    public override ICursor OpenCursor() => new HashCursor(View, FindLatest ?? (() => this));
 }

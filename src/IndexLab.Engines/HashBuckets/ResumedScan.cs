@@ -47,14 +47,14 @@ internal sealed class ResumedScan(Func<BlockReader> latest, Queue<byte[]> keys, 
 
     public bool MoveNext()
     {
-        var reader = (HashReader)latest();
+        BlockReader reader = latest();
         while (keys.Count > 0 || address < length)
         {
             if (!keys.TryDequeue(out byte[]? key))
             {
                 CollectEntry(reader.View, address++);
             }
-            else if (reader.Contains(key))
+            else if (reader.ContainsKey(key))
             {
                 Key = key;
                 return true;
