@@ -10,7 +10,7 @@ public interface IDiskIndex : IIndexReader
     /// <summary>The I/O done since the index was opened. Reading this does no I/O.</summary>
     IoCounters Counters => default;
 
-    /// <summary>What opening the index had to give up, and why; null after an ordinary open. It costs no I/O.</summary>
+    /// <summary>What opening or compacting the index had to give up, and why; usually null. It costs no I/O.</summary>
     string? RecoveryNote => null;
 
     /// <summary>Adds a key or replaces its value.</summary>

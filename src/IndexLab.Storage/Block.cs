@@ -1,4 +1,6 @@
 using System.Buffers.Binary;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace IndexLab.Storage;
 
@@ -33,12 +35,21 @@ internal static class Block
     /// <summary>Block numbers run from 1 to below this, which leaves an engine 9 bits of a 32-bit pointer.</summary>
     public const int NumberLimit = 1 << 23;
 
+    /// <summary>The most bytes that a block can use, its header included.</summary>
+    public static int CapacityUnder(EngineSettings settings) =>
+        Math.Min((int)settings.GetInteger(CommonParameters.BlockSize), ushort.MaxValue);
+
     public static int GetUsed(ReadOnlySpan<byte> block) => BinaryPrimitives.ReadUInt16LittleEndian(block);
 
     public static void SetUsed(Span<byte> block, int used) =>
         BinaryPrimitives.WriteUInt16LittleEndian(block, checked((ushort)used));
 
     public static BlockRole GetRole(ReadOnlySpan<byte> block) => (BlockRole)block[2];
+
+    /// <summary>The same for a buffer of the cache, without loading its length.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static BlockRole RoleOf(byte[] block) =>
+        (BlockRole)Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(block), 2);
 
     public static void SetRole(Span<byte> block, BlockRole role) => block[2] = (byte)role;
 

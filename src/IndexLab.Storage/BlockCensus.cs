@@ -5,6 +5,8 @@ internal sealed class BlockCensus(BlockStore store)
 {
     private readonly HashSet<int> reached = [];
 
+    private IEnumerable<int> Unclaimed => store.Numbers().Where(number => !reached.Contains(number));
+
     public void Claim(int number)
     {
         if (!store.Contains(number))
@@ -18,9 +20,30 @@ internal sealed class BlockCensus(BlockStore store)
         }
     }
 
+    /// <summary>If a damaged overflow chain was dropped, frees the blocks that nothing reaches any longer.</summary>
+    /// <param name="store">The store, between changes.</param>
+    /// <param name="claimAll">The engine's structural check.</param>
+    public static void FreeOrphans(BlockStore store, Action<BlockCensus> claimAll)
+    {
+        store.RequireWritable();
+        store.MayHaveOrphans = false;
+        var census = new BlockCensus(store);
+        try
+        {
+            claimAll(census);
+        }
+        catch (IndexCorruptException)
+        {
+            // Other damage may hide blocks that are still wanted. They wait for its repair, or for a compaction.
+            return;
+        }
+
+        Array.ForEach([.. census.Unclaimed], store.Free);
+    }
+
     public void RequireAllClaimed()
     {
-        if (store.Numbers().FirstOrDefault(number => !reached.Contains(number)) is > 0 and int lost)
+        if (Unclaimed.FirstOrDefault() is > 0 and int lost)
         {
             throw store.View.Damaged(lost, "is in use, but nothing reaches it");
         }

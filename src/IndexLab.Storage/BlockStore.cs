@@ -16,19 +16,25 @@ internal sealed class BlockStore : IDisposable
     private bool changing;
     private bool disposed;
 
-    private BlockStore(
-        StoreFile file, StoreFormat format, EngineSettings settings, bool writable, IReadOnlyList<string> warnings)
+    private BlockStore(StoreFile file, StoreFormat format, EngineSettings asked, bool writable)
     {
         this.file = file;
-        (Format, Settings, Warnings) = (format, settings, warnings);
-        Capacity = Math.Min((int)settings.GetInteger(CommonParameters.BlockSize), ushort.MaxValue);
+        List<string> warnings = [];
+        (Format, Settings, Warnings) = (format, FileHeader.Apply(file, format, asked, warnings), warnings);
+        Capacity = Block.CapacityUnder(Settings);
+        BlockRules rules = format.Rules!(Settings);
         found = Recovery.Run(file, writable);
         table = found.Table;
-        cache = new BlockCache(file, table, settings);
-        committer = writable ? new Committer(file, found, cache, format, settings) : null;
-        spill = Spill;
+        cache = new BlockCache(new BlockLoader(file, rules, Settings), table, Settings);
         View = cache.Writer;
         View.Attend = Attend;
+        if (!rules.AllowsState(View))
+        {
+            throw new IndexCorruptException($"'{file.Path}': the root block describes an impossible index.");
+        }
+
+        committer = writable ? new Committer(file, found, cache, format, Settings) : null;
+        spill = Spill;
     }
 
     /// <summary>The writer's view, which shows its uncommitted changes.</summary>
@@ -47,6 +53,9 @@ internal sealed class BlockStore : IDisposable
     public int Capacity { get; }
 
     public int BlocksInUse => table.InUse;
+
+    /// <summary>Set when a damaged overflow chain was dropped, whose later blocks only a census can find.</summary>
+    public bool MayHaveOrphans { get; set; }
 
     public long CacheBytes => cache.ChargedBytes;
 
@@ -110,6 +119,24 @@ internal sealed class BlockStore : IDisposable
         return cache.MakeDirty(number);
     }
 
+    /// <summary>Like <see cref="Edit"/>, where a pointer promises a bucket or a leaf.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public byte[] EditLeaf(int number) => View.RequireLeaf(number, Edit(number));
+
+    /// <summary>Like <see cref="Edit"/>, where a pointer promises an index block.</summary>
+    public byte[] EditIndex(int number) => View.RequireIndex(number, Edit(number));
+
+    /// <summary>A block that is checked as fully as one that is edited, so that its entries can be moved.</summary>
+    public byte[] ReadChecked(int number)
+    {
+        byte[] block = View.Read(number);
+        cache.RequireSound(number, block);
+        return block;
+    }
+
+    /// <summary>Like <see cref="ReadChecked"/>, where a pointer promises a bucket or a leaf.</summary>
+    public byte[] ReadCheckedLeaf(int number) => View.RequireLeaf(number, ReadChecked(number));
+
     /// <summary>A new block to change, all zero past its header.</summary>
     public byte[] Allocate(BlockRole role, out int number) => cache.AddEmpty(number = table.Allocate(), role);
 
@@ -124,6 +151,11 @@ internal sealed class BlockStore : IDisposable
 
     public void Free(int number)
     {
+        if (!Contains(number))
+        {
+            throw View.Damaged(number, "is reached twice");
+        }
+
         // In this order, so that a snapshot cannot bring the block back into the writer's cache.
         Committer.Free(number);
         cache.Forget(number);
@@ -186,14 +218,16 @@ internal sealed class BlockStore : IDisposable
         CloseFileIfUnused();
     }
 
-    /// <summary>Reads every block from the file, whether cached or not, and verifies the accounts of free space.</summary>
+    /// <summary>Checks every block as the file has it, cached or not, and the accounts of free space.</summary>
     public void Check()
     {
         View.BeginRead();
         byte[] buffer = new byte[cache.BufferSize];
         foreach (int number in Numbers().Where(number => table[number].Exists))
         {
-            file.ReadStored(number, table[number], buffer);
+            cache.Loader.Read(number, table[number], _ => buffer);
+            cache.Loader.CheckForReading(number, buffer);
+            cache.Loader.CheckForChanging(number, buffer);
         }
 
         committer?.CheckSpace();
@@ -213,7 +247,7 @@ internal sealed class BlockStore : IDisposable
             next = Open(opener.Wrap(draft, isNew: true), writable: true, Format, Settings);
             fill(next);
             next.Commit(mayLog: false);
-            next.Committer.Shrink(slack: 0);
+            next.Committer.Finish();
         }
         catch
         {
@@ -234,14 +268,17 @@ internal sealed class BlockStore : IDisposable
 
         try
         {
+            if (committer is { InPlace: true, HasSpilled: true } && unusableBecause is null && !changing)
+            {
+                // Part of the transaction has overwritten the last commit, so only the rest of it makes the file
+                // whole. If that fails, the caller has to know.
+                Commit();
+            }
+
             if (committer is not null && unusableBecause is null)
             {
-                Settle(committer);
+                Tidy(committer);
             }
-        }
-        catch (Exception error) when (error is IOException or IndexLabException)
-        {
-            // Every commit is already safe. What is left undone here, the next open does.
         }
         finally
         {
@@ -255,20 +292,7 @@ internal sealed class BlockStore : IDisposable
     {
         try
         {
-            List<string> warnings = [];
-            Dictionary<string, string> kept = FileHeader.Read(file.Main, file.Path, format);
-            foreach (Parameter parameter in format.PerFile)
-            {
-                string value = kept.GetValueOrDefault(parameter.Name, parameter.Default);
-                if (settings.IsGiven(parameter) && settings.GetText(parameter) != value)
-                {
-                    warnings.Add($"{parameter.Name} stays {parameter.Display(value)}: it is fixed when the file is made.");
-                }
-
-                settings = settings.With(parameter, value);
-            }
-
-            return new BlockStore(file, format, settings, writable, warnings);
+            return new BlockStore(file, format, settings, writable);
         }
         catch
         {
@@ -277,25 +301,26 @@ internal sealed class BlockStore : IDisposable
         }
     }
 
-    private void Settle(Committer writer)
+    private void Tidy(Committer writer)
     {
-        if (!writer.InPlace)
+        try
         {
-            Rollback();
-            writer.EndLog();
-        }
-        else if (writer.HasSpilled)
-        {
-            // Part of the transaction has overwritten the last commit, so only the rest of it makes the file whole.
-            Commit();
-        }
-        else if (table.Touched.Count > 0)
-        {
-            // Space freed by the abandoned transaction is still in use in the file.
-            return;
-        }
+            if (!writer.InPlace)
+            {
+                Rollback();
+                writer.EndLog();
+            }
 
-        writer.Shrink(slack: 0);
+            // In place, space that an abandoned transaction freed is still in use in the file.
+            if (table.Touched.Count == 0)
+            {
+                writer.Finish();
+            }
+        }
+        catch (Exception error) when (error is IOException or IndexLabException)
+        {
+            // Every commit is already safe. What is left undone here, the next open does.
+        }
     }
 
     private void Commit(bool mayLog)
@@ -361,7 +386,7 @@ internal sealed class BlockStore : IDisposable
     {
         lock (table.Gate)
         {
-            if (disposed && cache.OldestSnapshot is null)
+            if (disposed && !cache.HasSnapshots)
             {
                 file.Dispose();
             }

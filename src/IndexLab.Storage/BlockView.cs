@@ -1,10 +1,13 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 
 namespace IndexLab.Storage;
 
 /// <summary>The blocks of one version: the writer's own, or a snapshot's. One thread uses a view at a time.</summary>
-internal sealed class BlockView(BlockCache cache, byte[] state, BlockPlace[]? snapshotPlaces, long generation)
+internal sealed class BlockView(BlockCache cache, byte[] state, TableVersion? version)
 {
+    private byte[]? scratch;
+
     /// <summary>The engine's 128 bytes of the root record, all zero in a new store. Only the writer changes them.</summary>
     public byte[] State { get; } = state;
 
@@ -17,17 +20,19 @@ internal sealed class BlockView(BlockCache cache, byte[] state, BlockPlace[]? sn
     /// <summary>The block behind the span that a reader or a cursor returned last.</summary>
     public int Lent { get; set; }
 
-    public string Path => cache.File.Path;
+    public string Path => cache.Loader.Path;
+
+    /// <summary>More than the blocks in this version.</summary>
+    public int BlockCount => Version?.Count ?? cache.TableCount;
 
     /// <summary>Null in the writer's view, which follows the table.</summary>
-    internal BlockPlace[]? SnapshotPlaces { get; } = snapshotPlaces;
+    internal TableVersion? Version { get; } = version;
 
-    internal long Generation { get; } = generation;
+    /// <summary>The writer's resident blocks by number, so that a hit needs no hash and no lock.</summary>
+    internal byte[]?[] Resident { get; set; } = [];
 
-    internal bool ReadsLog { get; } = snapshotPlaces?.Any(place => place.IsInLog) ?? false;
-
-    /// <summary>Resident blocks by number, so that a hit needs no hash and no lock.</summary>
-    internal byte[]?[] Resident { get; set; } = new byte[]?[snapshotPlaces?.Length ?? 0];
+    /// <summary>Whether a large value has taken the cache over its budget since it was last trimmed.</summary>
+    internal bool HasOverdrawn { get; set; }
 
     internal long Hits { get; private set; }
 
@@ -57,19 +62,52 @@ internal sealed class BlockView(BlockCache cache, byte[] state, BlockPlace[]? sn
             return block;
         }
 
-        return cache.Load(this, number);
+        return ReadSharedOrLoad(number);
     }
 
-    /// <summary>Like <see cref="Read"/>, but a miss goes to <paramref name="scratch"/> and displaces nothing.</summary>
-    public byte[] ReadOnce(int number, ref byte[]? scratch) =>
-        (uint)number < (uint)Resident.Length && Resident[number] is byte[] block
-            ? block
-            : cache.LoadUncached(this, number, scratch ??= new byte[cache.BufferSize]);
+    /// <summary>Like <see cref="Read"/>, where a pointer promises a bucket or a leaf.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public byte[] ReadLeaf(int number) => RequireLeaf(number, Read(number));
+
+    /// <summary>Like <see cref="Read"/>, where a pointer promises an index block.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public byte[] ReadIndex(int number) => RequireIndex(number, Read(number));
+
+    /// <summary>Like <see cref="Read"/>, but a miss displaces nothing, and lasts until the next one.</summary>
+    public byte[] ReadOnce(int number) =>
+        ((uint)number < (uint)Resident.Length ? Resident[number] : FindShared(number))
+            ?? cache.LoadUncached(this, number, scratch ??= new byte[cache.BufferSize]);
 
     /// <summary>Makes sure that the present buffer of <see cref="Lent"/> is never edited or reused.</summary>
     public void DisownLent() => cache.Disown(this, Lent);
 
-    public IndexCorruptException Damaged(int number, string fault) => new($"'{Path}': block {number} {fault}.");
+    public IndexCorruptException Damaged(int number, string fault) => cache.Loader.Damaged(number, fault);
+
+    /// <summary>For a hot path, which a <c>throw</c> of its own would make longer.</summary>
+    [DoesNotReturn]
+    public void ThrowDamaged(int number, string fault) => throw Damaged(number, fault);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal byte[] RequireLeaf(int number, byte[] block)
+    {
+        if (Block.RoleOf(block) != BlockRole.Leaf)
+        {
+            ThrowWrongKind(number);
+        }
+
+        return block;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    internal byte[] RequireIndex(int number, byte[] block)
+    {
+        if (Block.RoleOf(block) is not (BlockRole.Index or BlockRole.SmallIndex))
+        {
+            ThrowWrongKind(number);
+        }
+
+        return block;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal void CountHit(int number)
@@ -82,5 +120,31 @@ internal sealed class BlockView(BlockCache cache, byte[] state, BlockPlace[]? sn
         {
             recent = true;
         }
+    }
+
+    private void ThrowWrongKind(int number) => throw Damaged(number, "is not of the kind that its pointer says");
+
+    private byte[] ReadSharedOrLoad(int number)
+    {
+        if (FindShared(number) is not byte[] block)
+        {
+            return cache.Load(this, number);
+        }
+
+        CountHit(number);
+        return block;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private byte[]? FindShared(int number)
+    {
+        if (Version is null)
+        {
+            return null;
+        }
+
+        // In this order: a commit records what it replaces before any later buffer can be shared.
+        byte[]? newest = cache.Shared[number];
+        return Version.Replaced(number) is ReplacedBlock replaced ? replaced.Buffer : newest;
     }
 }

@@ -8,7 +8,8 @@ namespace IndexLab.Storage;
 /// reference, in the leaf:  | first block:4 | value length:4 |
 /// each block:              | store header:3 | next block:4 | bytes… |
 /// </code>
-/// Nothing here evicts, so the caller's blocks stay valid. A long chain passes the cache by.
+/// Nothing here evicts, so the caller's blocks stay valid. A long chain passes the cache by, and so does every
+/// chain after one that took the cache over its budget.
 /// </remarks>
 internal static class OverflowChain
 {
@@ -50,24 +51,37 @@ internal static class OverflowChain
     public static ReadOnlySpan<byte> Read(BlockView view, scoped ReadOnlySpan<byte> reference, scoped ref byte[] buffer)
     {
         int length = LengthOf(reference);
+        var links = new Links(view, reference);
+
+        // The first link vouches for the length, before that much memory is taken.
+        links.MoveNext();
         if (buffer.Length < length || buffer.Length > Math.Max(4L * length, 1 << 20))
         {
             buffer = GC.AllocateUninitializedArray<byte>(Math.Max(length, Math.Min(2 * buffer.Length, LongestCached)));
         }
 
-        for (var links = new Links(view, reference); links.MoveNext();)
+        do
         {
             links.Bytes.CopyTo(buffer.AsSpan(links.Start));
         }
+        while (links.MoveNext());
 
         return buffer.AsSpan(0, length);
     }
 
+    /// <summary>Frees a chain. A damaged one is left to the census, so that its key can still be deleted.</summary>
     public static void Free(BlockStore store, ReadOnlySpan<byte> reference)
     {
-        for (var links = new Links(store.View, reference); links.MoveNext();)
+        try
         {
-            store.Free(links.Number);
+            for (var links = new Links(store.View, reference); links.MoveNext();)
+            {
+                store.Free(links.Number);
+            }
+        }
+        catch (IndexCorruptException)
+        {
+            store.MayHaveOrphans = true;
         }
     }
 
@@ -84,7 +98,7 @@ internal static class OverflowChain
     {
         private readonly int length = LengthOf(reference);
         private int next = BinaryPrimitives.ReadInt32LittleEndian(reference);
-        private byte[]? scratch;
+        private readonly bool cached = LengthOf(reference) <= LongestCached && !view.HasOverdrawn;
 
         public int Number { get; private set; }
 
@@ -95,20 +109,24 @@ internal static class OverflowChain
         public bool MoveNext()
         {
             Start += Bytes.Length;
-            if (next == 0)
+            if (next == 0 && Number != 0)
             {
+                view.HasOverdrawn = view.NeedsAttention;
                 return Start == length ? false : throw view.Damaged(Number, "ends its overflow chain too soon");
             }
 
             Number = next;
-            byte[] block = length > LongestCached ? view.ReadOnce(Number, ref scratch) : view.Read(Number);
-            int used = Block.GetUsed(block);
-            if (Block.GetRole(block) != BlockRole.Overflow || used <= DataOffset || used - DataOffset > length - Start)
+            byte[] block = cached ? view.Read(Number) : view.ReadOnce(Number);
+            int share = Block.GetUsed(block) - DataOffset;
+
+            // Only the last link is short, so a chain of such links that needs more blocks than there are is a circle.
+            if (Block.GetRole(block) != BlockRole.Overflow || share <= 0 || share > length - Start
+                || length - Start > Math.Min(MaxLength, (long)share * view.BlockCount))
             {
                 throw view.Damaged(Number, "does not belong in its overflow chain");
             }
 
-            Bytes = block.AsSpan(DataOffset..used);
+            Bytes = block.AsSpan(DataOffset, share);
             next = BinaryPrimitives.ReadInt32LittleEndian(block.AsSpan(Block.HeaderSize));
             return true;
         }

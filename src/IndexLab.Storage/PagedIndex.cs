@@ -44,7 +44,7 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex
 
     public IoCounters Counters => Sum(beforeCompaction, Store.Counters);
 
-    public string? RecoveryNote { get; }
+    public string? RecoveryNote { get; private set; }
 
     public long? KeyCount => guard.KeyCount;
 
@@ -123,6 +123,11 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex
     {
         using GuardedReader.Scope scope = guard.EnterWrite();
         ApplyPuts();
+        if (Store.MayHaveOrphans)
+        {
+            BlockCensus.FreeOrphans(Store, CheckStructure);
+        }
+
         Store.Commit();
     }
 
@@ -148,7 +153,7 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex
         using GuardedReader.Scope scope = guard.EnterWrite();
         ApplyPuts();
         BlockStore old = Store;
-        BlockStore rewritten = old.Rewrite(next => CopyTo(CreateOver(next)));
+        BlockStore rewritten = Rewrite();
         lock (storeGate)
         {
             Store = rewritten;
@@ -279,9 +284,43 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex
         }
     }
 
-    private void CopyTo(PagedIndex<TWriter> target)
+    private BlockStore Rewrite()
     {
         using ICursor pairs = guard.Inner.OpenCursor();
+        try
+        {
+            return Store.Rewrite(next => CopyChecked(pairs, next));
+        }
+        catch (IndexCorruptException)
+        {
+            // Salvaging reads each large value once more, so a sound index is spared it.
+            using var salvage = new SalvageCursor(pairs);
+            BlockStore rewritten = Store.Rewrite(next => CopyChecked(salvage, next));
+            if (salvage.DescribeLoss(Store.View.Path) is string loss)
+            {
+                RecoveryNote = RecoveryNote is null ? loss : $"{RecoveryNote} {loss}";
+            }
+
+            return rewritten;
+        }
+    }
+
+    private void CopyChecked(ICursor pairs, BlockStore next)
+    {
+        try
+        {
+            Copy(pairs, CreateOver(next));
+        }
+        catch (IndexLabException refusal) when (refusal is not IndexCorruptException)
+        {
+            // A key that is too long or out of order comes from a damaged block, which the check names.
+            CheckStructure(new BlockCensus(Store));
+            throw;
+        }
+    }
+
+    private static void Copy(ICursor pairs, PagedIndex<TWriter> target)
+    {
         if (target is IBulkLoadable loadable)
         {
             loadable.BulkLoad(pairs);
@@ -307,11 +346,10 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex
 
     private (long Padding, long IndexBytes) SurveyBlocks()
     {
-        byte[]? scratch = null;
         (long padding, long indexBytes) = (0, 0);
         foreach (int number in Store.Numbers())
         {
-            byte[] block = Store.View.ReadOnce(number, ref scratch);
+            byte[] block = Store.View.ReadOnce(number);
             long length = Math.Max(Store.StoredLength(number), Block.GetUsed(block));
             padding += length - Block.GetUsed(block);
             indexBytes += Block.IsIndex(block) ? length : 0;

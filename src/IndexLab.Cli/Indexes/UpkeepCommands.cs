@@ -46,7 +46,12 @@ internal static class UpkeepCommands
         long before = file.Bytes;
         using (IDiskIndex index = file.Open(OpenMode.Write))
         {
+            int alreadyShown = index.RecoveryNote?.Length ?? 0;
             index.Compact();
+            if (index.RecoveryNote is string note && note.Length > alreadyShown)
+            {
+                Terminal.Warn([note[alreadyShown..].TrimStart()]);
+            }
         }
 
         Console.Out.WriteLine($"{before} bytes before, {file.Bytes} after");

@@ -187,9 +187,17 @@ internal abstract class GuardedCursor
 
         ICursor cursor = Restart();
         bool atOrAfter = cursor.Seek(parkedKey);
-        return Arrive(forward
+        bool found = forward
             ? atOrAfter && (!cursor.Key.SequenceEqual(parkedKey) || cursor.MoveNext())
-            : atOrAfter ? cursor.MovePrevious() : cursor.MoveLast());
+            : atOrAfter ? cursor.MovePrevious() : cursor.MoveLast();
+
+        // Otherwise a scan that writes at each step would go round for ever.
+        if (found && Math.Sign(cursor.Key.SequenceCompareTo(parkedKey)) != (forward ? 1 : -1))
+        {
+            throw new IndexCorruptException("The index has keys out of order. A check of the index names the block.");
+        }
+
+        return Arrive(found);
     }
 
     private byte[] ParkedKey()

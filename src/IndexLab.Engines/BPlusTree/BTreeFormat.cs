@@ -24,7 +24,11 @@ internal static class BTreeFormat
         Parameter.Switch("merge", "Merge a node under a third full with a sibling, or refill it from one", true);
 
     public static StoreFormat Store { get; } =
-        new("btree", 1, [SplitFactor, Separators, AppendSplit, Rotation, Merge, .. Packing.Parameters])
+        new(
+            "btree",
+            1,
+            [SplitFactor, Separators, AppendSplit, Rotation, Merge, .. Packing.Parameters],
+            settings => new TreeRules(settings))
         {
             SealLeaf = SortedBlockSplice.Seal,
             SealIndex = SortedBlockSplice.Seal,

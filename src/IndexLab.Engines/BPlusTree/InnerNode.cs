@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
+using IndexLab.Storage;
 
 namespace IndexLab.Engines.BPlusTree;
 
@@ -10,6 +11,11 @@ namespace IndexLab.Engines.BPlusTree;
 /// </remarks>
 internal static class InnerNode
 {
+    /// <summary>The node that belongs at a level: a leaf at level 0, and an inner node above.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static SortedBlock ReadNode(this BlockView view, int level, int number) =>
+        new(level == 0 ? view.ReadLeaf(number) : view.ReadIndex(number));
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int ChildFor(this SortedBlock node, ReadOnlySpan<byte> key) =>
         node.TryFindFloor(key, out StoredValue child) ? child.AsChild() : FirstChild(node);

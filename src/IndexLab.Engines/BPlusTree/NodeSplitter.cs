@@ -105,7 +105,7 @@ internal sealed class NodeSplitter(BlockStore store)
     private void WriteNode(int start, int end, int number)
     {
         byte[] block = number != 0
-            ? store.Edit(number)
+            ? isLeaf ? store.EditLeaf(number) : store.EditIndex(number)
             : store.Allocate(isLeaf ? BlockRole.Leaf : BlockRole.Index, out number);
         Packer.Write(new SortedBlock(block), Range(start, end));
         if (start > 0)

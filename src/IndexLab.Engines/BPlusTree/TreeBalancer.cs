@@ -95,7 +95,7 @@ internal sealed class TreeBalancer(BlockStore store, TreePath path)
             level++;
         }
 
-        while (state.Height > 1 && new SortedBlock(store.View.Read(state.Root)) is { Count: 1 } root)
+        while (state.Height > 1 && new SortedBlock(store.View.ReadIndex(state.Root)) is { Count: 1 } root)
         {
             int child = root.FirstChild();
             store.Free(state.Root);
@@ -120,7 +120,7 @@ internal sealed class TreeBalancer(BlockStore store, TreePath path)
                 AddLevel();
             }
 
-            var node = new SortedBlock(store.Edit(path[level]));
+            var node = new SortedBlock(store.EditIndex(path[level]));
             int added = 0;
             while (added < promoted.Count && TryAddChild(node, promoted.Key(added), promoted.Value(added)))
             {
@@ -179,7 +179,7 @@ internal sealed class TreeBalancer(BlockStore store, TreePath path)
         int own = path.FindFamily(level, key);
         for (int index = 0; index < path.Family.Count; index++)
         {
-            int free = index == own ? -1 : store.Capacity - Relative(index).Used;
+            int free = index == own ? -1 : store.Capacity - Relative(level, index).Used;
             if (free > room)
             {
                 (left, room) = (Math.Min(index, own), free);
@@ -192,15 +192,25 @@ internal sealed class TreeBalancer(BlockStore store, TreePath path)
     private void UnpackSiblings(int level, int left)
     {
         splitter.Start(level);
+        int second = Relative(level, left).Count;
         if (level == 0)
         {
-            SortedBlockEditor.Unpack(Relative(left), splitter.Entries);
-            SortedBlockEditor.Unpack(Relative(left + 1), splitter.Entries);
+            SortedBlockEditor.Unpack(Relative(level, left), splitter.Entries);
+            SortedBlockEditor.Unpack(Relative(level, left + 1), splitter.Entries);
         }
         else
         {
-            UnpackChildren(Relative(left), []);
-            UnpackChildren(Relative(left + 1), path.Family.Key(left + 1));
+            UnpackChildren(Relative(level, left), []);
+            UnpackChildren(Relative(level, left + 1), path.Family.Key(left + 1));
+        }
+
+        // Each is in order by itself, but nothing has yet shown that one ends before the other starts.
+        for (int index = Math.Max(second, 1); index < Math.Min(second + 2, splitter.Count); index++)
+        {
+            if (splitter.Entries.Key(index - 1).SequenceCompareTo(splitter.Entries.Key(index)) >= 0)
+            {
+                throw store.View.Damaged(path[level + 1], "has a child with a key outside its separators");
+            }
         }
     }
 
@@ -242,7 +252,7 @@ internal sealed class TreeBalancer(BlockStore store, TreePath path)
         if (path.FindFamily(level - 1, key) == 0)
         {
             // The second child becomes the first, and it is that one's separator which goes.
-            var parent = new SortedBlock(store.Edit(path[level]));
+            var parent = new SortedBlock(store.EditIndex(path[level]));
             parent.Locate(path.Family.Key(0), out KeyPosition first);
             editor.TryPut(parent, path.Family.Key(0), path.Family.Value(1), found: true, first);
         }
@@ -253,10 +263,18 @@ internal sealed class TreeBalancer(BlockStore store, TreePath path)
 
     private void RemoveSeparator(int level, ReadOnlySpan<byte> separator)
     {
-        var node = new SortedBlock(store.Edit(path[level]));
-        node.Locate(separator, out KeyPosition position);
+        var node = new SortedBlock(store.EditIndex(path[level]));
+        if (!node.Locate(separator, out KeyPosition position))
+        {
+            throw store.View.Damaged(path[level], "is reached twice");
+        }
+
         editor.Remove(node, position);
     }
 
-    private SortedBlock Relative(int index) => new(store.View.Read(path.Family.Value(index).AsChild()));
+    private SortedBlock Relative(int level, int index)
+    {
+        int number = path.Family.Value(index).AsChild();
+        return new SortedBlock(level == 0 ? store.ReadCheckedLeaf(number) : store.View.ReadIndex(number));
+    }
 }

@@ -12,6 +12,7 @@ internal sealed class TreeCursor(BlockView view) : IDirectCursor
     private (SortedBlockCursor Position, int Number)[] path = [];
     private byte[] largeValue = [];
     private int epoch;
+    private WalkGuard guard;
     private bool onPair;
 
     public ReadOnlySpan<byte> Key => leaf.Key;
@@ -77,6 +78,7 @@ internal sealed class TreeCursor(BlockView view) : IDirectCursor
     {
         view.BeginRead();
         onPair = false;
+        guard = default;
         if (path.Length != state.Height)
         {
             path = new (SortedBlockCursor, int)[state.Height];
@@ -110,6 +112,7 @@ internal sealed class TreeCursor(BlockView view) : IDirectCursor
     {
         for (; ; level--)
         {
+            guard.Count(view, number, forward);
             SortedBlockCursor node = Enter(level, number);
             bool moved = forward ? node.MoveFirst() : node.MoveLast();
             if (level == 0)
@@ -124,13 +127,13 @@ internal sealed class TreeCursor(BlockView view) : IDirectCursor
     private SortedBlockCursor Enter(int level, int number)
     {
         (path[level].Number, epoch) = (number, view.Epoch);
-        path[level].Position.Enter(new SortedBlock(view.Read(number)));
+        path[level].Position.Enter(view.ReadNode(level, number));
         return path[level].Position;
     }
 
     private SortedBlockCursor Resume(int level)
     {
-        path[level].Position.Rebind(view.Read(path[level].Number));
+        path[level].Position.Rebind(view.ReadNode(level, path[level].Number).Bytes);
         return path[level].Position;
     }
 

@@ -14,7 +14,7 @@ internal sealed class TreePath(BlockView view)
 
     public int this[int level] { get => nodes[level]; set => nodes[level] = value; }
 
-    public SortedBlock Read(int level) => new(view.Read(nodes[level]));
+    public SortedBlock Read(int level) => view.ReadNode(level, nodes[level]);
 
     /// <returns>The leaf for the key. The tree must have one.</returns>
     public int Descend(ReadOnlySpan<byte> key)
@@ -22,7 +22,7 @@ internal sealed class TreePath(BlockView view)
         int number = state.Root;
         for (int level = state.Height - 1; level > 0; level--)
         {
-            number = new SortedBlock(view.Read(nodes[level] = number)).ChildFor(key);
+            number = new SortedBlock(view.ReadIndex(nodes[level] = number)).ChildFor(key);
         }
 
         return nodes[0] = number;

@@ -15,10 +15,10 @@ internal sealed class TreeReader(BlockView view) : BlockReader(view)
         int number = state.Root;
         for (int level = state.Height - 1; level > 0; level--)
         {
-            number = new SortedBlock(View.Read(number)).ChildFor(key);
+            number = new SortedBlock(View.ReadIndex(number)).ChildFor(key);
         }
 
-        if (state.Height > 0 && new SortedBlock(View.Read(number)).TryFind(key, out StoredValue stored))
+        if (state.Height > 0 && new SortedBlock(View.ReadLeaf(number)).TryFind(key, out StoredValue stored))
         {
             View.Lent = number;
             value = stored.Resolve(View, ref LargeValue);

@@ -21,7 +21,7 @@ internal sealed class TreeSurvey(BlockStore store)
             else
             {
                 leaves++;
-                leafBytes += new SortedBlock(view.Read(visit.Number)).Used;
+                leafBytes += new SortedBlock(view.ReadLeaf(visit.Number)).Used;
             }
         }
 
@@ -36,14 +36,12 @@ internal sealed class TreeSurvey(BlockStore store)
 
     public void Check(BlockCensus census)
     {
-        var audit = new SortedBlockAudit(view, census);
+        var audit = new SortedBlockAudit(store, census);
         EntryList entries = audit.Entries;
         long keys = 0;
         foreach ((int number, int level, byte[] low, byte[]? high) in Walk())
         {
-            var node = new SortedBlock(view.Read(number));
-            BlockRole role = level == 0 ? BlockRole.Leaf : BlockRole.Index;
-            audit.Require(Block.GetRole(node.Bytes) == role, number, "is not of the kind that its level says");
+            SortedBlock node = view.ReadNode(level, number);
             audit.Check(number);
             audit.Require(entries.Count > 0, number, "is an empty node");
             if (level == 0)
@@ -74,9 +72,11 @@ internal sealed class TreeSurvey(BlockStore store)
     private IEnumerable<Visit> Walk()
     {
         Stack<Visit> waiting = new(state.Height == 0 ? [] : [new Visit(state.Root, state.Height - 1, [], null)]);
+        var guard = default(WalkGuard);
         while (waiting.TryPop(out Visit visit))
         {
             view.BeginRead();
+            guard.Count(view, visit.Number);
             yield return visit;
             if (visit.Level > 0)
             {
@@ -87,7 +87,7 @@ internal sealed class TreeSurvey(BlockStore store)
 
     private void PushChildren(Visit parent, Stack<Visit> waiting)
     {
-        var node = new SortedBlock(view.Read(parent.Number));
+        var node = new SortedBlock(view.ReadIndex(parent.Number));
         cursor.Enter(node);
         cursor.MoveLast();
         byte[]? high = parent.High;

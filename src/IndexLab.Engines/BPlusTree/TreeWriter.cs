@@ -26,7 +26,7 @@ internal sealed class TreeWriter : IMergingWriter
     {
         store.BeginChange();
         StoredValue stored = StoredValue.For(store, key.Length, value, stackalloc byte[OverflowChain.ReferenceSize]);
-        var leaf = new SortedBlock(store.Edit(FindOrPlantLeaf(key)));
+        var leaf = new SortedBlock(store.EditLeaf(FindOrPlantLeaf(key)));
         bool found = leaf.Locate(key, out KeyPosition position);
         if (found)
         {
@@ -70,7 +70,7 @@ internal sealed class TreeWriter : IMergingWriter
             int leaf = FindOrPlantLeaf(pairs.Key);
             bool appends = fillsLeaves || balancer.Appends(pairs.Key);
             bool isLast = !path.TryGetNextSeparator(pairs.Key, out ReadOnlySpan<byte> next);
-            SortedBlockEditor.Unpack(new SortedBlock(store.View.Read(leaf)), merger.Start(balancer.StartLeaf()));
+            SortedBlockEditor.Unpack(new SortedBlock(store.ReadCheckedLeaf(leaf)), merger.Start(balancer.StartLeaf()));
             int added = 0;
             while (pairs.HasPair && merger.HasRoom && (isLast || pairs.Key.SequenceCompareTo(next) < 0))
             {
@@ -101,7 +101,7 @@ internal sealed class TreeWriter : IMergingWriter
             return false;
         }
 
-        var leaf = new SortedBlock(store.Edit(number));
+        var leaf = new SortedBlock(store.EditLeaf(number));
         leaf.ValueAt(position).Release(store);
         editor.Remove(leaf, position);
         state.Keys--;

@@ -20,7 +20,11 @@ internal static class BTrieFormat
         Parameter.Switch("path-compression", "Let a node carry the prefix that all its keys share", true);
 
     public static StoreFormat Store { get; } =
-        new("btrie", 1, [CommonParameters.SplitFactor, SplitRule, PackedNodes, PathCompression, .. Packing.Parameters])
+        new(
+            "btrie",
+            1,
+            [CommonParameters.SplitFactor, SplitRule, PackedNodes, PathCompression, .. Packing.Parameters],
+            settings => new TrieRules(settings))
         {
             SealLeaf = SortedBlockSplice.Seal,
         };

@@ -115,7 +115,7 @@ internal sealed class BucketSplitter(BlockStore store, NodeStore nodes, SortedBl
     private TriePointer WriteBucket(Share share)
     {
         int number = spareBlock;
-        var bucket = new SortedBlock(number != 0 ? store.Edit(number) : store.Allocate(BlockRole.Leaf, out number));
+        var bucket = new SortedBlock(number != 0 ? store.EditLeaf(number) : store.Allocate(BlockRole.Leaf, out number));
         spareBlock = 0;
         (bucket.Low, bucket.High) = ((byte)share.Low, (byte)share.High);
         packer.Write(bucket, share.AsStored);

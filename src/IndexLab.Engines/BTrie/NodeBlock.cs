@@ -11,7 +11,8 @@ namespace IndexLab.Engines.BTrie;
 /// </remarks>
 internal readonly struct NodeBlock(byte[] bytes)
 {
-    private const int MaxSlots = 256;
+    public const int MaxSlots = 256;
+
     private const int SlotsOffset = Block.HeaderSize;
     private const int OffsetsOffset = SlotsOffset + 1;
     private const int OffsetSize = sizeof(ushort);
@@ -22,7 +23,8 @@ internal readonly struct NodeBlock(byte[] bytes)
 
     public bool IsEmpty => Start(0) == Used;
 
-    public static TrieNode Read(BlockView view, TriePointer node) => new NodeBlock(view.Read(node.Block)).Node(node.Slot);
+    public static TrieNode Read(BlockView view, TriePointer node) =>
+        new NodeBlock(view.ReadIndex(node.Block)).Node(view, node);
 
     /// <summary>Makes a new block one with a single free slot.</summary>
     public static NodeBlock Format(byte[] bytes)
@@ -35,8 +37,39 @@ internal readonly struct NodeBlock(byte[] bytes)
         return block;
     }
 
+    /// <summary>The node that a pointer into this block leads to.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public TrieNode Node(int slot) => new(bytes, Start(slot));
+    public TrieNode Node(BlockView view, TriePointer node)
+    {
+        int slot = node.Slot;
+        if (slot > Raw.At(bytes, SlotsOffset) || Start(slot) == Start(slot + 1))
+        {
+            ThrowLacking(view, node.Block);
+        }
+
+        return new TrieNode(bytes, Start(slot));
+    }
+
+    /// <summary>Whether the slots fill the block, and each is free or holds a well-formed node.</summary>
+    public bool IsWellFormed()
+    {
+        int first = OffsetsOffset + ((Slots + 1) * OffsetSize);
+        if (first > Used || Start(0) != first || Start(Slots) != Used)
+        {
+            return false;
+        }
+
+        for (int slot = 0; slot < Slots; slot++)
+        {
+            int length = LengthOf(slot);
+            if (Start(slot + 1) > Used || (length != 0 && !new TrieNode(bytes, Start(slot)).IsWellFormed(length)))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
 
     public int LengthOf(int slot) => Start(slot + 1) - Start(slot);
 
@@ -64,6 +97,9 @@ internal readonly struct NodeBlock(byte[] bytes)
         Shift(slot + 1, node.Length - LengthOf(slot));
         node.CopyTo(bytes.AsSpan(Start(slot)));
     }
+
+    private static void ThrowLacking(BlockView view, int number) =>
+        throw view.Damaged(number, "lacks a node that is pointed to");
 
     private int FreeSlot()
     {

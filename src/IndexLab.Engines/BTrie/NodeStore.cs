@@ -12,7 +12,7 @@ internal sealed class NodeStore(BlockStore store, bool packed)
 
     public TrieNode Read(TriePointer node) => NodeBlock.Read(store.View, node);
 
-    public TrieNode Edit(TriePointer node) => new NodeBlock(store.Edit(node.Block)).Node(node.Slot);
+    public TrieNode Edit(TriePointer node) => new NodeBlock(store.EditIndex(node.Block)).Node(store.View, node);
 
     /// <summary>Stores a new node. The caller points its parent at it.</summary>
     public TriePointer Add(NodeDraft draft, TriePointer parent)
@@ -22,9 +22,9 @@ internal sealed class NodeStore(BlockStore store, bool packed)
         {
             foreach (int candidate in (ReadOnlySpan<int>)[parent.Block, state.OpenNodeBlock])
             {
-                if (candidate != 0 && new NodeBlock(store.View.Read(candidate)).HasRoom(node.Length, fillLimit))
+                if (candidate != 0 && new NodeBlock(store.View.ReadIndex(candidate)).HasRoom(node.Length, fillLimit))
                 {
-                    return TriePointer.ToNode(candidate, new NodeBlock(store.Edit(candidate)).Add(node));
+                    return TriePointer.ToNode(candidate, new NodeBlock(store.EditIndex(candidate)).Add(node));
                 }
             }
         }
@@ -39,7 +39,7 @@ internal sealed class NodeStore(BlockStore store, bool packed)
     public TriePointer Save(NodeDraft draft, TriePointer node, TrieEdge edge)
     {
         ReadOnlySpan<byte> bytes = draft.Pack();
-        var block = new NodeBlock(store.Edit(node.Block));
+        NodeBlock block = EditBlockOf(node);
         if (block.Used - block.LengthOf(node.Slot) + bytes.Length <= store.Capacity)
         {
             block.Replace(node.Slot, bytes);
@@ -67,12 +67,19 @@ internal sealed class NodeStore(BlockStore store, bool packed)
 
     public void Remove(TriePointer node)
     {
-        var block = new NodeBlock(store.Edit(node.Block));
+        NodeBlock block = EditBlockOf(node);
         block.Replace(node.Slot, []);
         if (block.IsEmpty)
         {
             store.Free(node.Block);
             state.OpenNodeBlock = state.OpenNodeBlock == node.Block ? 0 : state.OpenNodeBlock;
         }
+    }
+
+    private NodeBlock EditBlockOf(TriePointer node)
+    {
+        var block = new NodeBlock(store.EditIndex(node.Block));
+        _ = block.Node(store.View, node);
+        return block;
     }
 }

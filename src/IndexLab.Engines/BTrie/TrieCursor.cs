@@ -20,6 +20,7 @@ internal sealed class TrieCursor(BlockView view) : IDirectCursor
     // 0 when the cursor is on a node's value, or on nothing.
     private int bucketNumber;
     private int epoch;
+    private WalkGuard guard;
 
     public ReadOnlySpan<byte> Key => entries.Key;
 
@@ -83,7 +84,7 @@ internal sealed class TrieCursor(BlockView view) : IDirectCursor
 
     private bool ReadBucketAgain()
     {
-        entries.Rebind(view.Read(bucketNumber));
+        entries.Rebind(view.ReadLeaf(bucketNumber));
         epoch = view.Epoch;
         return true;
     }
@@ -99,6 +100,7 @@ internal sealed class TrieCursor(BlockView view) : IDirectCursor
     {
         view.BeginRead();
         path.Clear();
+        guard = default;
         bucketNumber = 0;
         TriePointer root = new TrieState(view).Root;
         if (!root.IsNull)
@@ -161,6 +163,7 @@ internal sealed class TrieCursor(BlockView view) : IDirectCursor
         }
 
         TriePointer child = node.Child(step.Lead);
+        guard.Count(view, child.Block, forward: enterFrom == BeforeNode, partsPerBlock: NodeBlock.MaxSlots);
         if (child.IsNode)
         {
             Descend(child, step, enterFrom);
@@ -182,6 +185,11 @@ internal sealed class TrieCursor(BlockView view) : IDirectCursor
 
     private void Push(TriePointer pointer, int depth, int lead)
     {
+        if (depth > BTrieFormat.MaxKeyLength)
+        {
+            view.ThrowDamaged(pointer.Block, "has a node that is reached twice");
+        }
+
         ReadOnlySpan<byte> prefix = NodeAt(new Step(pointer, depth)).Prefix;
         entries.SetKeyFrom(depth, prefix);
         path.Add(new Step(pointer, depth + prefix.Length) { Lead = lead });
@@ -190,7 +198,7 @@ internal sealed class TrieCursor(BlockView view) : IDirectCursor
     /// <returns>How many bytes of a key the bucket leaves out.</returns>
     private int EnterBucket(TriePointer pointer, Step parent)
     {
-        var bucket = new SortedBlock(view.Read(pointer.Block));
+        var bucket = new SortedBlock(view.ReadLeaf(pointer.Block));
         (bucketNumber, epoch) = (pointer.Block, view.Epoch);
         entries.SetKeyFrom(parent.Depth, [bucket.Low]);
         entries.Enter(bucket, bucket.SuffixStart(parent.Depth));

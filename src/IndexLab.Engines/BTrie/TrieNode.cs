@@ -34,12 +34,12 @@ internal readonly struct TrieNode(byte[] block, int start)
 
     public StoredValue Value => new(ValueBytes, ValueCode == OverflowCode);
 
-    public Span<byte> ValueBytes => new(
-        block,
-        PointerOffset(block[start + RangesOffset] + 1),
-        ValueCode == OverflowCode ? Storage.OverflowChain.ReferenceSize : ValueCode - FirstLengthCode);
+    public Span<byte> ValueBytes => new(block, PointerOffset(block[start + RangesOffset] + 1), ValueLength);
 
     private int ValueCode => block[start + ValueCodeOffset];
+
+    private int ValueLength =>
+        ValueCode == OverflowCode ? Storage.OverflowChain.ReferenceSize : Math.Max(ValueCode - FirstLengthCode, 0);
 
     /// <summary>How many bytes of the node's prefix <paramref name="rest"/> starts with.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -76,6 +76,39 @@ internal readonly struct TrieNode(byte[] block, int start)
         }
 
         return (word << 6) + BitOperations.TrailingZeroCount(starts) - 1;
+    }
+
+    /// <summary>Whether the node takes exactly that many bytes, and each lead byte has a pointer.</summary>
+    public bool IsWellFormed(int length)
+    {
+        if (length < HeaderSize || ValueCode > FirstLengthCode + MaxValueLength || (Starts(0) & 1) == 0)
+        {
+            return false;
+        }
+
+        int ranges = 0;
+        for (int word = 0; word < 256 / 64; ranges += BitOperations.PopCount(Starts(word++)))
+        {
+            if (block[start + word] != ranges)
+            {
+                return false;
+            }
+        }
+
+        if (ranges != block[start + RangesOffset] + 1 || PointerOffset(ranges) + ValueLength != start + length)
+        {
+            return false;
+        }
+
+        for (int range = 0; range < ranges; range++)
+        {
+            if (new TriePointer(Raw.UInt32(block, PointerOffset(range))) is { IsNull: false, Block: 0 })
+            {
+                return false;
+            }
+        }
+
+        return true;
     }
 
     // A shift takes its count modulo 64, so this drops the bits above the lead byte's.

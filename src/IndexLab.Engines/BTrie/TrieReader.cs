@@ -16,7 +16,7 @@ internal sealed class TrieReader(BlockView view) : BlockReader(view)
         View.Lent = place.Block;
         if (place.IsBucket)
         {
-            var bucket = new SortedBlock(View.Read(place.Block));
+            var bucket = new SortedBlock(View.ReadLeaf(place.Block));
             if (bucket.Locate(key[bucket.SuffixStart(leadIndex)..], out KeyPosition position))
             {
                 value = bucket.ValueAt(position).Resolve(View, ref LargeValue);

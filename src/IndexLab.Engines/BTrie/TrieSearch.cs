@@ -21,11 +21,11 @@ internal static class TrieSearch
             {
                 if (pointer.Block != blockNumber)
                 {
-                    block = new NodeBlock(view.Read(blockNumber = pointer.Block));
+                    block = new NodeBlock(view.ReadIndex(blockNumber = pointer.Block));
                 }
 
                 // The match is only a test, so the way down does not wait for it.
-                TrieNode node = block.Node(pointer.Slot);
+                TrieNode node = block.Node(view, pointer);
                 if (node.MatchPrefix(rest) < node.PrefixLength)
                 {
                     return default;

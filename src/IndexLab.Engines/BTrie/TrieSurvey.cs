@@ -42,24 +42,15 @@ internal sealed class TrieSurvey(BlockStore store)
 
     public void Check(BlockCensus census)
     {
-        var audit = new SortedBlockAudit(view, census);
-        HashSet<TriePointer> reached = [];
+        var audit = new SortedBlockAudit(store, census);
+        List<TriePointer> reached = [];
         long keys = 0;
         foreach (Visit visit in Walk(Top))
         {
             int number = visit.Pointer.Block;
-            audit.Require(
-                Block.IsIndex(view.Read(number)) == visit.Pointer.IsNode,
-                number,
-                "is not of the kind that its pointer says");
             if (visit.Pointer.IsNode)
             {
-                var block = new NodeBlock(view.Read(number));
-                audit.Require(
-                    visit.Pointer.Slot < block.Slots && block.LengthOf(visit.Pointer.Slot) > 0,
-                    number,
-                    "lacks a node that is pointed to");
-                audit.Require(reached.Add(visit.Pointer), number, "has a node that is reached twice");
+                reached.Add(visit.Pointer);
                 audit.Require(
                     visit.Level == 0 || visit.Low == visit.High, number, "has a node under more than one lead byte");
                 if (NodeAt(visit).HasValue)
@@ -100,8 +91,8 @@ internal sealed class TrieSurvey(BlockStore store)
     private void CheckBucket(SortedBlockAudit audit, Visit visit)
     {
         int number = visit.Pointer.Block;
-        audit.Check(number);
         (SortedBlock bucket, EntryList entries) = (BucketAt(visit), audit.Entries);
+        audit.Check(number);
         audit.Require(
             (bucket.Low, bucket.High) == (visit.Low, visit.High), number, "covers other lead bytes than its parent says");
         audit.Require(entries.Count > 0, number, "is an empty bucket");
@@ -136,9 +127,15 @@ internal sealed class TrieSurvey(BlockStore store)
     private IEnumerable<Visit> Walk(Visit top)
     {
         Stack<Visit> waiting = new(top.Pointer.IsNull ? [] : [top]);
+        HashSet<TriePointer> seen = [];
         while (waiting.TryPop(out Visit visit))
         {
             view.BeginRead();
+            if (!seen.Add(visit.Pointer))
+            {
+                throw view.Damaged(visit.Pointer.Block, "is reached twice");
+            }
+
             yield return visit;
             if (visit.Pointer.IsNode)
             {
@@ -167,7 +164,7 @@ internal sealed class TrieSurvey(BlockStore store)
 
     private TrieNode NodeAt(Visit visit) => NodeBlock.Read(view, visit.Pointer);
 
-    private SortedBlock BucketAt(Visit visit) => new(view.Read(visit.Pointer.Block));
+    private SortedBlock BucketAt(Visit visit) => new(view.ReadLeaf(visit.Pointer.Block));
 
     /// <summary>
     /// A node or bucket under <c>Level</c> nodes, reached by the lead bytes from <c>Low</c> to <c>High</c>.

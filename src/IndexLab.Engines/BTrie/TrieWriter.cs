@@ -63,7 +63,7 @@ internal sealed class TrieWriter : IMergingWriter
             else
             {
                 // The bucket is full, or a new one engulfs a null range.
-                Unpack(end.Child, entries);
+                Unpack(end, key[end.Depth], entries);
                 entries.Set(key[end.Depth..], stored);
                 splitter.Place(end.Node, path[end.Level], key[end.Depth], entries, splitRule, isFull: place.IsBucket);
             }
@@ -126,7 +126,7 @@ internal sealed class TrieWriter : IMergingWriter
     {
         int high = nodes.Read(end.Node).RangeHigh(pairs.Key[end.Depth]);
         int added = 0;
-        Unpack(end.Child, merger.Start(entries));
+        Unpack(end, pairs.Key[end.Depth], merger.Start(entries));
         do
         {
             added += merger.Take(pairs, end.Depth) ? 1 : 0;
@@ -153,6 +153,11 @@ internal sealed class TrieWriter : IMergingWriter
             if (!child.IsNode)
             {
                 return new Descent(Stop.AtRange, pointer, level, depth, child);
+            }
+
+            if (level > BTrieFormat.MaxKeyLength)
+            {
+                view.ThrowDamaged(child.Block, "has a node that is reached twice");
             }
 
             path[++level] = new TrieEdge(pointer, key[depth++]);
@@ -216,7 +221,7 @@ internal sealed class TrieWriter : IMergingWriter
     /// <summary>Whether it succeeds or not, the chain of an old value is freed.</summary>
     private bool TryPutInBucket(TriePointer place, ReadOnlySpan<byte> key, int leadIndex, StoredValue value, out bool found)
     {
-        var bucket = new SortedBlock(store.Edit(place.Block));
+        var bucket = new SortedBlock(store.EditLeaf(place.Block));
         ReadOnlySpan<byte> suffix = key[bucket.SuffixStart(leadIndex)..];
         found = bucket.Locate(suffix, out KeyPosition position);
         if (found)
@@ -227,14 +232,26 @@ internal sealed class TrieWriter : IMergingWriter
         return editor.TryPut(bucket, suffix, value, found, position);
     }
 
-    private void Unpack(TriePointer child, EntryList list)
+    private void Unpack(Descent end, byte lead, EntryList list)
     {
         list.Clear();
-        if (!child.IsNull)
+        if (!end.Child.IsNull)
         {
-            var bucket = new SortedBlock(view.Read(child.Block));
+            SortedBlock bucket = ReadBucket(end, lead);
             SortedBlockEditor.Unpack(bucket, list, bucket.IsPure() ? [bucket.Low] : []);
+            if (list.Key(0).IsEmpty || list.Key(0)[0] < bucket.Low || list.Key(list.Count - 1)[0] > bucket.High)
+            {
+                throw view.Damaged(end.Child.Block, "has a key outside its lead bytes");
+            }
         }
+    }
+
+    private SortedBlock ReadBucket(Descent end, byte lead)
+    {
+        (TrieNode node, var bucket) = (nodes.Read(end.Node), new SortedBlock(store.ReadCheckedLeaf(end.Child.Block)));
+        return bucket.Low == node.RangeLow(lead) && bucket.High == node.RangeHigh(lead)
+            ? bucket
+            : throw view.Damaged(end.Child.Block, "covers other lead bytes than its parent says");
     }
 
     private bool DeleteFromNode(Descent end)
@@ -259,7 +276,7 @@ internal sealed class TrieWriter : IMergingWriter
             return false;
         }
 
-        var bucket = new SortedBlock(view.Read(end.Child.Block));
+        var bucket = new SortedBlock(view.ReadLeaf(end.Child.Block));
         if (!bucket.Locate(key[bucket.SuffixStart(end.Depth)..], out KeyPosition position))
         {
             return false;
@@ -268,11 +285,12 @@ internal sealed class TrieWriter : IMergingWriter
         bucket.ValueAt(position).Release(store);
         if (bucket.Count > 1)
         {
-            editor.Remove(new SortedBlock(store.Edit(end.Child.Block)), position);
+            editor.Remove(new SortedBlock(store.EditLeaf(end.Child.Block)), position);
             return true;
         }
 
         // Deletion is lazy: buckets never merge, but an empty one gives its block back.
+        bucket = ReadBucket(end, key[end.Depth]);
         draft.Load(nodes.Read(end.Node));
         draft.SetChildren(bucket.Low, bucket.High, default);
         store.Free(end.Child.Block);

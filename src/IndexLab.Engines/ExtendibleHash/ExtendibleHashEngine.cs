@@ -7,7 +7,7 @@ namespace IndexLab.Engines;
 /// <summary>Extendible hashing (Fagin et al., 1979): unordered, transactional and crash-safe, in one file.</summary>
 public sealed class ExtendibleHashEngine : EngineDescriptor
 {
-    private static readonly StoreFormat Format = new("extendible-hash", 1, []);
+    internal static StoreFormat Format { get; } = new("extendible-hash", 1, [], _ => ExtendibleWriter.Rules);
 
     /// <inheritdoc/>
     public override string Name => Format.Engine;

@@ -13,6 +13,9 @@ internal sealed class ExtendibleWriter(BlockStore store) : HashWriter(store)
     // Near the store's limit, the directory leaves this many blocks for the rest of the put.
     private const int SpareBlocks = 1 << 10;
 
+    public static HashRules Rules { get; } =
+        new(state => state.DirectoryLength == 0 || int.IsPow2(state.DirectoryLength));
+
     private int GlobalDepth => BitOperations.Log2((uint)Directory.Length);
 
     public override void CheckDirectory()
@@ -26,7 +29,7 @@ internal sealed class ExtendibleWriter(BlockStore store) : HashWriter(store)
     protected override bool TrySplit(KeyHash hash)
     {
         int bucket = Directory.BucketOf(hash);
-        int depth = Chains.Read(bucket).Depth;
+        int depth = DepthOf(bucket);
         if (depth == GlobalDepth && !TryDouble())
         {
             return false;
@@ -52,8 +55,8 @@ internal sealed class ExtendibleWriter(BlockStore store) : HashWriter(store)
     // Only a bucket that is nearly empty looks at its buddy, and the merged one keeps room for further puts.
     private bool TryMerge(KeyHash hash)
     {
-        HashBucket own = Chains.Read(Directory.BucketOf(hash));
-        int depth = own.Depth;
+        int bucket = Directory.BucketOf(hash);
+        (HashBucket own, int depth) = (Chains.Read(bucket), DepthOf(bucket));
         if (depth == 0 || own.Next != 0 || own.Used > Store.Capacity / 4)
         {
             return false;
@@ -73,6 +76,10 @@ internal sealed class ExtendibleWriter(BlockStore store) : HashWriter(store)
         State.DeepestBuckets -= depth == GlobalDepth ? 2 : 0;
         return true;
     }
+
+    private int DepthOf(int bucket) => Chains.Read(bucket).Depth is int depth && depth <= GlobalDepth
+        ? depth
+        : throw Store.View.Damaged(bucket, "is deeper than its directory");
 
     private void Repoint(int address, int depth, int bucket)
     {

@@ -7,10 +7,11 @@ internal sealed class BucketChains(BlockStore store)
 {
     private readonly BlockView view = store.View;
     private readonly HashBucket copy = new(new byte[store.Capacity + Block.Slack]);
+    private readonly HashSet<int> met = [];
 
-    public HashBucket Read(int number) => new(view.Read(number));
+    public HashBucket Read(int number) => new(view.ReadLeaf(number));
 
-    public HashBucket Edit(int number) => new(store.Edit(number));
+    public HashBucket Edit(int number) => new(store.EditLeaf(number));
 
     public int Create(int depth)
     {
@@ -21,6 +22,7 @@ internal sealed class BucketChains(BlockStore store)
     /// <returns>The bucket's first block with room for a pair, or 0.</returns>
     public int FindRoom(int bucket, int pairSize)
     {
+        var guard = default(WalkGuard);
         for (int number = bucket; number != 0;)
         {
             HashBucket block = Read(number);
@@ -29,7 +31,7 @@ internal sealed class BucketChains(BlockStore store)
                 return number;
             }
 
-            number = block.Next;
+            guard.Count(view, number = block.Next);
         }
 
         return 0;
@@ -38,9 +40,10 @@ internal sealed class BucketChains(BlockStore store)
     /// <summary>Adds an empty block at the end of a chain, so that no key gets further from its start.</summary>
     public int Extend(int number)
     {
+        var guard = default(WalkGuard);
         while (Read(number).Next is > 0 and int next)
         {
-            number = next;
+            guard.Count(view, number = next);
         }
 
         HashBucket last = Edit(number);
@@ -70,6 +73,7 @@ internal sealed class BucketChains(BlockStore store)
     public int Split(int bucket)
     {
         int depth = Read(bucket).Depth;
+        RequireApart([bucket]);
         int image = Create(depth + 1);
         (int low, int high) = (bucket, image);
         for (int number = bucket; number != 0; number = copy.Next)
@@ -91,6 +95,7 @@ internal sealed class BucketChains(BlockStore store)
     {
         int depth = Read(bucket).Depth - 1;
         int last = bucket;
+        RequireApart([bucket, image]);
         foreach (int first in (ReadOnlySpan<int>)[bucket, image])
         {
             for (int number = first; number != 0; number = copy.Next)
@@ -101,10 +106,26 @@ internal sealed class BucketChains(BlockStore store)
         }
     }
 
+    // A block that is met again may have been freed and refilled meanwhile, and the walk would never end.
+    private void RequireApart(ReadOnlySpan<int> buckets)
+    {
+        met.Clear();
+        foreach (int first in buckets)
+        {
+            for (int number = first; number != 0; number = Read(number).Next)
+            {
+                if (!met.Add(number))
+                {
+                    throw view.Damaged(number, "is reached twice");
+                }
+            }
+        }
+    }
+
     // Moves a block's contents to the copy. The block starts again at a new depth or, without one, is freed.
     private void Take(int number, int? newDepth)
     {
-        HashBucket block = Read(number);
+        var block = new HashBucket(store.ReadCheckedLeaf(number));
         block.Bytes.AsSpan(0, block.Used).CopyTo(copy.Bytes);
         if (newDepth is int depth)
         {

@@ -12,9 +12,11 @@ namespace IndexLab.Engines.HashBuckets;
 /// </remarks>
 internal readonly struct BucketDirectory(BlockView view)
 {
+    public const int PageEntries = 1 << PageBits;
+
     // The largest power of two that fits the smallest block. A split rewrites a page, so larger is not better.
     private const int PageBits = 9;
-    private const int PageMask = (1 << PageBits) - 1;
+    private const int PageMask = PageEntries - 1;
     private const int LevelOffset = Block.HeaderSize;
     private const int HeaderSize = LevelOffset + 1;
 
@@ -28,8 +30,12 @@ internal readonly struct BucketDirectory(BlockView view)
     public int this[int index]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => Entry(view.Read(PageAt(0, index)), index);
+        get => Entry(PageAt(0, index), index);
     }
+
+    public static bool IsPage(byte[] block) =>
+        Block.GetUsed(block) - HeaderSize is > 0 and <= PageEntries * sizeof(int) and int length
+        && length % sizeof(int) == 0;
 
     /// <summary>The entry whose bucket was split to make this one: the index without its highest bit.</summary>
     public static int Origin(int index) => index ^ (1 << BitOperations.Log2((uint)index));
@@ -45,7 +51,7 @@ internal readonly struct BucketDirectory(BlockView view)
     public bool IsFirstOfItsBucket(int index) => index == 0 || this[index] != this[Origin(index)];
 
     public void Set(BlockStore store, int index, int bucket) =>
-        BinaryPrimitives.WriteInt32LittleEndian(store.Edit(PageAt(0, index)).AsSpan(EntryStart(index)), bucket);
+        BinaryPrimitives.WriteInt32LittleEndian(store.EditIndex(PageAt(0, index)).AsSpan(EntryStart(index)), bucket);
 
     public void Append(BlockStore store, int bucket)
     {
@@ -62,7 +68,7 @@ internal readonly struct BucketDirectory(BlockView view)
 
             if (((index >> (level * PageBits)) & PageMask) != 0)
             {
-                Push(store.Edit(PageAt(level, index)), number);
+                Push(EditLastPage(store, level, index, entries: (index >> (level * PageBits)) & PageMask), number);
                 break;
             }
 
@@ -81,11 +87,11 @@ internal readonly struct BucketDirectory(BlockView view)
             store.Free(PageAt(level, index));
         }
 
-        byte[] page = store.Edit(PageAt(level, index));
+        byte[] page = EditLastPage(store, level, index, entries: ((index >> (level * PageBits)) & PageMask) + 1);
         Block.SetUsed(page, Block.GetUsed(page) - sizeof(int));
         if (level > TopLevel(index))
         {
-            int onlyChild = Entry(page, 0);
+            int onlyChild = Entry(state.DirectoryRoot, 0);
             store.Free(state.DirectoryRoot);
             state.DirectoryRoot = onlyChild;
         }
@@ -109,7 +115,7 @@ internal readonly struct BucketDirectory(BlockView view)
                 if (!Block.IsIndex(page) || page[LevelOffset] != level
                     || Block.GetUsed(page) != HeaderSize + (entries * sizeof(int)))
                 {
-                    throw view.Damaged(number, "is not the directory page that belongs in its place");
+                    ThrowMisplaced(view, number);
                 }
             }
         }
@@ -119,10 +125,6 @@ internal readonly struct BucketDirectory(BlockView view)
     private static int TopLevel(int length) => (int)((uint)BitOperations.Log2((uint)length - 1) / PageBits);
 
     private static int EntryStart(int index) => HeaderSize + ((index & PageMask) * sizeof(int));
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int Entry(byte[] page, int index) =>
-        BinaryPrimitives.ReadInt32LittleEndian(new ReadOnlySpan<byte>(page, EntryStart(index), sizeof(int)));
 
     private static int NewPage(BlockStore store, int level, ReadOnlySpan<int> entries)
     {
@@ -144,13 +146,40 @@ internal readonly struct BucketDirectory(BlockView view)
         Block.SetUsed(page, used + sizeof(int));
     }
 
+    private static void ThrowMisplaced(BlockView view, int number) =>
+        throw view.Damaged(number, "is not the directory page that belongs in its place");
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int Entry(int number, int index)
+    {
+        byte[] page = view.ReadIndex(number);
+        if (EntryStart(index) >= Raw.UInt16(page, 0))
+        {
+            ThrowMisplaced(view, number);
+        }
+
+        return (int)Raw.UInt32(page, EntryStart(index));
+    }
+
+    private byte[] EditLastPage(BlockStore store, int level, int index, int entries)
+    {
+        int number = PageAt(level, index);
+        byte[] page = store.EditIndex(number);
+        if (Block.GetUsed(page) != HeaderSize + (entries * sizeof(int)))
+        {
+            ThrowMisplaced(view, number);
+        }
+
+        return page;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int PageAt(int level, int index)
     {
         int number = state.DirectoryRoot;
         for (int above = TopLevel(Length); above > level; above--)
         {
-            number = Entry(view.Read(number), index >> (above * PageBits));
+            number = Entry(number, index >> (above * PageBits));
         }
 
         return number;

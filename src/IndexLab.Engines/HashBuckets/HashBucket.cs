@@ -19,6 +19,7 @@ internal readonly struct HashBucket(byte[] bytes)
 {
     public const int HeaderSize = CountOffset + sizeof(ushort);
     public const int SlotSize = sizeof(uint);
+    public const int DeepestPossible = 30;
 
     private const int DepthOffset = Block.HeaderSize;
     private const int NextOffset = DepthOffset + 1;
@@ -84,7 +85,9 @@ internal readonly struct HashBucket(byte[] bytes)
 
     public ushort TagAt(int index) => (ushort)(Slot(index) >> 16);
 
-    public HashPair PairAt(int index) => new(Bytes, FirstPair + (ushort)Slot(index));
+    public int OffsetAt(int index) => (ushort)Slot(index);
+
+    public HashPair PairAt(int index) => new(Bytes, FirstPair + OffsetAt(index));
 
     public bool HasRoom(int pairSize, int capacity) => Used + PairsStart(Count + 1) - FirstPair + pairSize <= capacity;
 

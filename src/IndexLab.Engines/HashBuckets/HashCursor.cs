@@ -17,6 +17,7 @@ internal sealed class HashCursor(BlockView view, Func<BlockReader> latest) : ISu
     private int number;
     private int next;
     private int epoch;
+    private WalkGuard guard;
     private int pairStart;
     private int pairEnd;
     private int blockEnd;
@@ -40,7 +41,7 @@ internal sealed class HashCursor(BlockView view, Func<BlockReader> latest) : ISu
         {
             if (epoch != view.Epoch)
             {
-                (block, epoch) = (view.Read(number), view.Epoch);
+                (block, epoch) = (view.ReadLeaf(number), view.Epoch);
             }
 
             view.Lent = number;
@@ -54,6 +55,7 @@ internal sealed class HashCursor(BlockView view, Func<BlockReader> latest) : ISu
         directory = new BucketDirectory(view);
         (resumed, next, pairEnd, blockEnd) = (null, 0, 0, 0);
         passed.Clear();
+        guard = default;
         return MoveNext();
     }
 
@@ -117,7 +119,8 @@ internal sealed class HashCursor(BlockView view, Func<BlockReader> latest) : ISu
             passed.Add(ResumedScan.SharedBucket);
         }
 
-        var bucket = new HashBucket(view.Read(number = next));
+        guard.Count(view, next);
+        var bucket = new HashBucket(view.ReadLeaf(number = next));
         passed[^1] = (byte)bucket.Depth;
         (block, epoch, next) = (bucket.Bytes, view.Epoch, bucket.Next);
         (pairEnd, blockEnd) = (bucket.FirstPair, bucket.Used);

@@ -14,8 +14,13 @@ internal readonly ref struct HashPair
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public HashPair(byte[] block, int start)
     {
-        int at = start;
-        valueLength = EntryCoding.ReadLengths(block, ref at, EntryCoding.CodedWidths, 0, out int length);
+        (int at, int used) = (start, Raw.UInt16(block, 0));
+        if (start >= used)
+        {
+            EntryCoding.ThrowOverrun();
+        }
+
+        valueLength = EntryCoding.ReadLengths(block, ref at, EntryCoding.CodedWidths, used, out int length);
         (this.block, this.start, keyStart, keyLength) = (block, start, at, length);
     }
 

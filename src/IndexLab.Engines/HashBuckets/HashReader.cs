@@ -13,9 +13,10 @@ internal sealed class HashReader(BlockView view) : BlockReader(view)
     {
         key = BeginLookUp(key);
         var hash = KeyHash.Of(key);
+        var guard = default(WalkGuard);
         for (int number = directory.BucketOf(hash); number != 0;)
         {
-            var block = new HashBucket(View.Read(number));
+            var block = new HashBucket(View.ReadLeaf(number));
             block.Prefetch(hash.Tag, directory.KeysPerEntry);
             if (block.Find(key, hash.Tag, out HashPair pair) >= 0)
             {
@@ -24,7 +25,7 @@ internal sealed class HashReader(BlockView view) : BlockReader(view)
                 return true;
             }
 
-            number = block.Next;
+            guard.Count(View, number = block.Next);
         }
 
         value = default;

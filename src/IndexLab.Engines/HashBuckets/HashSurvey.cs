@@ -5,8 +5,6 @@ namespace IndexLab.Engines.HashBuckets;
 /// <summary>Visits every bucket, to count or check them.</summary>
 internal sealed class HashSurvey(BlockStore store)
 {
-    private const int DeepestPossible = 30;
-
     private readonly BlockView view = store.View;
     private readonly HashState state = new(store.View);
     private readonly BucketDirectory directory = new(store.View);
@@ -17,7 +15,7 @@ internal sealed class HashSurvey(BlockStore store)
         foreach ((_, int number, int link) in Walk())
         {
             blocks++;
-            used += Block.GetUsed(view.Read(number));
+            used += Block.GetUsed(view.ReadLeaf(number));
             longestChain = Math.Max(longestChain, link + 1);
         }
 
@@ -46,11 +44,7 @@ internal sealed class HashSurvey(BlockStore store)
         foreach ((int address, int number, int link) in Walk())
         {
             census.Claim(number);
-            var block = new HashBucket(view.Read(number));
-            Require(
-                Block.GetRole(block.Bytes) == BlockRole.Leaf && block.Used >= HashBucket.HeaderSize,
-                number,
-                "is not a bucket");
+            var block = new HashBucket(store.ReadCheckedLeaf(number));
             if (link == 0)
             {
                 depth = block.Depth;
@@ -59,15 +53,7 @@ internal sealed class HashSurvey(BlockStore store)
             }
 
             Require(block.Depth == depth && (link == 0 || block.Count > 0), number, "does not belong in its chain");
-            try
-            {
-                CheckPairs(block, number, address, census);
-            }
-            catch (Exception error) when (error is ArgumentException or IndexOutOfRangeException)
-            {
-                throw view.Damaged(number, "has a pair that runs past its end");
-            }
-
+            CheckPairs(block, number, address, census);
             keys += block.Count;
             pairBytes += block.Used - block.FirstPair + (block.Count * HashBucket.SlotSize);
         }
@@ -82,7 +68,7 @@ internal sealed class HashSurvey(BlockStore store)
     /// <returns>How many directory entries the bucket's depth gives it.</returns>
     private int CheckEntries(int address, int number, int depth)
     {
-        Require(depth <= DeepestPossible && address < 1 << depth, number, "is too shallow for its directory entry");
+        Require(address < 1 << depth, number, "is too shallow for its directory entry");
         int count = 0;
         for (long index = address; index < directory.Length; index += 1 << depth, count++)
         {
@@ -112,16 +98,17 @@ internal sealed class HashSurvey(BlockStore store)
     // A search must stop at this very pair, which also rules out a key that is stored twice.
     private bool IsFirstFound(HashPair pair, KeyHash hash, int home)
     {
+        var guard = default(WalkGuard);
         for (int number = directory.BucketOf(hash); number != 0;)
         {
-            var block = new HashBucket(view.Read(number));
+            var block = new HashBucket(view.ReadLeaf(number));
             bool found = block.Find(pair.Key, hash.Tag, out HashPair match) >= 0;
             if (found || number == home)
             {
                 return found && number == home && match.End == pair.End;
             }
 
-            number = block.Next;
+            guard.Count(view, number = block.Next);
         }
 
         return false;
@@ -129,12 +116,14 @@ internal sealed class HashSurvey(BlockStore store)
 
     private IEnumerable<(int Address, int Number, int Link)> Walk()
     {
+        var guard = default(WalkGuard);
         for (int address = 0; address < directory.Length; address++)
         {
             int number = directory.IsFirstOfItsBucket(address) ? directory[address] : 0;
-            for (int link = 0; number != 0; number = new HashBucket(view.Read(number)).Next)
+            for (int link = 0; number != 0; number = new HashBucket(view.ReadLeaf(number)).Next)
             {
                 view.BeginRead();
+                guard.Count(view, number);
                 yield return (address, number, link++);
             }
         }

@@ -65,6 +65,7 @@ internal abstract class HashWriter(BlockStore store) : IBlockWriter
 
     private bool Locate(int bucket, ReadOnlySpan<byte> key, KeyHash hash, out Place place)
     {
+        var guard = default(WalkGuard);
         for (int number = bucket, previous = 0; number != 0;)
         {
             HashBucket block = Chains.Read(number);
@@ -76,6 +77,7 @@ internal abstract class HashWriter(BlockStore store) : IBlockWriter
             }
 
             (previous, number) = (number, block.Next);
+            guard.Count(Store.View, number);
         }
 
         place = default;

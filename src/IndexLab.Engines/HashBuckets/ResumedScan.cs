@@ -29,9 +29,10 @@ internal sealed class ResumedScan(Func<BlockReader> latest, Queue<byte[]> keys, 
     /// <summary>Adds the keys of a chain of blocks whose hashes end in the low <paramref name="depth"/> bits given.</summary>
     public static void Collect(BlockView view, int number, Queue<byte[]> keys, int bits = 0, int depth = 0)
     {
+        var guard = default(WalkGuard);
         while (number != 0)
         {
-            var block = new HashBucket(view.Read(number));
+            var block = new HashBucket(view.ReadLeaf(number));
             for (int slot = 0; slot < block.Count; slot++)
             {
                 ReadOnlySpan<byte> key = block.PairAt(slot).Key;
@@ -41,7 +42,7 @@ internal sealed class ResumedScan(Func<BlockReader> latest, Queue<byte[]> keys, 
                 }
             }
 
-            number = block.Next;
+            guard.Count(view, number = block.Next);
         }
     }
 

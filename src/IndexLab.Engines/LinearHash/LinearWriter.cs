@@ -7,11 +7,14 @@ namespace IndexLab.Engines.LinearHash;
 /// <remarks>The directory has one entry a bucket, so its length gives both the round and the next bucket to split.</remarks>
 internal sealed class LinearWriter(BlockStore store) : HashWriter(store)
 {
-    private readonly long bytesPerBucket =
-        (long)(store.Settings.GetNumber(LoadFactor) * (store.Capacity - HashBucket.HeaderSize));
+    private readonly long bytesPerBucket = BytesPerBucket(store.Settings);
 
     public static Parameter LoadFactor { get; } =
         Parameter.Number("load-factor", "Bytes of pairs ÷ bytes of buckets, above which a bucket splits", 0.5, 0.1, 4);
+
+    /// <summary>A state over the load factor would make the next put split buckets without end.</summary>
+    public static HashRules Rules(EngineSettings settings) => new(state =>
+        state.Buckets == state.DirectoryLength && state.PairBytes <= state.Buckets * BytesPerBucket(settings));
 
     public override void CheckDirectory()
     {
@@ -40,4 +43,7 @@ internal sealed class LinearWriter(BlockStore store) : HashWriter(store)
             Directory.RemoveLast(Store);
         }
     }
+
+    private static long BytesPerBucket(EngineSettings settings) =>
+        (long)(settings.GetNumber(LoadFactor) * (Block.CapacityUnder(settings) - HashBucket.HeaderSize));
 }

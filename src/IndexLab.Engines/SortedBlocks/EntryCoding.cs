@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using IndexLab.Storage;
 
@@ -34,8 +35,22 @@ internal static class EntryCoding
 
     /// <summary>Reads from an entry's suffix length to the start of its suffix.</summary>
     /// <returns>The value's length, or its complement for an overflow reference.</returns>
+    /// <exception cref="IndexCorruptException">The entry ends after <paramref name="runEnd"/>.</exception>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int ReadLengths(byte[] block, ref int at, int width, int runEnd, out int suffixLength)
+    {
+        int valueLength = ReadUnbounded(block, ref at, width, runEnd, out suffixLength);
+        if (at + suffixLength + Extent(valueLength) > runEnd)
+        {
+            ThrowOverrun();
+        }
+
+        return valueLength;
+    }
+
+    /// <summary>The same, for a block whose entries have all been checked, or a caller that checks them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int ReadUnbounded(byte[] block, ref int at, int width, int runEnd, out int suffixLength)
     {
         suffixLength = ReadNumber(block, ref at);
         if (width < WidthFromOffsets)
@@ -45,12 +60,17 @@ internal static class EntryCoding
 
         if (width == WidthFromOffsets)
         {
-            return runEnd - at - suffixLength;
+            return Math.Max(runEnd - at - suffixLength, 0);
         }
 
         int code = ReadNumber(block, ref at);
         return code == 0 ? ~OverflowChain.ReferenceSize : code - 1;
     }
+
+    /// <summary>A search knows a block's bytes, but not its number.</summary>
+    [DoesNotReturn]
+    public static void ThrowOverrun() => throw new IndexCorruptException(
+        "A block of the index has an entry that runs past its end. A check of the index names the block.");
 
     /// <summary>The bytes that a value takes, from what <see cref="ReadLengths"/> returned.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -61,6 +61,7 @@ internal sealed class EntryList
     /// Appends the runs of a block from <paramref name="first"/> up to <paramref name="end"/>, with a stem before each
     /// key.
     /// </summary>
+    /// <remarks>The block's entries must all have been checked.</remarks>
     public void AddRuns(SortedBlock block, ReadOnlySpan<byte> stem, int first, int end)
     {
         (byte[] source, RunDirectory directory, int width) = (block.Bytes, block.Directory, block.ValueWidth);
@@ -75,7 +76,7 @@ internal sealed class EntryList
             while (at < runEnd)
             {
                 int shared = stemLength + (Count == runFirst ? 0 : EntryCoding.ReadNumber(source, ref at));
-                int valueLength = EntryCoding.ReadLengths(source, ref at, width, runEnd, out int suffixLength);
+                int valueLength = EntryCoding.ReadUnbounded(source, ref at, width, runEnd, out int suffixLength);
                 int tail = suffixLength + EntryCoding.Extent(valueLength);
                 Reserve(shared + tail);
                 CopyLoosely(bytes, previous, ByteCount, shared);

@@ -7,7 +7,8 @@ namespace IndexLab.Engines;
 
 /// <summary>Little-endian reads of a block without bounds checks, for the search paths.</summary>
 /// <remarks>
-/// The offsets come from the block itself, whose checksum was verified when it was read. Writes are all checked.
+/// The offsets come from the block itself. <see cref="Storage.BlockRules"/> and <see cref="EntryCoding.ReadLengths"/>
+/// keep them inside it. Writes are all checked.
 /// </remarks>
 internal static class Raw
 {

@@ -19,7 +19,7 @@ internal sealed class RunSplitter(Packing packing, int capacity)
         for (int at = position.Offset; at < runEnd; count++)
         {
             EntryCoding.ReadNumber(bytes, ref at);
-            int valueLength = EntryCoding.ReadLengths(bytes, ref at, width, runEnd, out int suffixLength);
+            int valueLength = EntryCoding.ReadUnbounded(bytes, ref at, width, runEnd, out int suffixLength);
             at += suffixLength + EntryCoding.Extent(valueLength);
         }
 
@@ -67,7 +67,7 @@ internal sealed class RunSplitter(Packing packing, int capacity)
         {
             int start = at;
             int shared = index == 0 ? 0 : EntryCoding.ReadNumber(bytes, ref at);
-            int valueLength = EntryCoding.ReadLengths(bytes, ref at, width, 0, out int suffixLength);
+            int valueLength = EntryCoding.ReadUnbounded(bytes, ref at, width, 0, out int suffixLength);
             links[index] = new Link(start, shared, at, suffixLength, valueLength);
             at += suffixLength + EntryCoding.Extent(valueLength);
             if (index >= cut.First)

@@ -3,7 +3,7 @@ using IndexLab.Storage;
 namespace IndexLab.Engines;
 
 /// <summary>The structural check of one <see cref="SortedBlock"/>.</summary>
-internal sealed class SortedBlockAudit(BlockView view, BlockCensus census)
+internal sealed class SortedBlockAudit(BlockStore store, BlockCensus census)
 {
     /// <summary>The entries of the block last checked.</summary>
     public EntryList Entries { get; } = new();
@@ -12,26 +12,16 @@ internal sealed class SortedBlockAudit(BlockView view, BlockCensus census)
     public void Check(int number)
     {
         census.Claim(number);
-        var block = new SortedBlock(view.Read(number));
+        var block = new SortedBlock(store.ReadChecked(number));
         Entries.Clear();
-        try
+        Entries.AddRuns(block, [], 0, block.Runs);
+        Require(Entries.Count == block.Count, number, "has wrong counts");
+        for (int i = 0; i < Entries.Count; i++)
         {
-            Entries.AddRuns(block, [], 0, block.Runs);
-            Require(
-                Entries.Count == block.Count && block.RunStart(block.Directory, block.Runs) == block.End,
-                number,
-                "has wrong counts");
-            for (int i = 0; i < Entries.Count; i++)
-            {
-                Require(i == 0 || Entries.Key(i - 1).SequenceCompareTo(Entries.Key(i)) < 0, number, "has keys out of order");
-                Require(
-                    block.TryFind(Entries.Key(i), out StoredValue value), number, "has a key that a search does not find");
-                value.Claim(view, census);
-            }
-        }
-        catch (Exception error) when (error is ArgumentException or IndexOutOfRangeException)
-        {
-            throw view.Damaged(number, "has an entry that runs past its end");
+            ReadOnlySpan<byte> key = Entries.Key(i);
+            Require(i == 0 || Entries.Key(i - 1).SequenceCompareTo(key) < 0, number, "has keys out of order");
+            Require(block.TryFind(key, out StoredValue value), number, "has a key that a search does not find");
+            value.Claim(store.View, census);
         }
     }
 
@@ -39,7 +29,7 @@ internal sealed class SortedBlockAudit(BlockView view, BlockCensus census)
     {
         if (!holds)
         {
-            throw view.Damaged(number, fault);
+            throw store.View.Damaged(number, fault);
         }
     }
 }

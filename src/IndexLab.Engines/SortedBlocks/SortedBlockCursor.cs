@@ -152,8 +152,13 @@ internal sealed class SortedBlockCursor
             return false;
         }
 
-        int shared = EntryCoding.ReadNumber(bytes, ref at);
-        ReadEntry(at, suffixStart + shared);
+        int kept = suffixStart + EntryCoding.ReadNumber(bytes, ref at);
+        if (kept > keyLength)
+        {
+            EntryCoding.ThrowOverrun();
+        }
+
+        ReadEntry(at, kept);
         return true;
     }
 

@@ -53,7 +53,8 @@ internal sealed class SortedBlockEditor(Packing packing, int capacity)
     /// <summary>Removes the key that <see cref="SortedBlockSearch.Locate"/> found.</summary>
     public void Remove(SortedBlock block, in KeyPosition position)
     {
-        // The next key takes back at most what the removed one held, so the run cannot grow.
+        // The next key takes back at most what the removed one held, so the run cannot grow. It is not cut either,
+        // even if the file has longer runs than this packing makes.
         UnpackRun(block, position.Run);
         scratch.RemoveAt(position.Index);
         if (!TryReplaceRun(block, position.Run, -1))
@@ -130,7 +131,7 @@ internal sealed class SortedBlockEditor(Packing packing, int capacity)
     private bool TryReplaceRun(SortedBlock block, int run, int addedKeys)
     {
         var range = new EntryRange(scratch, 0, scratch.Count, block.PrefixLength);
-        int length = Packer.PlanRuns(range, block.ValueWidth, int.MaxValue);
+        int length = Packer.PlanRuns(range, block.ValueWidth, int.MaxValue, asOneRun: addedKeys < 0);
         RunDirectory old = block.Directory;
         int at = block.TrySplice(
             capacity, run, Packer.RunCount - 1, block.RunStart(old, run), block.RunStart(old, run + 1), length);

@@ -61,7 +61,7 @@ internal sealed class SortedBlockPacker(Packing packing)
 
     /// <summary>Cuts entries into runs, for <see cref="WriteRuns"/>.</summary>
     /// <returns>The bytes of the entries. Past <paramref name="limit"/> it stops counting.</returns>
-    public int PlanRuns(EntryRange range, int width, int limit)
+    public int PlanRuns(EntryRange range, int width, int limit, bool asOneRun = false)
     {
         planned = default;
         runEnds.Clear();
@@ -69,7 +69,8 @@ internal sealed class SortedBlockPacker(Packing packing)
         int length = 0;
         for (int start = 0; start < entries.Length && length <= limit;)
         {
-            ReadOnlySpan<EntryList.Entry> run = entries.Slice(start, ChooseRunLength(entries[start..]));
+            ReadOnlySpan<EntryList.Entry> run =
+                asOneRun ? entries : entries.Slice(start, ChooseRunLength(entries[start..]));
             runEnds.Add(start += run.Length);
             length += SizeOf(run[0], range.Skip, width);
             foreach (ref readonly EntryList.Entry entry in run[1..])

@@ -117,7 +117,7 @@ internal static class SortedBlockSearch
         {
             int middle = (low + high) >>> 1;
             int at = block.RunStart(directory, middle);
-            EntryCoding.ReadLengths(bytes, ref at, width, 0, out int length);
+            EntryCoding.ReadLengths(bytes, ref at, width, block.End, out int length);
             int same = key.Match(bytes, at, length);
             if (same == length || (same < key.Length && Raw.At(bytes, at + same) < key[same]))
             {

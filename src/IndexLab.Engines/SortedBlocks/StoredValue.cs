@@ -20,10 +20,14 @@ internal readonly ref struct StoredValue(ReadOnlySpan<byte> bytes, bool isOverfl
     /// <param name="reference">Room for a chain's reference.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static StoredValue For(BlockStore store, int keyLength, ReadOnlySpan<byte> value, Span<byte> reference) =>
-        value.Length <= OverflowChain.ReferenceSize
-        || (value.Length <= store.Capacity / 4 && keyLength + value.Length <= store.Capacity - BlockOverhead)
+        value.Length <= store.Capacity / 4 && FitsAlone(keyLength, value.Length, store.Capacity)
             ? new StoredValue(value)
             : Overflow(store, value, reference);
+
+    /// <summary>Whether a block can hold a pair and nothing else, however it is packed.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool FitsAlone(int keyLength, int valueLength, int capacity) =>
+        valueLength <= OverflowChain.ReferenceSize || keyLength + valueLength <= capacity - BlockOverhead;
 
     public static StoredValue Overflow(BlockStore store, ReadOnlySpan<byte> value, Span<byte> reference)
     {

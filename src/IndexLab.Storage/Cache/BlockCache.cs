@@ -5,25 +5,23 @@ namespace IndexLab.Storage;
 /// <summary>The resident blocks of the writer and its snapshots, under one byte budget.</summary>
 /// <remarks>
 /// Eviction gives each block a second chance, and takes index blocks only when no leaf is left. A snapshot shares
-/// the writer's buffer while the block is unchanged. While any snapshot is open, no buffer is reused or edited in
-/// place, so a reader needs no pin: the garbage collector keeps what it is looking at.
+/// the writer's buffer while the block is unchanged.
 /// </remarks>
 internal sealed class BlockCache
 {
-    private const int ArrayOverhead = 24;
-
-    // A place, a reference, three flags and a turn in a queue.
-    private const int BytesPerNumber = BlockPlace.Size + 8 + 3 + 4;
+    // A place, a reference, four flags and a turn in a queue.
+    private const int BytesPerNumber = BlockPlace.Size + 8 + 4 + 4;
 
     // A reader cannot write, so it gives up after this many turns in a cache that is full of changed blocks.
     private const int ReaderPatience = 64;
 
     private readonly BlockTable table;
+    private readonly ResidentBlocks resident;
     private readonly BufferPool pool;
     private readonly Func<int, byte[]> rent;
     private readonly Func<int, byte[]> rentFull;
     private readonly Func<int, byte[]> create;
-    private readonly List<BlockView> snapshots = [];
+    private readonly HashSet<BlockView> snapshots = [];
     private readonly Queue<int> leaves = [];
     private readonly Queue<int> indexes = [];
     private readonly long budget;
@@ -31,23 +29,33 @@ internal sealed class BlockCache
     private readonly bool keepIndexes;
     private bool[] dirty = [];
     private bool[] queued = [];
+
+    // Whether the writer's version was made here or has passed every check. Its checksum then vouches for it.
+    private bool[] sound = [];
+    private long bytesBesideBlocks;
     private long hitsOfClosedSnapshots;
 
-    public BlockCache(StoreFile file, BlockTable table, EngineSettings settings)
+    public BlockCache(BlockLoader loader, BlockTable table, EngineSettings settings)
     {
         this.table = table;
-        File = file;
+        Loader = loader;
         budget = settings.GetInteger(CommonParameters.CacheSize);
         keepLeaves = settings.IsOn(StoreParameters.CacheLeaves);
         keepIndexes = settings.IsOn(StoreParameters.IndexBuffer);
         pool = new BufferPool((int)settings.GetInteger(CommonParameters.BlockSize), budget);
         (rent, rentFull, create) = (pool.Rent, _ => pool.Rent(pool.FullSize), pool.Create);
-        Writer = new BlockView(this, [.. table.CommittedState], null, 0);
-        ChargedBytes = pool.Reserve;
+        Writer = new BlockView(this, [.. table.CommittedState], version: null);
+        resident = new ResidentBlocks(Writer, table.Versions);
+        Shared = resident.Shared;
+        bytesBesideBlocks = pool.Reserve;
         Grow();
     }
 
-    public StoreFile File { get; }
+    public BlockLoader Loader { get; }
+
+    public SharedBuffers Shared { get; }
+
+    public int TableCount => table.Count;
 
     public BlockView Writer { get; }
 
@@ -56,13 +64,11 @@ internal sealed class BlockCache
     public int BufferSize => pool.FullSize;
 
     /// <summary>Resident blocks, spare buffers, and the tables that find them.</summary>
-    public long ChargedBytes { get; private set; }
+    public long ChargedBytes => bytesBesideBlocks + resident.Bytes;
 
     public long Hits => Locked(() => hitsOfClosedSnapshots + Writer.Hits + snapshots.Sum(view => view.Hits));
 
-    public long? OldestSnapshot => Locked(() => snapshots.Min(view => (long?)view.Generation));
-
-    public bool AnySnapshotReadsLog => Locked(() => snapshots.Exists(view => view.ReadsLog));
+    public bool HasSnapshots => Locked(() => snapshots.Count > 0);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public byte[]? GetDirty(int number) =>
@@ -70,43 +76,57 @@ internal sealed class BlockCache
 
     public byte[] Load(BlockView view, int number)
     {
-        if (view.SnapshotPlaces is not null)
+        if (view.Version is not null)
         {
-            return LoadForSnapshot(view, number);
+            return LoadForSnapshot(view, number, scratch: null);
         }
 
         lock (table.Gate)
         {
-            return Writer.Resident.ElementAtOrDefault(number)
-                ?? Admit(Writer, number, File.ReadBlock(number, table[number], rent));
+            return OwnBuffer(number) ?? Admit(number, ReadOwn(number, rent));
         }
     }
 
-    public byte[] LoadUncached(BlockView view, int number, byte[] buffer) =>
-        File.ReadBlock(number, PlaceIn(view, number), _ => buffer);
+    public byte[] LoadUncached(BlockView view, int number, byte[] scratch) =>
+        view.Version is null ? ReadOwn(number, Always(scratch)) : LoadForSnapshot(view, number, scratch);
+
+    /// <summary>Checks all of a block that the writer has read, unless that has been done.</summary>
+    public void RequireSound(int number, byte[] block)
+    {
+        if (!sound[number])
+        {
+            Loader.CheckForChanging(number, block);
+            sound[number] = true;
+        }
+    }
 
     /// <summary>Gives the writer a full-sized buffer of its own for a block that is not dirty yet.</summary>
     public byte[] MakeDirty(int number)
     {
         lock (table.Gate)
         {
-            byte[]? block = (uint)number < (uint)dirty.Length ? Writer.Resident[number] : null;
+            byte[]? block = OwnBuffer(number);
             if (block is null)
             {
-                block = Admit(Writer, number, File.ReadBlock(number, table[number], rentFull));
+                block = Admit(number, ReadOwn(number, rentFull));
             }
             else
             {
                 Writer.CountHit(number);
-                if (block.Length < pool.FullSize || snapshots.Count > 0)
+                if (block.Length < pool.FullSize || resident.IsShared(number))
                 {
                     byte[] copy = pool.Rent(pool.FullSize);
                     block.AsSpan(0, Block.GetUsed(block)).CopyTo(copy);
-                    Drop(number, reuseBuffer: false);
-                    block = Admit(Writer, number, copy);
+                    block = Admit(number, copy);
                 }
             }
 
+            if (snapshots.Count == 0)
+            {
+                resident.SetShared(number, null);
+            }
+
+            RequireSound(number, block);
             table.Touch(number);
             dirty[number] = true;
             return block;
@@ -122,8 +142,8 @@ internal sealed class BlockCache
             Array.Clear(block);
             Block.SetUsed(block, Block.HeaderSize);
             Block.SetRole(block, role);
-            dirty[number] = true;
-            return Admit(Writer, number, block);
+            dirty[number] = sound[number] = true;
+            return Admit(number, block);
         }
     }
 
@@ -131,7 +151,7 @@ internal sealed class BlockCache
     {
         lock (table.Gate)
         {
-            ChargedBytes += bytes;
+            bytesBesideBlocks += bytes;
             Writer.NeedsAttention |= ChargedBytes > budget;
         }
     }
@@ -139,11 +159,16 @@ internal sealed class BlockCache
     /// <summary>Makes the writer's next operation attend first. Readers update the same flag, hence the lock.</summary>
     public void AlertWriter() => Locked(() => Writer.NeedsAttention = true);
 
-    public void MarkClean(int[] numbers)
+    /// <summary>Under the table's lock, just before it publishes: the changed blocks become clean.</summary>
+    public void MarkCommitted()
     {
-        lock (table.Gate)
+        foreach (int number in table.Touched.Keys)
         {
-            Array.ForEach(numbers, number => dirty[number] = false);
+            dirty[number] = false;
+            if (Shared[number] != Writer.Resident[number])
+            {
+                resident.SetShared(number, null);
+            }
         }
     }
 
@@ -153,8 +178,8 @@ internal sealed class BlockCache
         lock (table.Gate)
         {
             Grow();
-            dirty[number] = false;
-            Drop(number, reuseBuffer: false);
+            dirty[number] = sound[number] = false;
+            resident.Drop(number);
         }
     }
 
@@ -164,10 +189,9 @@ internal sealed class BlockCache
         lock (table.Gate)
         {
             // A buffer that a snapshot has seen is left alone in any case.
-            if (view == Writer && Writer.Resident.ElementAtOrDefault(number) is byte[] block)
+            if (view == Writer && OwnBuffer(number) is byte[] block)
             {
-                Drop(number, reuseBuffer: false);
-                Admit(Writer, number, [.. block]);
+                Admit(number, [.. block]);
                 Writer.Epoch++;
             }
         }
@@ -184,7 +208,7 @@ internal sealed class BlockCache
                 TakeTurn(queue, spill);
             }
 
-            Writer.NeedsAttention = false;
+            Writer.NeedsAttention = Writer.HasOverdrawn = false;
         }
     }
 
@@ -192,9 +216,9 @@ internal sealed class BlockCache
     {
         lock (table.Gate)
         {
-            var view = new BlockView(this, table.CommittedState, table.CopyCommitted(), table.Generation);
+            TableVersion version = table.OpenVersion();
+            var view = new BlockView(this, version.State, version);
             snapshots.Add(view);
-            ChargedBytes += (long)view.Resident.Length * BytesPerNumber;
             return view;
         }
     }
@@ -203,33 +227,50 @@ internal sealed class BlockCache
     {
         lock (table.Gate)
         {
-            for (int number = 0; number < view.Resident.Length; number++)
+            if (snapshots.Remove(view))
             {
-                DropFromSnapshot(view, number);
+                hitsOfClosedSnapshots += view.Hits;
+                table.Versions.Close(view.Version!).ForEach(unseen => resident.SetReplaced(unseen, null));
             }
-
-            snapshots.Remove(view);
-            hitsOfClosedSnapshots += view.Hits;
-            ChargedBytes -= (long)view.Resident.Length * BytesPerNumber;
         }
     }
 
-    private BlockPlace PlaceIn(BlockView view, int number) =>
-        view.SnapshotPlaces?.ElementAtOrDefault(number) ?? table[number];
+    private byte[]? OwnBuffer(int number) => (uint)number < (uint)dirty.Length ? Writer.Resident[number] : null;
 
-    private byte[] LoadForSnapshot(BlockView view, int number)
+    private byte[] ReadOwn(int number, Func<int, byte[]> allocate)
     {
-        BlockPlace place = PlaceIn(view, number);
+        byte[] block = Loader.Read(number, table[number], allocate);
+        sound[number] = sound[number] || Loader.CheckForReading(number, block);
+        return block;
+    }
+
+    private byte[] LoadForSnapshot(BlockView view, int number, byte[]? scratch)
+    {
+        TableVersion version = view.Version!;
+        BlockPlace place;
+        bool isSound;
         lock (table.Gate)
         {
-            if (WriterHasSame(number, place) && Writer.Resident[number] is byte[] shared)
+            ObjectDisposedException.ThrowIf(version.Snapshots == 0, typeof(IIndexReader));
+            place = table.PlaceIn(version, number);
+            bool isSame = WriterHasSame(version, number, place);
+            if (isSame && Writer.Resident[number] is byte[] shared)
             {
                 view.CountHit(number);
-                return view.Resident[number] = shared;
+                resident.SetShared(number, shared);
+                return shared;
             }
+
+            isSound = isSame && sound[number];
         }
 
-        byte[] block = File.ReadBlock(number, place, create);
+        byte[] block = Loader.Read(number, place, scratch is null ? create : Always(scratch));
+        isSound = isSound || Loader.CheckForReading(number, block);
+        if (scratch is not null)
+        {
+            return block;
+        }
+
         lock (table.Gate)
         {
             for (int turn = 0; turn < ReaderPatience && NextQueueToTrim() is Queue<int> queue; turn++)
@@ -237,20 +278,40 @@ internal sealed class BlockCache
                 TakeTurn(queue, spill: null);
             }
 
+            bool isSame = WriterHasSame(version, number, place);
+            sound[number] |= isSame && isSound;
             if (ChargedBytes > budget || !(Block.IsIndex(block) ? keepIndexes : keepLeaves))
             {
                 return block;
             }
 
-            return WriterHasSame(number, place)
-                ? view.Resident[number] = Writer.Resident[number] ?? Admit(Writer, number, block)
-                : Admit(view, number, block);
+            if (version.Replaced(number) is ReplacedBlock replaced)
+            {
+                resident.SetReplaced(replaced, block);
+            }
+            else
+            {
+                // A buffer that was shared meanwhile stays, since that is what stops the writer from reusing it.
+                block = Shared[number] ?? (isSame ? Writer.Resident[number] ?? Admit(number, block) : block);
+                resident.SetShared(number, block);
+            }
+
+            return Enqueue(number, block);
         }
     }
 
-    private bool WriterHasSame(int number, BlockPlace place) => place.Exists && !dirty[number] && table[number] == place;
+    private static Func<int, byte[]> Always(byte[] buffer) => _ => buffer;
 
-    private byte[] Admit(BlockView view, int number, byte[] block)
+    private bool WriterHasSame(TableVersion version, int number, BlockPlace place) =>
+        place.Exists && !dirty[number] && table[number] == place && version.Replaced(number) is null;
+
+    private byte[] Admit(int number, byte[] block)
+    {
+        resident.SetOwn(number, block);
+        return Enqueue(number, block);
+    }
+
+    private byte[] Enqueue(int number, byte[] block)
     {
         if (!queued[number])
         {
@@ -258,9 +319,8 @@ internal sealed class BlockCache
             (queued[number], Recent[number]) = (true, false);
         }
 
-        ChargedBytes += block.Length + ArrayOverhead;
         Writer.NeedsAttention |= NextQueueToTrim() is not null;
-        return view.Resident[number] = block;
+        return block;
     }
 
     private Queue<int>? NextQueueToTrim() =>
@@ -290,33 +350,11 @@ internal sealed class BlockCache
         }
 
         queued[queue.Dequeue()] = false;
-        Drop(number, reuseBuffer: spill is not null && snapshots.Count == 0);
-    }
 
-    private void Drop(int number, bool reuseBuffer)
-    {
-        foreach (BlockView view in snapshots)
+        // Only the writer knows that it is between operations, and so has let go of its buffers.
+        if (resident.Drop(number) is byte[] unused && spill is not null)
         {
-            DropFromSnapshot(view, number);
-        }
-
-        if (Writer.Resident[number] is byte[] block)
-        {
-            Writer.Resident[number] = null;
-            ChargedBytes -= block.Length + ArrayOverhead;
-            if (reuseBuffer)
-            {
-                pool.Return(block);
-            }
-        }
-    }
-
-    private void DropFromSnapshot(BlockView view, int number)
-    {
-        if (number < view.Resident.Length && view.Resident[number] is byte[] block)
-        {
-            view.Resident[number] = null;
-            ChargedBytes -= block == Writer.Resident[number] ? 0 : block.Length + ArrayOverhead;
+            pool.Return(unused);
         }
     }
 
@@ -325,8 +363,9 @@ internal sealed class BlockCache
         if (table.Count > dirty.Length)
         {
             int length = table.Count + (table.Count / 4) + 16;
-            ChargedBytes += (long)(length - dirty.Length) * BytesPerNumber;
-            (dirty, queued) = (Resized(dirty, length), Resized(queued, length));
+            bytesBesideBlocks += (long)(length - dirty.Length) * BytesPerNumber;
+            (dirty, queued, sound) = (Resized(dirty, length), Resized(queued, length), Resized(sound, length));
+            Shared.Grow(length);
             (Recent, Writer.Resident) = (Resized(Recent, length), Resized(Writer.Resident, length));
         }
     }

@@ -14,8 +14,11 @@ internal sealed class Committer
     private readonly WriteAheadLog log;
     private readonly FreeSpace space;
 
-    // Extents that the given generation no longer uses, oldest first.
-    private readonly Queue<(long Generation, Extent Extent)> retired = [];
+    // Places that a commit has replaced, but that the newest root record still uses.
+    private readonly List<BlockPlace> retired = [];
+
+    // Places that only snapshots use.
+    private readonly HashSet<BlockPlace> held = [];
     private readonly HashSet<int> logged = [];
     private readonly bool usesLog;
     private RootRecord root;
@@ -27,16 +30,17 @@ internal sealed class Committer
         this.file = file;
         this.cache = cache;
         codec = new BlockCodec(format, settings);
-        (root, slot, tree, _, table, log, _) = found;
-        space = new FreeSpace(
-            found.RootPlaces.Concat(tree.Pages).Where(place => place.Exists).Select(place => place.Extent), file.Path);
-        for (int number = 0; number < table.Count; number++)
+        (root, slot, tree, table, log, _) = found;
+        space = SpaceAround(found.Logged.Values);
+        if (space.End > file.Main.Length)
         {
-            BlockPlace atRoot = found.RootPlaces.ElementAtOrDefault(number);
-            if (atRoot != table[number] || number >= found.RootPlaces.Length)
-            {
-                NoteChange(number, atRoot);
-            }
+            throw new IndexCorruptException($"'{file.Path}': a block lies past the end: the file is cut short.");
+        }
+
+        IEnumerable<int> added = Enumerable.Range(root.BlockCount, table.Count - root.BlockCount);
+        foreach (int number in found.Logged.Keys.Union(added))
+        {
+            NoteChange(number, found.Logged.GetValueOrDefault(number));
         }
 
         EndLog();
@@ -76,14 +80,12 @@ internal sealed class Committer
             StartLog();
             log.Append(table, cache, codec, state, length);
             NoteChanges();
-            table.Publish(table.Generation + 1, state);
+            Publish(table.Generation + 1, state);
         }
         else
         {
             Checkpoint(dirty, state, root.LogInUse);
         }
-
-        cache.MarkClean(dirty);
     }
 
     public void Rollback()
@@ -107,7 +109,7 @@ internal sealed class Committer
         if (root.LogInUse)
         {
             Checkpoint([], table.CommittedState, logStaysInUse: false);
-            if (!cache.AnySnapshotReadsLog)
+            if (!table.AnySnapshotReadsLog)
             {
                 file.Log?.Dispose();
                 file.Log = null;
@@ -117,26 +119,40 @@ internal sealed class Committer
         }
     }
 
-    /// <summary>Gives the free end of the file back, if it is longer than <paramref name="slack"/>.</summary>
-    public void Shrink(long slack)
+    /// <summary>With no transaction open and the log ended, leaves the file as short as it can be.</summary>
+    public void Finish()
     {
-        if (rootIsDurable && file.Main.Length > space.End + slack)
+        if (rootIsDurable)
         {
-            file.Main.SetLength(space.End);
+            // What only the older root uses is about to be cut off, so a copy of the newer one takes its place. The
+            // copy needs no sync: whether it is lost or torn, the newer root is whole.
+            file.WriteRoot(1 - slot, root);
+            Shrink(slack: 0);
         }
     }
 
-    /// <summary>Verifies that every byte of the file is in use, retired or free, and only one of them.</summary>
+    /// <summary>Verifies that every byte of the file is in use, retired, held or free, and only one of them.</summary>
     public void CheckSpace()
     {
-        IEnumerable<Extent> used = table.Places.ToArray().Concat(tree.Pages)
-            .Where(place => place.IsInMainFile)
-            .Select(place => place.Extent)
-            .Concat(retired.Select(entry => entry.Extent));
-        var implied = new FreeSpace(used, file.Path);
+        FreeSpace implied = SpaceAround(retired.Concat(held));
         if (table.Touched.Count == 0 && (implied.End, implied.BytesInGaps) != (space.End, space.BytesInGaps))
         {
             throw new IndexCorruptException($"'{file.Path}': the free space does not match the block table.");
+        }
+    }
+
+    private FreeSpace SpaceAround(IEnumerable<BlockPlace> besidesTable) => new(
+        table.Places.ToArray().Concat(tree.Pages).Concat(besidesTable)
+            .Where(place => place.IsInMainFile)
+            .Select(place => place.Extent),
+        file.Path);
+
+    /// <summary>Gives the free end of the file back, if it is longer than <paramref name="slack"/>.</summary>
+    private void Shrink(long slack)
+    {
+        if (file.Main.Length > space.End + slack)
+        {
+            file.Main.SetLength(space.End);
         }
     }
 
@@ -144,7 +160,7 @@ internal sealed class Committer
     private int? RecordLength(int[] dirty)
     {
         // A snapshot from before the last checkpoint may still be reading the start of the log.
-        if (!usesLog || HasSpilled || (log.Position == 0 && cache.AnySnapshotReadsLog))
+        if (!usesLog || HasSpilled || (log.Position == 0 && table.AnySnapshotReadsLog))
         {
             return null;
         }
@@ -188,16 +204,48 @@ internal sealed class Committer
         }
 
         SwitchRoot(new RootRecord(table.Generation + 1, table.Count, logStaysInUse, top, state));
-        table.Publish(root.Generation, state);
+        Publish(root.Generation, state);
         HasSpilled = false;
+        ReleaseRetired();
+        Shrink(slack: Math.Max(1 << 20, space.End / 4));
+    }
 
-        long oldestRead = cache.OldestSnapshot ?? long.MaxValue;
-        while (retired.TryPeek(out (long Generation, Extent Extent) oldest) && oldest.Generation <= oldestRead)
+    // Both at once, so that no snapshot finds a buffer of one commit under the table of another.
+    private void Publish(long generation, byte[] state)
+    {
+        lock (table.Gate)
         {
-            space.Release(retired.Dequeue().Extent);
+            cache.MarkCommitted();
+            table.Publish(generation, state);
+        }
+    }
+
+    private void ReleaseRetired()
+    {
+        lock (table.Gate)
+        {
+            foreach (BlockPlace place in table.Versions.TakeReleased())
+            {
+                if (held.Remove(place))
+                {
+                    space.Release(place.Extent);
+                }
+            }
+
+            foreach (BlockPlace place in retired)
+            {
+                if (table.Versions.Holds(place))
+                {
+                    held.Add(place);
+                }
+                else
+                {
+                    space.Release(place.Extent);
+                }
+            }
         }
 
-        Shrink(slack: Math.Max(1 << 20, space.End / 4));
+        retired.Clear();
     }
 
     private void SwitchRoot(RootRecord next)
@@ -248,7 +296,7 @@ internal sealed class Committer
     {
         if (place.IsInMainFile && !InPlace)
         {
-            retired.Enqueue((table.Generation + 1, place.Extent));
+            retired.Add(place);
         }
     }
 

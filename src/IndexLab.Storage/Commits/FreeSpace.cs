@@ -1,14 +1,5 @@
 namespace IndexLab.Storage;
 
-/// <summary>A run of bytes in the main file.</summary>
-internal readonly record struct Extent(long Offset, long Length) : IComparable<Extent>
-{
-    public long End => Offset + Length;
-
-    public int CompareTo(Extent other) =>
-        Length != other.Length ? Length.CompareTo(other.Length) : Offset.CompareTo(other.Offset);
-}
-
 /// <summary>The gaps between stored blocks, handed out best fit first and joined when they touch.</summary>
 /// <remarks>It is never stored: the block table implies it, so no crash can leak space.</remarks>
 internal sealed class FreeSpace

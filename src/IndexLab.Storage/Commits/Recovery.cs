@@ -4,13 +4,15 @@ namespace IndexLab.Storage;
 /// <param name="Root">The newest whole root record.</param>
 /// <param name="Slot">Which of the two it is.</param>
 /// <param name="Tree">The root's table pages.</param>
-/// <param name="RootPlaces">Where the root has each block.</param>
-/// <param name="Table">The same, after the commits in the log.</param>
+/// <param name="Table">Where each block is, after the commits in the log.</param>
 /// <param name="Log">The log, at the end of its last whole record.</param>
 /// <param name="Note">What was given up, if anything.</param>
 internal sealed record Recovery(
-    RootRecord Root, int Slot, TableTree Tree, BlockPlace[] RootPlaces, BlockTable Table, WriteAheadLog Log, string? Note)
+    RootRecord Root, int Slot, TableTree Tree, BlockTable Table, WriteAheadLog Log, string? Note)
 {
+    /// <summary>The blocks that the log changed, with the places that the root has for them.</summary>
+    public required IReadOnlyDictionary<int, BlockPlace> Logged { get; init; }
+
     public static Recovery Run(StoreFile file, bool writable)
     {
         RootRecord?[] roots = [RootRecord.Read(file.Main, 0), RootRecord.Read(file.Main, 1)];
@@ -23,19 +25,19 @@ internal sealed record Recovery(
                 + "The index fell back to the other one, which may be an older commit.";
 
         var tree = new TableTree();
-        BlockPlace[] rootPlaces = tree.Load(file, root);
-        BlockPlace[] places = [.. rootPlaces];
+        BlockPlace[] places = tree.Load(file, root);
+        Dictionary<int, BlockPlace> logged = [];
         var log = new WriteAheadLog(file, root);
         RootRecord latest = root;
         if (root.LogInUse)
         {
             OpenMode mode = writable ? OpenMode.Write : OpenMode.Read;
             file.Log = file.Files.Exists(file.LogPath) ? file.Files.Open(file.LogPath, mode) : null;
-            latest = log.Replay(ref places, out string? logNote);
+            latest = log.Replay(ref places, logged, out string? logNote);
             note ??= logNote;
         }
 
-        return new Recovery(
-            root, slot, tree, rootPlaces, new BlockTable(places, latest.Generation, latest.State), log, note);
+        var table = new BlockTable(places, latest.BlockCount, latest.Generation, latest.State);
+        return new Recovery(root, slot, tree, table, log, note) { Logged = logged };
     }
 }

@@ -38,9 +38,10 @@ internal sealed class WriteAheadLog(StoreFile file, RootRecord root)
 
     /// <summary>Applies the whole records that follow the root.</summary>
     /// <param name="places">The root's table, which becomes that of the last whole record.</param>
+    /// <param name="logged">Gets the root's place of each block that a record changes.</param>
     /// <param name="note">What was given up, if anything.</param>
     /// <returns>The root as the last whole record leaves it, but for its table.</returns>
-    public RootRecord Replay(ref BlockPlace[] places, out string? note)
+    public RootRecord Replay(ref BlockPlace[] places, Dictionary<int, BlockPlace> logged, out string? note)
     {
         RootRecord latest = root;
         Span<byte> header = stackalloc byte[HeaderSize];
@@ -55,13 +56,13 @@ internal sealed class WriteAheadLog(StoreFile file, RootRecord root)
                 return latest;
             }
 
-            if (!follows || !isNext
-                || ReadRecord(log, BinaryPrimitives.ReadInt32LittleEndian(header[LengthOffset..])) is not byte[] record)
+            ReadOnlySpan<byte> record = ReadRecord(log, BinaryPrimitives.ReadInt32LittleEndian(header[LengthOffset..]));
+            if (!follows || !isNext || record.IsEmpty)
             {
                 break;
             }
 
-            latest = Apply(record, latest, ref places);
+            latest = Apply(record, latest, ref places, logged);
             previous = BinaryPrimitives.ReadUInt64LittleEndian(record);
             Position += record.Length;
         }
@@ -128,14 +129,25 @@ internal sealed class WriteAheadLog(StoreFile file, RootRecord root)
         Position += length;
     }
 
-    private static RootRecord Apply(ReadOnlySpan<byte> record, RootRecord latest, ref BlockPlace[] places)
+    private RootRecord Apply(
+        ReadOnlySpan<byte> record, RootRecord latest, ref BlockPlace[] places, Dictionary<int, BlockPlace> logged)
     {
         int count = BinaryPrimitives.ReadInt32LittleEndian(record[CountOffset..]);
-        Array.Resize(ref places, count);
-        for (int i = 0; i < BinaryPrimitives.ReadInt32LittleEndian(record[ChangeCountOffset..]); i++)
+        int changes = BinaryPrimitives.ReadInt32LittleEndian(record[ChangeCountOffset..]);
+
+        // Each new number is one of the changes.
+        Require(changes >= 0 && changes <= (record.Length - HeaderSize) / ChangeSize);
+        Require(count >= latest.BlockCount && count <= Math.Min(latest.BlockCount + changes, Block.NumberLimit));
+        BlockTable.Reserve(ref places, count);
+        for (int i = 0; i < changes; i++)
         {
             ReadOnlySpan<byte> change = record[(HeaderSize + (i * ChangeSize))..];
-            places[BinaryPrimitives.ReadInt32LittleEndian(change)] = BlockPlace.Read(change[sizeof(int)..]);
+            int number = BinaryPrimitives.ReadInt32LittleEndian(change);
+            var place = BlockPlace.Read(change[sizeof(int)..]);
+            bool isInRecord = place.IsInLog && place.Offset > Position && place.Extent.End <= Position + record.Length;
+            Require(number > 0 && number < count && (isInRecord || !place.Exists));
+            logged.TryAdd(number, places[number]);
+            places[number] = place;
         }
 
         return latest with
@@ -146,18 +158,28 @@ internal sealed class WriteAheadLog(StoreFile file, RootRecord root)
         };
     }
 
-    private byte[]? ReadRecord(IDevice log, int length)
+    private void Require(bool holds)
+    {
+        if (!holds)
+        {
+            throw new IndexCorruptException(
+                $"'{file.LogPath}': the record at byte {Position} lists impossible blocks.");
+        }
+    }
+
+    /// <returns>No bytes if the record is torn or damaged.</returns>
+    private ReadOnlySpan<byte> ReadRecord(IDevice log, int length)
     {
         if (length is < HeaderSize or > Limit)
         {
-            return null;
+            return [];
         }
 
-        byte[] record = new byte[length];
+        Span<byte> record = RecordBuffer(length)[..length];
         return log.Read(Position, record) == length
-            && BinaryPrimitives.ReadUInt64LittleEndian(record) == XxHash3.HashToUInt64(record.AsSpan(PreviousOffset))
+            && BinaryPrimitives.ReadUInt64LittleEndian(record) == XxHash3.HashToUInt64(record[PreviousOffset..])
             ? record
-            : null;
+            : [];
     }
 
     private Span<byte> RecordBuffer(int length)

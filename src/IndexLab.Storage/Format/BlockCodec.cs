@@ -59,6 +59,8 @@ internal sealed class BlockCodec(StoreFormat format, EngineSettings settings)
 
     public static bool TryDecompress(ReadOnlySpan<byte> stored, Span<byte> block)
     {
+        // A match at distance 0 copies from itself, and so would keep what the buffer held before.
+        block[..Block.GetUsed(stored)].Clear();
         stored[..Block.HeaderSize].CopyTo(block);
         int decoded = LZ4Codec.Decode(stored[Block.HeaderSize..], block[Block.HeaderSize..]);
         return decoded == Block.GetUsed(stored) - Block.HeaderSize;

@@ -38,8 +38,36 @@ internal static class FileHeader
         BinaryPrimitives.WriteUInt64LittleEndian(header[ChecksumOffset..], XxHash3.HashToUInt64(header[..ChecksumOffset]));
     }
 
+    /// <summary>Takes the settings that a file keeps from the file, and warns where others were given.</summary>
+    public static EngineSettings Apply(StoreFile file, StoreFormat format, EngineSettings asked, List<string> warnings)
+    {
+        string text = Read(file.Main, file.Path, format);
+        EngineSettings settings = asked;
+        try
+        {
+            List<KeyValuePair<string, string>> kept = EngineSettings.Split(text);
+            foreach (Parameter parameter in format.PerFile)
+            {
+                string? value = kept.Find(setting => setting.Key == parameter.Name).Value;
+                settings = settings.With(parameter, value ?? parameter.Default);
+            }
+        }
+        catch (IndexLabException error)
+        {
+            throw new IndexCorruptException(
+                $"'{file.Path}': the header block has a bad setting. {error.Message}", error);
+        }
+
+        warnings.AddRange(
+            from parameter in format.PerFile
+            let value = settings.GetText(parameter)
+            where asked.IsGiven(parameter) && asked.GetText(parameter) != value
+            select $"{parameter.Name} stays {parameter.Display(value)}: it is fixed when the file is made.");
+        return settings;
+    }
+
     /// <returns>The settings that the file was made with.</returns>
-    public static Dictionary<string, string> Read(IDevice device, string path, StoreFormat format)
+    public static string Read(IDevice device, string path, StoreFormat format)
     {
         Span<byte> header = stackalloc byte[Size];
         header = header[..device.Read(0, header)];
@@ -63,7 +91,7 @@ internal static class FileHeader
         RequireKnown(path, "store", BinaryPrimitives.ReadUInt16LittleEndian(header[StoreVersionOffset..]), StoreVersion);
         RequireKnown(
             path, format.Engine, BinaryPrimitives.ReadUInt16LittleEndian(header[EngineVersionOffset..]), format.Version);
-        return EngineSettings.Split(Text(header[SettingsOffset..ChecksumOffset])).ToDictionary();
+        return Text(header[SettingsOffset..ChecksumOffset]);
     }
 
     private static void RequireKnown(string path, string format, int version, int newestKnown)

@@ -39,8 +39,9 @@ internal sealed record RootRecord(long Generation, int BlockCount, bool LogInUse
         }
 
         int count = BinaryPrimitives.ReadInt32LittleEndian(bytes[CountOffset..]);
-        return count is < 1 or > Block.NumberLimit ? null : new RootRecord(
-            BinaryPrimitives.ReadInt64LittleEndian(bytes),
+        long generation = BinaryPrimitives.ReadInt64LittleEndian(bytes);
+        return count is < 1 or > Block.NumberLimit || generation is < 1 or > long.MaxValue / 2 ? null : new RootRecord(
+            generation,
             count,
             bytes[LogOffset] != 0,
             BlockPlace.Read(bytes[TableOffset..]),

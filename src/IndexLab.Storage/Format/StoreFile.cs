@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.IO.Hashing;
 
 namespace IndexLab.Storage;
@@ -35,29 +34,6 @@ internal sealed class StoreFile(IFileSystem files, IDevice main, string path, bo
     public long Writes { get; set; }
 
     public long Syncs { get; set; }
-
-    /// <summary>Reads a block into a buffer from <paramref name="allocate"/>, which is told the length needed.</summary>
-    public byte[] ReadBlock(int number, BlockPlace place, Func<int, byte[]> allocate)
-    {
-        if (!place.Exists)
-        {
-            throw new IndexCorruptException($"'{Path}': block {number} is referred to, but is not in use.");
-        }
-
-        if (!place.IsCompressed)
-        {
-            byte[] plain = allocate(place.Length);
-            ReadStored(number, place, plain);
-            return plain;
-        }
-
-        byte[] rented = ArrayPool<byte>.Shared.Rent(place.Length);
-        ReadOnlySpan<byte> stored = ReadStored(number, place, rented).Bytes;
-        byte[] block = allocate(Block.GetUsed(stored));
-        bool whole = BlockCodec.TryDecompress(stored, block);
-        ArrayPool<byte>.Shared.Return(rented);
-        return whole ? block : throw Damaged(number, place, "does not decompress");
-    }
 
     public StoredBlock ReadStored(int number, BlockPlace place, Span<byte> buffer)
     {
@@ -138,7 +114,7 @@ internal sealed class StoreFile(IFileSystem files, IDevice main, string path, bo
         Main.Dispose();
     }
 
-    private IndexCorruptException Damaged(int number, BlockPlace place, string fault) => new(
+    public IndexCorruptException Damaged(int number, BlockPlace place, string fault) => new(
         $"'{(place.IsInLog ? LogPath : Path)}': {(number == TablePage ? "the table block" : $"block {number}")} "
         + $"at byte {place.Offset} {fault}.");
 }

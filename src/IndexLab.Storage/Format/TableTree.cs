@@ -19,9 +19,14 @@ internal sealed class TableTree
     /// <returns>The place of every block.</returns>
     public BlockPlace[] Load(StoreFile file, RootRecord root)
     {
-        if (!root.Table.Exists)
+        if (!root.Table.Exists && root.BlockCount == 1)
         {
-            return new BlockPlace[root.BlockCount];
+            return new BlockPlace[1];
+        }
+
+        if ((long)root.BlockCount * BlockPlace.Size > file.Main.Length)
+        {
+            throw file.Damaged(StoreFile.TablePage, root.Table, "lists more blocks than fit: the file is cut short");
         }
 
         Stack<int> counts = new([root.BlockCount]);
@@ -79,14 +84,23 @@ internal sealed class TableTree
     {
         Span<byte> page = stackalloc byte[Fanout * BlockPlace.Size];
         var places = new BlockPlace[count];
-        for (int i = 0; i < count; i++)
+        for (int number = 0; number < pages.Length; number++)
         {
-            if (i % Fanout == 0)
+            ReadOnlySpan<byte> stored = file.ReadStored(StoreFile.TablePage, pages[number], page).Bytes;
+            Span<BlockPlace> listed = places.AsSpan(number * Fanout, Math.Min(Fanout, count - (number * Fanout)));
+            if (stored.Length < listed.Length * BlockPlace.Size)
             {
-                file.ReadStored(StoreFile.TablePage, pages[i / Fanout], page);
+                throw file.Damaged(StoreFile.TablePage, pages[number], "is too short for its blocks");
             }
 
-            places[i] = BlockPlace.Read(page[(i % Fanout * BlockPlace.Size)..]);
+            for (int i = 0; i < listed.Length; i++)
+            {
+                BlockPlace place = listed[i] = BlockPlace.Read(stored[(i * BlockPlace.Size)..]);
+                if (place.Exists && (place.IsInLog || place.Length == 0 || place.Offset < RootRecord.DataOffset))
+                {
+                    throw file.Damaged(StoreFile.TablePage, pages[number], "lists an impossible place");
+                }
+            }
         }
 
         return places;

@@ -183,7 +183,7 @@ public class BTreeTests
 
     [Theory]
     [InlineData("outside its separators")]
-    [InlineData("kind that its level says")]
+    [InlineData("kind that its pointer says")]
     [InlineData("root record counts")]
     public void The_check_finds_a_broken_tree(string fault)
     {
@@ -198,8 +198,8 @@ public class BTreeTests
                 case "outside its separators":
                     store.View.Read(root.ChildFor("z"u8)).CopyTo(store.Edit(root.FirstChild()), 0);
                     break;
-                case "kind that its level says":
-                    Block.SetRole(store.Edit(root.FirstChild()), BlockRole.Index);
+                case "kind that its pointer says":
+                    Block.SetRole(store.Edit(root.FirstChild()), BlockRole.Overflow);
                     break;
                 default:
                     state.Keys++;

@@ -122,7 +122,7 @@ public class PagedHashTests
     {
         const int Length = (512 * 512) + 600;
         using ModelledIndex hash = Hash("linear-hash", "");
-        hash.Tamper(new StoreFormat("linear-hash", 1, []), store =>
+        hash.Tamper(LinearHashEngine.Format, store =>
         {
             var directory = new BucketDirectory(store.View);
             for (int index = 0; index < Length; index++)
@@ -140,6 +140,7 @@ public class PagedHashTests
             }
 
             Assert.Equal((1, -1), (store.BlocksInUse, directory[0]));
+            store.Clear();
         });
     }
 
@@ -151,7 +152,7 @@ public class PagedHashTests
     {
         using ModelledIndex hash = Hash("extendible-hash", "");
         hash.Put(Sample[..2000]);
-        hash.Tamper(new StoreFormat("extendible-hash", 1, []), store =>
+        hash.Tamper(ExtendibleHashEngine.Format, store =>
         {
             var directory = new BucketDirectory(store.View);
             var first = new HashBucket(store.Edit(directory[0]));

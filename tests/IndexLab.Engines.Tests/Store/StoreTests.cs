@@ -171,7 +171,7 @@ public class StoreTests : TrieFixture
             }
             else
             {
-                store.Allocate(BlockRole.Leaf, out _);
+                store.Allocate(BlockRole.Overflow, out _);
             }
 
             store.Commit();

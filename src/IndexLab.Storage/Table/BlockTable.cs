@@ -8,11 +8,13 @@ internal sealed class BlockTable
     private readonly Stack<int> unused = [];
     private BlockPlace[] places;
     private int committedCount;
+    private int committedInLog;
 
-    public BlockTable(BlockPlace[] places, long generation, byte[] state)
+    public BlockTable(BlockPlace[] places, int count, long generation, byte[] state)
     {
         this.places = places;
-        Count = committedCount = places.Length;
+        Count = committedCount = count;
+        committedInLog = places.Count(place => place.IsInLog);
         Generation = generation;
         CommittedState = state;
         FindUnused();
@@ -20,6 +22,20 @@ internal sealed class BlockTable
 
     /// <summary>The one lock of a store. It guards the table and the cache, and is never held across a sync.</summary>
     public Lock Gate { get; } = new();
+
+    /// <summary>What snapshots read. Use it under <see cref="Gate"/>.</summary>
+    public OpenVersions Versions { get; } = new();
+
+    public bool AnySnapshotReadsLog
+    {
+        get
+        {
+            lock (Gate)
+            {
+                return Versions.AnyReadsLog;
+            }
+        }
+    }
 
     /// <summary>One more than the highest block number. Number 0 means no block.</summary>
     public int Count { get; private set; }
@@ -49,6 +65,15 @@ internal sealed class BlockTable
         }
     }
 
+    /// <summary>Makes room for some places, in steps that keep the cost of one more constant.</summary>
+    public static void Reserve(ref BlockPlace[] places, int count)
+    {
+        if (count > places.Length)
+        {
+            Array.Resize(ref places, count + (count / 4) + 16);
+        }
+    }
+
     /// <summary>Whether the block lies in a place that no commit refers to.</summary>
     public bool IsUncommitted(int number) =>
         places[number].Exists && committedPlaces.TryGetValue(number, out BlockPlace committed)
@@ -65,14 +90,10 @@ internal sealed class BlockTable
                 if (Count == Block.NumberLimit)
                 {
                     throw new IndexLimitException(
-                        $"The index has reached its limit of {Block.NumberLimit - 1} blocks. Use a larger block-size.");
+                        $"The index has used all {Block.NumberLimit - 1} block numbers. Use a larger block-size.");
                 }
 
-                if (Count == places.Length)
-                {
-                    Array.Resize(ref places, Count + (Count / 4) + 16);
-                }
-
+                Reserve(ref places, Count + 1);
                 number = Count++;
             }
 
@@ -87,22 +108,31 @@ internal sealed class BlockTable
         unused.Push(number);
     }
 
-    public BlockPlace[] CopyCommitted()
-    {
-        BlockPlace[] copy = places[..committedCount];
-        foreach ((int number, BlockPlace place) in committedPlaces.Where(touched => touched.Key < committedCount))
-        {
-            copy[number] = place;
-        }
+    /// <summary>Under <see cref="Gate"/>: holds the last commit until <see cref="OpenVersions.Close"/>.</summary>
+    public TableVersion OpenVersion() => Versions.Open(committedCount, CommittedState, readsLog: committedInLog > 0);
 
-        return copy;
-    }
+    /// <summary>Under <see cref="Gate"/>: where an open version has a block.</summary>
+    public BlockPlace PlaceIn(TableVersion version, int number) =>
+        (uint)number >= (uint)version.Count ? default
+        : version.Replaced(number) is ReplacedBlock replaced ? replaced.Place
+        : committedPlaces.TryGetValue(number, out BlockPlace committed) ? committed
+        : places[number];
 
     /// <summary>Makes the transaction's version the one that new snapshots see.</summary>
     public void Publish(long generation, byte[] state)
     {
         lock (Gate)
         {
+            foreach ((int number, BlockPlace before) in committedPlaces)
+            {
+                if (before != places[number])
+                {
+                    committedInLog += (places[number].IsInLog ? 1 : 0) - (before.IsInLog ? 1 : 0);
+                    Versions.Keep(number, before);
+                }
+            }
+
+            Versions.StartNext();
             ForgetTouched();
             committedCount = Count;
             Generation = generation;

@@ -1,0 +1,92 @@
+using System.Runtime.InteropServices;
+
+namespace IndexLab.Storage;
+
+/// <summary>The versions that snapshots read, and the places that only they still need.</summary>
+/// <remarks>It is used under the table's lock. No call costs more in a larger index.</remarks>
+internal sealed class OpenVersions
+{
+    private readonly List<TableVersion> oldestFirst = [];
+    private readonly HashSet<BlockPlace> held = [];
+    private readonly List<BlockPlace> released = [];
+
+    // The version of the last commit, if a snapshot reads it.
+    private TableVersion? newest;
+
+    public ReadOnlySpan<TableVersion> All => CollectionsMarshal.AsSpan(oldestFirst);
+
+    public bool AnyReadsLog => oldestFirst.Exists(version => version.ReadsLog);
+
+    /// <summary>The version of the last commit. All snapshots of one commit share it.</summary>
+    public TableVersion Open(int count, byte[] state, bool readsLog)
+    {
+        if (newest is null)
+        {
+            oldestFirst.Add(newest = new TableVersion(count, state, readsLog));
+        }
+
+        newest.Snapshots++;
+        return newest;
+    }
+
+    /// <returns>The blocks that no version sees any longer.</returns>
+    public List<ReplacedBlock> Close(TableVersion version)
+    {
+        List<ReplacedBlock> unseen = [];
+        if (--version.Snapshots > 0)
+        {
+            return unseen;
+        }
+
+        oldestFirst.Remove(version);
+        newest = newest == version ? null : newest;
+        foreach (ReplacedBlock block in version.ReplacedBlocks)
+        {
+            if (--block.Holders == 0)
+            {
+                unseen.Add(block);
+                if (held.Remove(block.Place))
+                {
+                    released.Add(block.Place);
+                }
+            }
+        }
+
+        return unseen;
+    }
+
+    /// <summary>Notes a commit, so that the next snapshot gets a version of its own.</summary>
+    public void StartNext() => newest = null;
+
+    /// <summary>Keeps a place that a commit is replacing, for those versions that see it.</summary>
+    public void Keep(int number, BlockPlace place)
+    {
+        // If one version has lost the block to an earlier commit, or never had the number, so have all older ones.
+        ReplacedBlock? block = null;
+        for (int i = oldestFirst.Count - 1; i >= 0; i--)
+        {
+            TableVersion version = oldestFirst[i];
+            if (number >= version.Count || version.Replaced(number) is not null)
+            {
+                break;
+            }
+
+            version.Hold(number, block ??= new ReplacedBlock(place));
+        }
+
+        if (block is not null && place.IsInMainFile)
+        {
+            held.Add(place);
+        }
+    }
+
+    public bool Holds(BlockPlace place) => held.Contains(place);
+
+    /// <summary>The places of the main file that have stopped being held since the last call.</summary>
+    public BlockPlace[] TakeReleased()
+    {
+        BlockPlace[] places = [.. released];
+        released.Clear();
+        return places;
+    }
+}

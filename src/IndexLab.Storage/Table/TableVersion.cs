@@ -1,0 +1,49 @@
+using System.Collections.Concurrent;
+using System.Runtime.CompilerServices;
+
+namespace IndexLab.Storage;
+
+/// <summary>A block as it was before a commit replaced it. It lasts while an open version sees it.</summary>
+internal sealed class ReplacedBlock(BlockPlace place)
+{
+    private volatile byte[]? buffer;
+
+    /// <summary>No place if the number was unused.</summary>
+    public BlockPlace Place { get; } = place;
+
+    /// <summary>The open versions that see it.</summary>
+    public int Holders { get; set; }
+
+    /// <summary>Its bytes, while the cache has room for them.</summary>
+    public byte[]? Buffer { get => buffer; set => buffer = value; }
+}
+
+/// <summary>The block table of one commit: the shared table, except for what later commits have replaced.</summary>
+/// <remarks><see cref="Replaced"/> needs no lock. All else is used under the table's.</remarks>
+internal sealed class TableVersion(int count, byte[] state, bool readsLog)
+{
+    private volatile ConcurrentDictionary<int, ReplacedBlock>? replaced;
+
+    /// <summary>One more than its highest block number.</summary>
+    public int Count { get; } = count;
+
+    public byte[] State { get; } = state;
+
+    /// <summary>Whether any of its blocks lies in the log.</summary>
+    public bool ReadsLog { get; } = readsLog;
+
+    public int Snapshots { get; set; }
+
+    public IEnumerable<ReplacedBlock> ReplacedBlocks => replaced?.Select(entry => entry.Value) ?? [];
+
+    /// <returns>Null if this version's block is still the newest committed one.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ReplacedBlock? Replaced(int number) =>
+        replaced is { } blocks && blocks.TryGetValue(number, out ReplacedBlock? block) ? block : null;
+
+    public void Hold(int number, ReplacedBlock block)
+    {
+        (replaced ??= new(concurrencyLevel: 1, capacity: 7))[number] = block;
+        block.Holders++;
+    }
+}
