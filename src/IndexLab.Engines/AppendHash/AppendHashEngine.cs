@@ -20,6 +20,9 @@ public sealed class AppendHashEngine : EngineDescriptor
     public override string Summary => "Append-only hash table with 256 sub-indexes: cdb made updatable";
 
     /// <inheritdoc/>
+    public override int ContractVersion => 2;
+
+    /// <inheritdoc/>
     public override IReadOnlyList<Parameter> Parameters { get; } = [CommonParameters.CacheSize, CommonParameters.Durability];
 
     /// <inheritdoc/>

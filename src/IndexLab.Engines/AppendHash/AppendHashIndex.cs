@@ -12,6 +12,8 @@ internal sealed class AppendHashIndex : IDiskIndex
     private readonly long cacheSize;
     private readonly bool durable;
     private readonly LogCounters counters = new();
+    private readonly SuspendedScans scans = new();
+    private readonly GuardedReader guard;
 
     // Guards the pairing of `reader` and `committed`, which threads that open snapshots read.
     private readonly Lock gate = new();
@@ -27,6 +29,7 @@ internal sealed class AppendHashIndex : IDiskIndex
         fileSystem = PhysicalFileSystem.For(path, settings);
         cacheSize = settings.GetInteger(CommonParameters.CacheSize);
         durable = settings.GetText(CommonParameters.Durability) == "sync";
+        guard = new GuardedReader(new Unguarded(this), ordered: false, () => DisownSpans(reader!, guard!));
         var file = new LogFile(fileSystem.Open(path, mode, readersBesideWriter: true), path, cacheSize, counters);
         try
         {
@@ -56,14 +59,23 @@ internal sealed class AppendHashIndex : IDiskIndex
 
     public IoCounters Counters => counters.With(reader.CacheHits);
 
-    private LogWriter Writer => writer is not null && failure is null && !disposed ? writer : throw WhyNoWriter();
+    public long? KeyCount => guard.KeyCount;
 
-    public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value) => reader.TryGet(key, out value);
+    private LogWriter Writer => writer is not null && failure is null ? writer : throw WhyNoWriter();
 
-    public ICursor OpenCursor() => reader.OpenCursor();
+    public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
+    {
+        using GuardedReader.Scope scope = guard.EnterLeaf();
+        bool found = reader.TryGet(key, out value);
+        guard.Lend(scope, ref value);
+        return found;
+    }
+
+    public ICursor OpenCursor() => guard.OpenCursor();
 
     public void Put(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
     {
+        using GuardedReader.Scope scope = guard.BeginWrite(guard.EnterLeaf(), ref key, ref value);
         LogWriter active = Writer;
         traits.RequireFit(key.Length, value.Length);
         if (!active.HasRoomFor((long)key.Length + value.Length))
@@ -73,7 +85,10 @@ internal sealed class AppendHashIndex : IDiskIndex
 
         try
         {
-            active.Put(key, value);
+            if (active.Put(key, value) is > 0 and long replaced)
+            {
+                scans.NoteReplaced(replaced);
+            }
         }
         catch (IOException error)
         {
@@ -82,36 +97,46 @@ internal sealed class AppendHashIndex : IDiskIndex
         }
     }
 
-    public bool Delete(ReadOnlySpan<byte> key) => Writer.Delete(key);
+    public bool Delete(ReadOnlySpan<byte> key)
+    {
+        using GuardedReader.Scope scope = guard.EnterWrite(ref key);
+        return Writer.Delete(key);
+    }
 
-    public void Commit() => Guard(() => Publish(Writer.Commit(), Writer));
+    public void Commit()
+    {
+        using GuardedReader.Scope scope = guard.EnterWrite();
+        AbandonOnFailure(() => Publish(Writer.Commit(), Writer));
+    }
 
     public void Rollback()
     {
+        using GuardedReader.Scope scope = guard.EnterWrite();
         if (failure is null)
         {
-            Guard(Writer.Rollback);
+            AbandonOnFailure(Writer.Rollback);
+            scans.BreakAll("after a rollback");
         }
     }
 
     public IIndexReader OpenSnapshot()
     {
-        lock (gate)
-        {
-            ObjectDisposedException.ThrowIf(disposed, this);
-            return new LogReader(reader.File.Share(), committed);
-        }
+        LogReader snapshot = ReadLastCommit();
+        GuardedReader? guarded = null;
+        return guarded = new GuardedReader(snapshot, ordered: false, () => DisownSpans(snapshot, guarded!));
     }
 
     public void Compact()
     {
+        using GuardedReader.Scope scope = guard.EnterWrite();
         Commit();
         LogReader old = reader;
         LogWriter rewritten = Rewrite();
+        scans.BreakAll("after a compaction");
         Publish(rewritten.Reader.Root, rewritten);
         try
         {
-            Guard(() => rewritten.Commit()); // With nothing to append, this only makes the new name durable.
+            AbandonOnFailure(() => rewritten.Commit()); // With nothing to append, this only makes the new name durable.
         }
         finally
         {
@@ -121,6 +146,7 @@ internal sealed class AppendHashIndex : IDiskIndex
 
     public IndexStatistics GetStatistics()
     {
+        using GuardedReader.Scope scope = guard.Enter();
         List<string> warnings = RecoveryNote is null ? [] : [RecoveryNote];
         if (writer?.PeakChangedBytes > cacheSize)
         {
@@ -132,13 +158,30 @@ internal sealed class AppendHashIndex : IDiskIndex
 
     public void Check()
     {
-        using var snapshot = (LogReader)OpenSnapshot();
+        using LogReader snapshot = ReadLastCommit();
         LogAudit.Check(snapshot);
     }
 
-    public void Dispose()
+    public void Dispose() => guard.Dispose();
+
+    private static void DisownSpans(LogReader inner, GuardedReader guard)
     {
-        if (!disposed && failure is null && writer is not null)
+        inner.DisownSpans();
+        guard.ParkCursors();
+    }
+
+    private LogReader ReadLastCommit()
+    {
+        lock (gate)
+        {
+            ObjectDisposedException.ThrowIf(disposed, this);
+            return new LogReader(reader.File.Share(), committed);
+        }
+    }
+
+    private void Close()
+    {
+        if (failure is null && writer is not null)
         {
             // Neither step is needed for the last commit to be found again.
             Attempt(() =>
@@ -217,7 +260,7 @@ internal sealed class AppendHashIndex : IDiskIndex
         }
     }
 
-    private void Guard(Action write)
+    private void AbandonOnFailure(Action write)
     {
         try
         {
@@ -235,11 +278,22 @@ internal sealed class AppendHashIndex : IDiskIndex
     {
         failure = error;
         Attempt(writer!.Rollback);
+        scans.BreakAll("after a failed write");
     }
 
-    private Exception WhyNoWriter() =>
-        disposed ? new ObjectDisposedException(nameof(AppendHashIndex))
-        : failure is null ? new IndexLabException($"'{path}' is open for reading only.")
+    private IndexLabException WhyNoWriter() => failure is null
+        ? new IndexLabException($"'{path}' is open for reading only.")
         : new IndexLabException(
             $"A write to '{path}' failed, so it stays at its last commit until it is reopened: {failure.Message}", failure);
+
+    private sealed class Unguarded(AppendHashIndex index) : IIndexReader
+    {
+        public long? KeyCount => index.reader.Keys;
+
+        public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value) => index.reader.TryGet(key, out value);
+
+        public ICursor OpenCursor() => new LogCursor(() => index.reader, index.scans);
+
+        public void Dispose() => index.Close();
+    }
 }

@@ -35,6 +35,22 @@ internal sealed class LogFile(IDevice device, string path, long cacheSize, LogCo
         return block;
     }
 
+    /// <summary>Bytes of the log as the file has them, whatever their checksums say; zeros past its end.</summary>
+    public byte[] ReadUnverified(long address, int length)
+    {
+        byte[] bytes = new byte[length];
+        for (int done = 0; done < length;)
+        {
+            (int number, int offset) = LogBlock.Locate(address + done);
+            Span<byte> part = bytes.AsSpan(done, Math.Min(length - done, LogBlock.PayloadSize - offset));
+            counters.CountRead();
+            device.Read(LogBlock.OffsetOf(number) + LogBlock.FrameSize + offset, part);
+            done += part.Length;
+        }
+
+        return bytes;
+    }
+
     public void Sync()
     {
         counters.Syncs++;

@@ -7,6 +7,7 @@ namespace IndexLab.Engines.AppendHash;
 /// <summary>Reads the index as of one root and, for the writer, its open transaction.</summary>
 internal sealed class LogReader(LogFile file, Root root, Transaction? transaction = null) : IIndexReader
 {
+    private readonly LogCache cache = file.Cache;
     private byte[] valueCopy = [];
     private bool disposed;
 
@@ -22,11 +23,12 @@ internal sealed class LogReader(LogFile file, Root root, Transaction? transactio
     public long Keys => Enumerable.Range(0, Root.Fanout)
         .Sum(i => (long)(transaction?.Changed[i]?.Keys ?? Root.SubIndexes[i].Keys));
 
+    long? IIndexReader.KeyCount => Keys;
+
     public long Records => Root.Records + (transaction?.Records ?? 0);
 
     public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
     {
-        ObjectDisposedException.ThrowIf(disposed, this);
         (int subIndex, uint tag) = Slot.Hash(key);
         for (Probe probe = StartProbe(subIndex, tag); probe.Next(this) is > 0 and long address;)
         {
@@ -41,9 +43,8 @@ internal sealed class LogReader(LogFile file, Root root, Transaction? transactio
                     return true;
                 }
             }
-            else if (HasKey(address, key, out header))
+            else if (TryGetAcrossBlocks(address, key, out value))
             {
-                value = Join(address + header.Size + key.Length, header.ValueLength, ref valueCopy).Span;
                 return true;
             }
         }
@@ -52,10 +53,13 @@ internal sealed class LogReader(LogFile file, Root root, Transaction? transactio
         return false;
     }
 
-    public ICursor OpenCursor()
+    public ICursor OpenCursor() => new LogCursor(() => this, scans: null);
+
+    /// <summary>Gives up the memory behind the spans that were returned last, which another thread may be reading.</summary>
+    public void DisownSpans()
     {
-        ObjectDisposedException.ThrowIf(disposed, this);
-        return new LogCursor(this);
+        valueCopy = [];
+        transaction?.Tail.ReplaceBuffer();
     }
 
     public void Dispose()
@@ -69,12 +73,13 @@ internal sealed class LogReader(LogFile file, Root root, Transaction? transactio
         }
     }
 
+    /// <summary>Finds a key even if its block is damaged elsewhere, so that the pair can be deleted or replaced.</summary>
     /// <returns>The key's place in its sub-index and the address of its record; a place of -1 if it is absent.</returns>
     public (int Place, long Address) FindSlot(int subIndex, uint tag, ReadOnlySpan<byte> key)
     {
         for (Probe probe = StartProbe(subIndex, tag); probe.Next(this) is > 0 and long address;)
         {
-            if (HasKey(address, key, out _))
+            if (HasKeyDespiteDamage(address, key))
             {
                 return (probe.Place, address);
             }
@@ -82,6 +87,15 @@ internal sealed class LogReader(LogFile file, Root root, Transaction? transactio
 
         return (-1, 0);
     }
+
+    /// <summary>The key of a live record in a damaged block; null if the damage has reached the key.</summary>
+    public byte[]? GuessKey(long record) => ReadKeyUnverified(record) is byte[] key && IsLive(key, record) ? key : null;
+
+    /// <summary>The address of each record that a slot points to.</summary>
+    public IEnumerable<long> LiveRecords() => Enumerable.Range(0, Root.Fanout)
+        .SelectMany(number => (transaction?.Changed[number] ?? LoadSubIndex(number)).Slots)
+        .Where(slot => slot != 0)
+        .Select(Slot.Address);
 
     /// <summary>Whether this record is the one that a look-up of its key would be led to.</summary>
     public bool IsLive(ReadOnlySpan<byte> key, long record)
@@ -145,8 +159,13 @@ internal sealed class LogReader(LogFile file, Root root, Transaction? transactio
     /// <summary>The log from an address to the end of its block.</summary>
     public ReadOnlyMemory<byte> MemoryFrom(long address)
     {
+        if (address >= End)
+        {
+            throw Damaged(address, "is referred to, but lies past the end of the log");
+        }
+
         (int number, int offset) = LogBlock.Locate(address);
-        ReadOnlyMemory<byte> block = file.Cache.Find(number) ?? transaction?.Tail.Find(number) ?? ReadOnlyMemory<byte>.Empty;
+        ReadOnlyMemory<byte> block = cache.Find(number) ?? transaction?.Tail.Find(number) ?? ReadOnlyMemory<byte>.Empty;
         CacheHits += block.IsEmpty ? 0 : 1;
         return (block.IsEmpty ? file.Load(number) : block)[(LogBlock.FrameSize + offset)..];
     }
@@ -156,7 +175,7 @@ internal sealed class LogReader(LogFile file, Root root, Transaction? transactio
     private ReadOnlySpan<byte> BytesFrom(long address)
     {
         (int number, int offset) = LogBlock.Locate(address);
-        if (file.Cache.Find(number) is byte[] cached)
+        if (cache.Find(number) is byte[] cached)
         {
             CacheHits++;
             return cached.AsSpan(LogBlock.FrameSize + offset);
@@ -169,6 +188,40 @@ internal sealed class LogReader(LogFile file, Root root, Transaction? transactio
     private Probe StartProbe(int subIndex, uint tag) => transaction?.Changed[subIndex] is SubIndex changed
         ? new Probe(tag, changed)
         : new Probe(tag, Root.SubIndexes[subIndex]);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private bool TryGetAcrossBlocks(long address, ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
+    {
+        bool found = HasKey(address, key, out RecordHeader header);
+        value = found ? Join(address + header.Size + key.Length, header.ValueLength, ref valueCopy).Span : default;
+        return found;
+    }
+
+    private byte[]? ReadKeyUnverified(long address)
+    {
+        RecordHeader header = RecordHeader.Read(file.ReadUnverified(address, RecordHeader.MaxSize));
+        return header is { Size: > 0, KeyLength: >= 0 and <= AppendHashEngine.MaxKeyLength } && address + header.KeyLength < End
+            ? file.ReadUnverified(address + header.Size, header.KeyLength)
+            : null;
+    }
+
+    private bool HasKeyDespiteDamage(long address, ReadOnlySpan<byte> key)
+    {
+        try
+        {
+            return HasKey(address, key, out _);
+        }
+        catch (IndexCorruptException)
+        {
+            // The slot has 32 bits of the key's hash. If the bytes spell the key too, the record is the key's.
+            if (ReadKeyUnverified(address) is not byte[] stored || !key.SequenceEqual(stored))
+            {
+                throw;
+            }
+
+            return true;
+        }
+    }
 
     private bool HasKey(long address, ReadOnlySpan<byte> key, out RecordHeader header)
     {

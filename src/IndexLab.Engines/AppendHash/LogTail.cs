@@ -5,7 +5,7 @@ internal sealed class LogTail(LogFile file, int start, Action beforeWrite)
 {
     private const int BufferedBlocks = 16;
 
-    private readonly byte[] buffer = new byte[BufferedBlocks * LogBlock.Size];
+    private byte[] buffer = new byte[BufferedBlocks * LogBlock.Size];
 
     // The buffer starts at block `first`; the next byte goes `used` bytes into the payload of its block `current`.
     private int first = start;
@@ -96,6 +96,9 @@ internal sealed class LogTail(LogFile file, int start, Action beforeWrite)
             (first, current) = (first + current, 0);
         }
     }
+
+    /// <summary>Carries on in a copy of the buffer, so that the present one never changes again.</summary>
+    public void ReplaceBuffer() => buffer = [.. buffer];
 
     public void RestartAt(int block) => (first, current, used, Digest) = (block, 0, 0, 0);
 

@@ -3,11 +3,6 @@ namespace IndexLab.Engines.AppendHash;
 /// <summary>Appends transactions to one file.</summary>
 internal sealed class LogWriter
 {
-    /// <summary>
-    /// A commit of up to this many blocks takes one sync, and recovery reads it all to see that it is whole.
-    /// </summary>
-    private const int OneSyncBlocks = 256;
-
     private readonly LogFile file;
     private readonly Transaction transaction;
     private readonly Action? syncFolder;
@@ -34,17 +29,18 @@ internal sealed class LogWriter
     public bool HasRoomFor(long bytes) =>
         transaction.Tail.End + bytes + transaction.ChangedBytes < LogBlock.AddressOf(LogFile.MaxBlocks / 64 * 63);
 
-    public void Put(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
+    /// <returns>The address of the record that this one replaces, or 0.</returns>
+    public long Put(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
     {
         (int number, uint tag) = Slot.Hash(key);
-        int place = Reader.FindSlot(number, tag, key).Place;
+        (int place, long replaced) = Reader.FindSlot(number, tag, key);
         SubIndex subIndex = Change(number);
         ulong slot = Slot.Of(tag, transaction.Tail.End);
         AppendRecord(key, value);
         if (place >= 0)
         {
             subIndex.Slots[place] = slot;
-            return;
+            return replaced;
         }
 
         int slots = subIndex.Slots.Length;
@@ -53,6 +49,8 @@ internal sealed class LogWriter
         {
             Charge(subIndex.Slots.Length - slots);
         }
+
+        return 0;
     }
 
     public bool Delete(ReadOnlySpan<byte> key)
@@ -84,7 +82,7 @@ internal sealed class LogWriter
             UnsyncedFrom = last.End,
             Digest = tail.Digest,
         };
-        if (rootBlock - last.End > OneSyncBlocks)
+        if (rootBlock - last.End > Root.MostUnsyncedBlocks)
         {
             tail.Flush();
             Sync();
@@ -190,6 +188,10 @@ internal sealed class LogWriter
             tail.Append(header);
             tail.Append(key);
             tail.Append(value);
+            if (value.Length > LogBlock.PayloadSize)
+            {
+                transaction.LargeRecordEnd = tail.End;
+            }
         }
 
         transaction.Records++;
@@ -202,6 +204,12 @@ internal sealed class LogWriter
 
         // Slots are aligned, so that none is split between blocks.
         long start = (tail.End + RecordHeader.MaxSize + Slot.Size - 1) / Slot.Size * Slot.Size;
+        if (transaction.LargeRecordEnd > LogBlock.AddressOf(LogBlock.Locate(start).Block))
+        {
+            // A block is lost as a whole, and damage to a large value must not take sub-indexes with it.
+            start = LogBlock.AddressOf(LogBlock.Locate(start).Block + 1);
+        }
+
         long end = start;
         SubIndexPlace[] places = [.. Reader.Root.SubIndexes];
         for (int number = 0; number < Root.Fanout; number++)

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace IndexLab.Engines.AppendHash;
 
 /// <summary>The start of a record, or the mark that ends the records of a commit.</summary>
@@ -28,13 +30,14 @@ internal readonly record struct RecordHeader(int KeyLength, int ValueLength, int
     public static int WriteMark(Span<byte> target, int rootBlock) => Write(target, keyLength: -1, rootBlock);
 
     /// <returns>A header of size 0 if the bytes do not hold one.</returns>
-    public static RecordHeader Read(ReadOnlySpan<byte> bytes)
-    {
-        if (bytes is [< 0x80 and byte shortKey, < 0x80 and byte shortValue, ..])
-        {
-            return new RecordHeader(shortKey - 1, shortValue, 2);
-        }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static RecordHeader Read(ReadOnlySpan<byte> bytes) =>
+        bytes is [< 0x80 and byte shortKey, < 0x80 and byte shortValue, ..]
+            ? new RecordHeader(shortKey - 1, shortValue, 2)
+            : ReadLong(bytes);
 
+    private static RecordHeader ReadLong(ReadOnlySpan<byte> bytes)
+    {
         int size = 0;
         return ReadVarint(bytes, ref size) is >= 0 and int key && ReadVarint(bytes, ref size) is >= 0 and int value
             ? new RecordHeader(key - 1, value, size)

@@ -17,6 +17,9 @@ internal sealed record Root(int End, long Commit, long Records, SubIndexPlace[] 
 {
     public const int Fanout = 256;
 
+    /// <summary>A commit of up to this many blocks takes one sync, and recovery reads it all to see that it is whole.</summary>
+    public const int MostUnsyncedBlocks = 256;
+
     private const int RecordsOffset = sizeof(long);
     private const int DigestOffset = RecordsOffset + sizeof(long);
     private const int UnsyncedFromOffset = DigestOffset + sizeof(ulong);
@@ -60,7 +63,13 @@ internal sealed record Root(int End, long Commit, long Records, SubIndexPlace[] 
             Digest = BinaryPrimitives.ReadUInt64LittleEndian(payload[DigestOffset..]),
             UnsyncedFrom = BinaryPrimitives.ReadInt32LittleEndian(payload[UnsyncedFromOffset..]),
         };
-        return root.UnsyncedFrom >= LogBlock.First && root.UnsyncedFrom <= block ? root : null;
+
+        // These bound what a forged file can make recovery read, and a transaction hold in memory.
+        bool isSound = root.UnsyncedFrom >= Math.Max(LogBlock.First, block - MostUnsyncedBlocks)
+            && root.UnsyncedFrom <= block
+            && places.Sum(place => (long)place.Slots * Slot.Size) <= LogBlock.AddressOf(block)
+            && root.Keys <= root.Records;
+        return isSound ? root : null;
     }
 
     public void Encode(Span<byte> payload)

@@ -14,12 +14,15 @@ internal sealed class Transaction(LogTail tail)
     /// <summary>The records appended.</summary>
     public long Records { get; set; }
 
+    /// <summary>The address after the last record that is longer than a block; 0 if there is none.</summary>
+    public long LargeRecordEnd { get; set; }
+
     public bool IsEmpty => ChangedBytes == 0;
 
     public void Reset(Root root)
     {
         Array.Clear(Changed);
-        (ChangedBytes, Records) = (0, 0);
+        (ChangedBytes, Records, LargeRecordEnd) = (0, 0, 0);
         tail.RestartAt(root.End);
     }
 }

@@ -30,11 +30,18 @@ internal sealed class CdbBuilder(IDevice device)
     public void Add(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
     {
         entries.Add(new Entry(Hash(key), (uint)XxHash3.HashToUInt64(key), (uint)End));
-        Span<byte> lengths = stackalloc byte[PairSize];
-        WritePair(lengths, (uint)key.Length, (uint)value.Length);
-        Append(lengths);
-        Append(key);
-        Append(value);
+        int length = PairSize + key.Length + value.Length;
+        if (length > buffer.Length - buffered)
+        {
+            AppendInParts(key, value);
+            return;
+        }
+
+        Span<byte> record = buffer.AsSpan(buffered, length);
+        WritePair(record, (uint)key.Length, (uint)value.Length);
+        key.CopyTo(record[PairSize..]);
+        value.CopyTo(record[^value.Length..]);
+        buffered += length;
     }
 
     public void Finish()
@@ -153,6 +160,15 @@ internal sealed class CdbBuilder(IDevice device)
         Flush();
         device.SetLength(flushed);
         entries.RemoveAll(entry => entry.Position == Replaced);
+    }
+
+    private void AppendInParts(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
+    {
+        Span<byte> lengths = stackalloc byte[PairSize];
+        WritePair(lengths, (uint)key.Length, (uint)value.Length);
+        Append(lengths);
+        Append(key);
+        Append(value);
     }
 
     private void Append(ReadOnlySpan<byte> bytes)

@@ -13,6 +13,9 @@ public sealed class CdbEngine : EngineDescriptor
     public override string Summary => "The constant database: a hash file that is built once";
 
     /// <inheritdoc/>
+    public override int ContractVersion => 2;
+
+    /// <inheritdoc/>
     public override IReadOnlyList<Parameter> Parameters { get; } =
         [CommonParameters.CacheSize, CommonParameters.Durability];
 

@@ -10,6 +10,7 @@ internal sealed class CdbIndex : IDiskIndex
     private readonly EngineTraits traits;
     private readonly IFileSystem files;
     private readonly IDevice device;
+    private readonly GuardedReader guard;
     private CdbBuilder? builder;
     private CdbReader? reader;
     private bool hasTemporaryFile;
@@ -22,10 +23,17 @@ internal sealed class CdbIndex : IDiskIndex
         bool isNew = mode == OpenMode.Create && IsVacant();
         device = isNew ? files.CreateBeside(path, TemporaryPath) : files.Open(path, OpenMode.Read);
         hasTemporaryFile = isNew;
+        guard = new GuardedReader(new Unguarded(this), ordered: false, DisownSpans);
         try
         {
             if (isNew)
             {
+                // The commit would replace a file that another builder finished just before this one got the lock.
+                if (!IsVacant())
+                {
+                    throw new IndexInUseException($"Another process or handle has just built '{path}'. Open it again.");
+                }
+
                 device.SetLength(0); // A build that was killed may have left one.
                 builder = new CdbBuilder(device);
             }
@@ -49,16 +57,26 @@ internal sealed class CdbIndex : IDiskIndex
         Syncs = syncs,
     };
 
+    public long? KeyCount => guard.KeyCount;
+
     private string TemporaryPath => path + ".building";
 
     private CdbReader Reader => reader ?? throw new NotSupportedException("A cdb file can be read only after its commit.");
 
-    public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value) => Reader.TryGet(key, out value);
+    public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
+    {
+        using GuardedReader.Scope scope = guard.EnterLeaf();
+        bool found = Reader.TryGet(key, out value);
+        guard.Lend(scope, ref value);
+        return found;
+    }
 
-    public ICursor OpenCursor() => Reader.OpenCursor();
+    public ICursor OpenCursor() => guard.OpenCursor();
 
     public void Put(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
     {
+        // Nothing can be read during the build, so there are no spans or cursors to protect.
+        using GuardedReader.Scope scope = guard.EnterLeaf();
         traits.RequireFit(key.Length, value.Length);
         builder?.RequireRoom(key.Length + value.Length);
         CdbBuilder building = TakeBuilder();
@@ -68,6 +86,7 @@ internal sealed class CdbIndex : IDiskIndex
 
     public void Commit()
     {
+        using GuardedReader.Scope scope = guard.Enter();
         if (reader is not null)
         {
             return;
@@ -95,6 +114,7 @@ internal sealed class CdbIndex : IDiskIndex
 
     public IndexStatistics GetStatistics()
     {
+        using GuardedReader.Scope scope = guard.Enter();
         if (reader is null)
         {
             return new IndexStatistics();
@@ -112,9 +132,21 @@ internal sealed class CdbIndex : IDiskIndex
         };
     }
 
-    public void Check() => Reader.Survey();
+    public void Check()
+    {
+        using GuardedReader.Scope scope = guard.Enter();
+        Reader.Survey();
+    }
 
-    public void Dispose()
+    public void Dispose() => guard.Dispose();
+
+    private void DisownSpans()
+    {
+        reader?.DisownSpans();
+        guard.ParkCursors();
+    }
+
+    private void Close()
     {
         // The name goes while the lock is held, or it might by then be another builder's.
         using (device)
@@ -149,5 +181,16 @@ internal sealed class CdbIndex : IDiskIndex
                 $"'{path}' is a cdb file, which is built once and cannot be changed. Load a new file."));
         builder = null;
         return taken;
+    }
+
+    private sealed class Unguarded(CdbIndex index) : IIndexReader
+    {
+        public long? KeyCount => index.reader?.Records;
+
+        public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value) => index.Reader.TryGet(key, out value);
+
+        public ICursor OpenCursor() => index.Reader.OpenCursor();
+
+        public void Dispose() => index.Close();
     }
 }

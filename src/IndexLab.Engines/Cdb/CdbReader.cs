@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using static IndexLab.Engines.Cdb.CdbFormat;
 
 namespace IndexLab.Engines.Cdb;
@@ -8,6 +9,7 @@ internal sealed class CdbReader
     private readonly string path;
     private readonly (uint Position, uint Slots)[] tables;
     private readonly long recordsEnd;
+    private byte[] recordCopy = [];
 
     public CdbReader(IDevice device, string path, long cacheSize)
     {
@@ -32,8 +34,22 @@ internal sealed class CdbReader
 
     public long Slots => tables.Sum(table => (long)table.Slots);
 
+    /// <summary>Builders give each record two slots. The format does not demand it, so an odd table gives null.</summary>
+    public long? Records => tables.All(table => table.Slots % 2 == 0) ? Slots / 2 : null;
+
     /// <summary>Finds the first record with a key.</summary>
-    public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value) => Find(key, 0, out value) != 0;
+    public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
+    {
+        if (!Cache.HoldsAll && key.Overlaps(recordCopy))
+        {
+            DisownSpans();
+        }
+
+        return Find(key, 0, out value) != 0;
+    }
+
+    /// <summary>Gives up the memory behind the value that was returned last.</summary>
+    public void DisownSpans() => recordCopy = [];
 
     public ICursor OpenCursor() => new RecordCursor(this);
 
@@ -60,7 +76,7 @@ internal sealed class CdbReader
         {
             for (long slot = 0; slot < slots; slot++)
             {
-                used += ReadPair(Cache.Read(position + (slot * PairSize), PairSize)).Second == 0 ? 0 : 1;
+                used += Cache.ReadPair(position + (slot * PairSize)).Second == 0 ? 0 : 1;
             }
         }
 
@@ -73,13 +89,14 @@ internal sealed class CdbReader
     /// <param name="only">The one record that will do, or 0 for any.</param>
     /// <param name="value">The record's value.</param>
     /// <returns>The record's position, or 0.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private uint Find(ReadOnlySpan<byte> key, uint only, out ReadOnlySpan<byte> value)
     {
         uint hash = Hash(key);
         (uint table, uint slots) = tables[TableOf(hash)];
         for (uint left = slots, slot = slots == 0 ? 0 : FirstSlot(hash, slots); left > 0; left--)
         {
-            (uint stored, uint position) = ReadPair(Cache.Read(table + ((long)slot * PairSize), PairSize));
+            (uint stored, uint position) = Cache.ReadPair(table + ((long)slot * PairSize));
             if (position == 0)
             {
                 break;
@@ -87,7 +104,7 @@ internal sealed class CdbReader
 
             if (stored == hash && (only == 0 || position == only))
             {
-                ReadOnlySpan<byte> record = ReadRecord(position, out int keyLength);
+                ReadOnlySpan<byte> record = ReadRecord(position, ref recordCopy, out int keyLength);
                 if (record[..keyLength].SequenceEqual(key))
                 {
                     value = record[keyLength..];
@@ -103,27 +120,31 @@ internal sealed class CdbReader
     }
 
     /// <returns>The key and then the value.</returns>
-    private ArraySegment<byte> ReadRecord(long position, out int keyLength)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ArraySegment<byte> ReadRecord(long position, ref byte[] copy, out int keyLength)
     {
         if (position < HeaderSize || position + PairSize > recordsEnd)
         {
             throw Damaged(position, "a record lies outside the records");
         }
 
-        (uint key, uint value) = ReadPair(Cache.Read(position, PairSize));
+        (uint key, uint value) = Cache.ReadPair(position);
         long length = (long)key + value;
         keyLength = (int)key;
         return position + PairSize + length > recordsEnd ? throw Damaged(position, "a record runs past the last record")
-            : length > LongestPair ? throw new IndexLimitException($"'{path}' has a record of over {LongestPair} bytes.")
-            : Cache.Read(position + PairSize, (int)length);
+            : length > LongestPair ? throw TooLong()
+            : Cache.Read(position + PairSize, (int)length, ref copy);
     }
+
+    private IndexLimitException TooLong() => new($"'{path}' has a record of over {LongestPair} bytes.");
 
     private IndexCorruptException Damaged(long position, string fault) =>
         new($"'{path}' is damaged at byte {position}: {fault}.");
 
     /// <summary>Lists the records in file order, as <c>cdb -d</c> does.</summary>
-    private sealed class RecordCursor(CdbReader reader) : ICursor
+    private sealed class RecordCursor(CdbReader reader) : ISuspendableCursor
     {
+        private byte[] copy = [];
         private ArraySegment<byte> record;
         private int keyLength;
 
@@ -137,6 +158,8 @@ internal sealed class CdbReader
 
         public bool MoveNext() => MoveTo(Position + PairSize + record.Count);
 
+        public void Suspend() => copy = [];
+
         public void Dispose()
         {
         }
@@ -148,7 +171,7 @@ internal sealed class CdbReader
                 return false;
             }
 
-            (record, Position) = (reader.ReadRecord(position, out keyLength), position);
+            (record, Position) = (reader.ReadRecord(position, ref copy, out keyLength), position);
             return true;
         }
     }

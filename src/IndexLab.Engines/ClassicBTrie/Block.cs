@@ -65,9 +65,11 @@ internal sealed class Block
 
     public Cell this[int pointer]
     {
-        get => new(ReadUInt32LittleEndian(Bytes[(HeaderSize + (pointer * PointerSize))..]));
+        get => new(ReadUInt32LittleEndian(Bytes.Slice(HeaderSize + (pointer * PointerSize), PointerSize)));
         set => WriteUInt32LittleEndian(Bytes[(HeaderSize + (pointer * PointerSize))..], value.Bits);
     }
+
+    public Block Copy() => (Block)MemberwiseClone();
 
     public ReadOnlySpan<byte> Read(Cell cell) => Bytes.Slice(cell.Offset, cell.Length);
 

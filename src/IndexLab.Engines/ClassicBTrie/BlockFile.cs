@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using IndexLab.Storage;
 
 namespace IndexLab.Engines.Classic;
@@ -29,6 +30,7 @@ internal sealed class BlockFile : IDisposable
             settings.GetInteger(CommonParameters.CacheSize) / Block.Footprint, FewestCached, int.MaxValue);
         Count = committedCount = (int)Math.Min(device.Length / Block.Size, Array.MaxLength);
         frameOf = new int[Count];
+        IsNew = Count == 0;
     }
 
     public string Path { get; }
@@ -39,6 +41,11 @@ internal sealed class BlockFile : IDisposable
     public int Capacity { get; }
 
     public int Count { get; private set; }
+
+    /// <summary>Whether this handle started the index.</summary>
+    public bool IsNew { get; }
+
+    public bool MayEvict => Count > Capacity;
 
     public IoCounters Counters => new() { BlockReads = reads, BlockWrites = writes, CacheHits = hits, Syncs = syncs };
 
@@ -80,6 +87,7 @@ internal sealed class BlockFile : IDisposable
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Block Get(int number)
     {
         int frame = frameOf[number] - 1;
@@ -108,6 +116,7 @@ internal sealed class BlockFile : IDisposable
     }
 
     /// <summary>The child of a node, after checking that it can be that child.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Block Child(TrieNode parent, int lead, int number)
     {
         int parentNumber = parent.Block.Number;
@@ -116,7 +125,16 @@ internal sealed class BlockFile : IDisposable
         // A node is always made after its parent, so following nodes cannot loop.
         return (child.IsNode ? number > parentNumber : lead >= new Bucket(child).Low && lead <= new Bucket(child).High)
             ? child
-            : throw Damaged(parentNumber, $"points to block {number}, which cannot be its child");
+            : throw BadChild(parentNumber, number);
+    }
+
+    /// <summary>Puts copies in the place of the blocks that may be held, so that those never change again.</summary>
+    public void ReplaceNewest()
+    {
+        foreach (int frame in recency.NewestFirst().Take(FewestCached))
+        {
+            frames[frame] = frames[frame].Copy();
+        }
     }
 
     public void Commit()
@@ -151,6 +169,10 @@ internal sealed class BlockFile : IDisposable
             }
         }
     }
+
+    // Apart from its caller, whose every call would otherwise prepare for building the message.
+    private IndexCorruptException BadChild(int parent, int child) =>
+        Damaged(parent, $"points to block {child}, which cannot be its child");
 
     private void WriteChanges()
     {

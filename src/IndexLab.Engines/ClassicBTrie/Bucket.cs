@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace IndexLab.Engines.Classic;
@@ -60,9 +61,10 @@ internal readonly struct Bucket(Block block)
     }
 
     /// <returns>False, with nothing changed, if the bucket has no room.</returns>
-    public bool TryPut(ReadOnlySpan<byte> suffix, ReadOnlySpan<byte> value)
+    public bool TryPut(ReadOnlySpan<byte> suffix, ReadOnlySpan<byte> value, out bool isNew)
     {
         int pair = Find(suffix);
+        isNew = pair < 0;
         if (pair >= 0 && Value(pair).Length == value.Length)
         {
             value.CopyTo(block.Bytes[block[KeyPointer(pair) + 1].Offset..]);
@@ -189,6 +191,7 @@ internal readonly struct Bucket(Block block)
 
     private static int KeyPointer(int pair) => 1 + (2 * pair);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static byte TagOf(ReadOnlySpan<byte> suffix)
     {
         uint hash = (uint)suffix.Length;

@@ -20,6 +20,9 @@ public sealed class ClassicBTrieEngine : EngineDescriptor, IMayRefusePairs
     public override string Summary => "A plain B-trie in 8 KiB slotted blocks; not crash-safe";
 
     /// <inheritdoc/>
+    public override int ContractVersion => 2;
+
+    /// <inheritdoc/>
     public override IReadOnlyList<Parameter> Parameters { get; } =
         [CommonParameters.SplitFactor, CommonParameters.CacheSize, CommonParameters.Durability];
 

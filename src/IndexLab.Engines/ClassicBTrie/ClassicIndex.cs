@@ -3,156 +3,83 @@ using System.Globalization;
 namespace IndexLab.Engines.Classic;
 
 /// <summary>An open classic B-trie.</summary>
-internal sealed class ClassicIndex(BlockFile file, Ratio splitFactor) : IDiskIndex, IHasTrieOutline
+internal sealed class ClassicIndex : IDiskIndex, IHasTrieOutline
 {
-    private readonly Splitter splitter = new(file, splitFactor);
-    private ClassicCursor? spareCursor;
+    private readonly BlockFile file;
+    private readonly ClassicTrie trie;
+    private readonly GuardedReader guard;
+
+    public ClassicIndex(BlockFile file, Ratio splitFactor)
+    {
+        this.file = file;
+        trie = new ClassicTrie(file, splitFactor);
+        guard = new GuardedReader(trie, ordered: true, DisownSpans);
+    }
 
     public IoCounters Counters => file.Counters;
 
+    public long? KeyCount => guard.KeyCount;
+
     public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
     {
-        value = default;
-        if (key.IsEmpty)
-        {
-            return false;
-        }
-
-        TrieNode node = Root();
-        if (Descend(ref node, ref key) is not Block block)
-        {
-            bool endsHere = key.Length == 1 && node.HasValue(key[0]);
-            value = endsHere ? node.Value(key[0]) : default;
-            return endsHere;
-        }
-
-        var bucket = new Bucket(block);
-        int pair = bucket.Find(bucket.Suffix(key));
-        value = pair >= 0 ? bucket.Value(pair) : default;
-        return pair >= 0;
+        using GuardedReader.Scope scope = guard.EnterLeaf();
+        bool found = trie.TryGet(key, out value);
+        guard.Lend(scope, ref value);
+        return found;
     }
+
+    public ICursor OpenCursor() => guard.OpenCursor();
 
     public void Put(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
     {
-        RequireWritable();
-        ClassicBTrieEngine.Traits.RequireFit(key.Length, value.Length);
-        TrieNode node = Root();
-        while (Descend(ref node, ref key) is var block && key.Length > 1)
-        {
-            Bucket bucket = block is null ? Engulf(node, key[0]) : new Bucket(block);
-            if (bucket.TryPut(bucket.Suffix(key), value))
-            {
-                return;
-            }
-
-            int number = node.Block.Number;
-            splitter.MakeRoom(node, bucket);
-            node = new TrieNode(file.Get(number));
-        }
-
-        if (!node.TrySetValue(key[0], value))
-        {
-            throw Splitter.NodeOverflow();
-        }
+        using GuardedReader.Scope scope = guard.BeginWrite(guard.EnterLeaf(), ref key, ref value);
+        trie.Put(key, value);
     }
 
     public bool Delete(ReadOnlySpan<byte> key)
     {
-        RequireWritable();
-        if (key.IsEmpty)
-        {
-            return false;
-        }
-
-        TrieNode node = Root();
-        if (Descend(ref node, ref key) is Block block)
-        {
-            var bucket = new Bucket(block);
-            return bucket.Remove(bucket.Suffix(key));
-        }
-
-        bool endsHere = key.Length == 1 && node.HasValue(key[0]);
-        if (endsHere)
-        {
-            node.RemoveValue(key[0]);
-        }
-
-        return endsHere;
+        using GuardedReader.Scope scope = guard.EnterWrite(ref key);
+        return trie.Delete(key);
     }
 
-    public ICursor OpenCursor()
+    public void Commit()
     {
-        if (spareCursor is not { InUse: false })
-        {
-            spareCursor = new ClassicCursor(file);
-        }
-
-        return spareCursor.Begin();
+        using GuardedReader.Scope scope = guard.EnterWrite();
+        file.Commit();
     }
 
-    public void Commit() => file.Commit();
-
-    public IndexStatistics GetStatistics() => new TrieSurvey(file).Statistics() with
+    public IndexStatistics GetStatistics()
     {
-        EffectiveSettings = new Dictionary<string, string>
+        using GuardedReader.Scope scope = guard.Enter();
+        IndexStatistics statistics = new TrieSurvey(file).Statistics();
+        trie.KeyCount = statistics.Keys;
+        return statistics with
         {
-            [CommonParameters.BlockSize.Name] = Block.Size.ToString(CultureInfo.InvariantCulture),
-            ["cached-blocks"] = file.Capacity.ToString(CultureInfo.InvariantCulture),
-        },
-    };
-
-    public void Check() => new TrieSurvey(file).RequireAllReached();
-
-    public TrieOutline GetOutline(int levels) => new TrieSurvey(file).Outline(levels);
-
-    public void Dispose() => file.Dispose();
-
-    private TrieNode Root() =>
-        file.Get(0) is { IsNode: true } root ? new TrieNode(root) : throw file.Damaged(0, "is no trie node");
-
-    /// <summary>Follows nodes, consuming the key, until one byte is left or the child is no node.</summary>
-    /// <returns>The bucket for the rest of the key, if there is one.</returns>
-    private Block? Descend(ref TrieNode node, ref ReadOnlySpan<byte> key)
-    {
-        while (key.Length > 1 && node.Child(key[0]) is not 0 and int number)
-        {
-            Block child = file.Child(node, key[0], number);
-            if (!child.IsNode)
+            EffectiveSettings = new Dictionary<string, string>
             {
-                return child;
-            }
-
-            node = new TrieNode(child);
-            key = key[1..];
-        }
-
-        return null;
+                [CommonParameters.BlockSize.Name] = Block.Size.ToString(CultureInfo.InvariantCulture),
+                ["cached-blocks"] = file.Capacity.ToString(CultureInfo.InvariantCulture),
+            },
+        };
     }
 
-    /// <summary>Makes a bucket for a null child and the whole run of its null neighbours.</summary>
-    private Bucket Engulf(TrieNode node, int lead)
+    public void Check()
     {
-        int low = lead, high = lead;
-        while (low > 0 && node.Child(low - 1) == 0)
-        {
-            low--;
-        }
-
-        while (high < byte.MaxValue && node.Child(high + 1) == 0)
-        {
-            high++;
-        }
-
-        var bucket = Bucket.Format(file.Add(), low, high);
-        node.SetChildren(low, high, bucket.Block.Number);
-        return bucket;
+        using GuardedReader.Scope scope = guard.Enter();
+        new TrieSurvey(file).RequireAllReached();
     }
 
-    private void RequireWritable()
+    public TrieOutline GetOutline(int levels)
     {
-        if (file.IsReadOnly)
-        {
-            throw new NotSupportedException($"'{file.Path}' is open for reading only.");
-        }
+        using GuardedReader.Scope scope = guard.Enter();
+        return new TrieSurvey(file).Outline(levels);
+    }
+
+    public void Dispose() => guard.Dispose();
+
+    private void DisownSpans()
+    {
+        trie.DisownSpans();
+        guard.ParkCursors();
     }
 }

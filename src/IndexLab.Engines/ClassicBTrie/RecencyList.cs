@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace IndexLab.Engines.Classic;
 
 /// <summary>Cache frames in order of use. The links lie together in one array, apart from the blocks.</summary>
@@ -8,6 +10,14 @@ internal sealed class RecencyList
     private int count;
 
     public int Oldest => links[0].Newer - 1;
+
+    public IEnumerable<int> NewestFirst()
+    {
+        for (int entry = links[0].Older; entry != 0; entry = links[entry].Older)
+        {
+            yield return entry - 1;
+        }
+    }
 
     /// <returns>A new frame, which is the newest.</returns>
     public int Add()
@@ -22,6 +32,7 @@ internal sealed class RecencyList
         return count - 1;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Touch(int frame)
     {
         Link[] ring = links;

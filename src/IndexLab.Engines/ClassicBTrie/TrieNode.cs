@@ -40,7 +40,8 @@ internal readonly struct TrieNode(Block block)
         return new TrieNode(block);
     }
 
-    public int Child(int lead) => ReadInt32LittleEndian(block.Bytes[(ChildrenOffset + (lead * sizeof(int)))..]);
+    public int Child(int lead) =>
+        ReadInt32LittleEndian(block.Bytes.Slice(ChildrenOffset + (lead * sizeof(int)), sizeof(int)));
 
     public void SetChildren(int low, int high, int child)
     {

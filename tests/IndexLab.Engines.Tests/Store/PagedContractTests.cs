@@ -9,9 +9,15 @@ public sealed class PagedContractTests : IDisposable
     private static readonly EngineDescriptor[] All =
         [new BTrieEngine(), new BTreeEngine(), new ExtendibleHashEngine(), new LinearHashEngine()];
 
+    private static readonly EngineDescriptor[] Unpaged = [new AppendHashEngine(), new ClassicBTrieEngine(), new CdbEngine()];
+
     private readonly ScratchFolder folder = new();
 
     public static TheoryData<string> Engines => [.. All.Select(engine => engine.Name)];
+
+    public static TheoryData<string> Updatable => [.. All.Select(engine => engine.Name), "append-hash", "btrie-classic"];
+
+    public static TheoryData<string> Every => [.. All.Concat(Unpaged).Select(engine => engine.Name)];
 
     public static TheoryData<string, string> BulkLoaders =>
         [("btrie", ""), ("btrie", "preset=paper"), ("btree", ""), ("btree", "preset=standard")];
@@ -19,7 +25,7 @@ public sealed class PagedContractTests : IDisposable
     public void Dispose() => folder.Dispose();
 
     [Theory]
-    [MemberData(nameof(Engines))]
+    [MemberData(nameof(Updatable))]
     public void A_scan_that_deletes_each_key_deletes_all(string engine)
     {
         using IDiskIndex index = Filled(engine, 10_000);
@@ -36,7 +42,7 @@ public sealed class PagedContractTests : IDisposable
     }
 
     [Theory]
-    [MemberData(nameof(Engines))]
+    [MemberData(nameof(Updatable))]
     public void A_scan_that_overwrites_each_key_with_a_longer_value_updates_all_once(string engine)
     {
         using IDiskIndex index = Filled(engine, 10_000);
@@ -46,7 +52,7 @@ public sealed class PagedContractTests : IDisposable
             index.Put(cursor.Key, [.. cursor.Value, .. new byte[100]]);
             if (seen % 3000 == 0)
             {
-                (seen == 6000 ? index.Compact : (Action)index.Commit)();
+                (seen == 6000 && IsPaged(engine) ? index.Compact : (Action)index.Commit)();
             }
         }
 
@@ -55,12 +61,12 @@ public sealed class PagedContractTests : IDisposable
     }
 
     [Theory]
-    [MemberData(nameof(Engines))]
+    [MemberData(nameof(Updatable))]
     public void A_scan_gives_each_lasting_key_once_while_the_index_grows_and_shrinks_under_it(string engine)
     {
         foreach (int count in (int[])[1, 700, 1500, 2900])
         {
-            using IDiskIndex index = Filled(engine, count, "block-size=4KiB");
+            using IDiskIndex index = Filled(engine, count, IsPaged(engine) ? "block-size=4KiB" : "");
             using ICursor cursor = index.OpenCursor();
             List<string> seen = [];
             for (int turn = 0; cursor.MoveNext();)
@@ -81,7 +87,7 @@ public sealed class PagedContractTests : IDisposable
     }
 
     [Theory]
-    [MemberData(nameof(Engines))]
+    [MemberData(nameof(Updatable))]
     public void A_cursor_sees_the_puts_since_it_was_opened(string engine)
     {
         using IDiskIndex index = Filled(engine, 0);
@@ -98,6 +104,7 @@ public sealed class PagedContractTests : IDisposable
 
     [Theory]
     [MemberData(nameof(Engines))]
+    [InlineData("append-hash")]
     public void A_cursor_is_refused_once_its_snapshot_is_disposed(string engine)
     {
         using IDiskIndex index = Filled(engine, 1000);
@@ -110,7 +117,7 @@ public sealed class PagedContractTests : IDisposable
     }
 
     [Theory]
-    [MemberData(nameof(Engines))]
+    [MemberData(nameof(Updatable))]
     public void A_value_may_be_passed_back_as_a_value_or_a_key(string engine)
     {
         const int Count = 20_000;
@@ -132,7 +139,7 @@ public sealed class PagedContractTests : IDisposable
     }
 
     [Theory]
-    [MemberData(nameof(Engines))]
+    [MemberData(nameof(Every))]
     public async Task Four_threads_on_one_handle_get_the_right_values(string engine)
     {
         Filled(engine, 30_000).Dispose();
@@ -154,6 +161,7 @@ public sealed class PagedContractTests : IDisposable
 
     [Theory]
     [MemberData(nameof(Engines))]
+    [InlineData("append-hash")]
     public void A_span_outlasts_whatever_another_thread_does(string engine)
     {
         foreach (int length in (int[])[8, 5000])
@@ -226,6 +234,8 @@ public sealed class PagedContractTests : IDisposable
         Assert.Equal(1, index.KeyCount);
     }
 
+    private static bool IsPaged(string engine) => All.Any(candidate => candidate.Name == engine);
+
     private static byte[] Key(int n) => Encoding.ASCII.GetBytes($"key{n:D8}");
 
     private static byte[] Value(int n) => Encoding.ASCII.GetBytes($"v{n}");
@@ -239,7 +249,7 @@ public sealed class PagedContractTests : IDisposable
     }
 
     private IDiskIndex Open(string engine, int count, OpenMode mode, string settings) =>
-        All.Single(candidate => candidate.Name == engine)
+        All.Concat(Unpaged).Single(candidate => candidate.Name == engine)
             .Open(folder.File($"{count}.idx"), mode, "durability=none:" + settings);
 
     private IDiskIndex Filled(string engine, int count, string settings = "", Func<int, byte[]>? value = null)
