@@ -1,4 +1,5 @@
 using System.CommandLine;
+using IndexLab.Reporting;
 using IndexLab.Harness.Formats;
 
 namespace IndexLab.Cli;
