@@ -3,16 +3,17 @@ using static RocksDbSharp.Native;
 namespace IndexLab.RocksDb;
 
 /// <summary>A RocksDB iterator, which may be read and stepped only while it is on a pair.</summary>
-internal sealed unsafe class RocksDbCursor(RocksDbFolder folder, nint iterator) : ICursor
+internal sealed unsafe class RocksDbCursor(RocksDbFolder folder, RocksDbReader reader, nint iterator) : ICursor
 {
+    private readonly ReturnedBytes key = new(reader), value = new(reader);
     private nint iterator = iterator;
     private bool isOnPair;
 
     public ReadOnlySpan<byte> Key =>
-        isOnPair ? new((void*)Instance.rocksdb_iter_key(iterator, out nuint length), checked((int)length)) : default;
+        isOnPair ? key.Copy(Instance.rocksdb_iter_key(iterator, out nuint length), length) : default;
 
     public ReadOnlySpan<byte> Value =>
-        isOnPair ? new((void*)Instance.rocksdb_iter_value(iterator, out nuint length), checked((int)length)) : default;
+        isOnPair ? value.Copy(Instance.rocksdb_iter_value(iterator, out nuint length), length) : default;
 
     public bool MoveFirst() => Seek([]);
 

@@ -48,6 +48,9 @@ public sealed class RocksDbEngine : EngineDescriptor
     }
 
     /// <inheritdoc/>
+    public override int ContractVersion => 2;
+
+    /// <inheritdoc/>
     public override EngineTraits GetTraits(EngineSettings settings) => new(
         EngineCapabilities.Ordered | EngineCapabilities.Update | EngineCapabilities.Delete
         | EngineCapabilities.Rollback | EngineCapabilities.Snapshots | EngineCapabilities.Compact

@@ -77,7 +77,7 @@ internal sealed class RocksDbFolder : IDisposable
         {
             "Corruption" => new IndexCorruptException($"'{path}' is damaged: {cause}."),
             "IO error" when cause.Contains("LOCK:", StringComparison.Ordinal) =>
-                new IndexLabException($"'{path}' is in use: {cause}."),
+                new IndexInUseException($"'{path}' is in use: {cause}."),
             "IO error" => new IOException($"RocksDB could not use '{path}': {cause}."),
             _ => new IndexLabException($"RocksDB could not use '{path}': {cause}."),
         };
@@ -143,7 +143,7 @@ internal sealed class RocksDbFolder : IDisposable
 
         if (mode != OpenMode.Create)
         {
-            throw new IndexLabException(
+            throw new IndexNotFoundException(
                 $"'{path}' {(Directory.Exists(path) ? "holds no RocksDB database" : "does not exist")}.");
         }
     }

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using static RocksDbSharp.Native;
 
 namespace IndexLab.RocksDb;
@@ -8,27 +9,35 @@ internal sealed class RocksDbIndex : IDiskIndex
     private readonly RocksDbFolder folder;
     private readonly RocksDbBatch changes = new();
     private readonly RocksDbReader reader;
+    private readonly GuardedReader guard;
     private readonly nint writeOptions = Instance.rocksdb_writeoptions_create();
+    private readonly ConcurrentDictionary<RocksDbReader, GuardedReader> snapshots = [];
+    private readonly Lock closing = new();
 
     public RocksDbIndex(RocksDbFolder folder, bool syncs)
     {
         this.folder = folder;
-        reader = new RocksDbReader(folder, changes);
+        reader = new RocksDbReader(folder, changes, disposed: _ => Close());
+        guard = reader.Guard;
         Instance.rocksdb_writeoptions_set_sync(writeOptions, (byte)(syncs ? 1 : 0));
     }
 
-    public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value) => reader.TryGet(key, out value);
+    public long? KeyCount => guard.KeyCount;
 
-    public ICursor OpenCursor() => reader.OpenCursor();
+    public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value) => guard.TryGet(key, out value);
+
+    public ICursor OpenCursor() => guard.OpenCursor();
 
     public void Put(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
     {
+        using GuardedReader.Scope scope = guard.EnterWrite(ref key, ref value);
         folder.RequireWritable();
         changes.Put(key, value);
     }
 
     public bool Delete(ReadOnlySpan<byte> key)
     {
+        using GuardedReader.Scope scope = guard.EnterWrite(ref key);
         folder.RequireWritable();
         bool present = reader.TryGet(key, out _);
         if (present)
@@ -39,14 +48,31 @@ internal sealed class RocksDbIndex : IDiskIndex
         return present;
     }
 
-    public void Commit() => changes.WriteTo(folder, writeOptions);
+    public void Commit()
+    {
+        using GuardedReader.Scope scope = guard.EnterWrite();
+        changes.WriteTo(folder, writeOptions);
+    }
 
-    public void Rollback() => changes.Clear();
+    public void Rollback()
+    {
+        using GuardedReader.Scope scope = guard.EnterWrite();
+        changes.Clear();
+    }
 
-    public IIndexReader OpenSnapshot() => new RocksDbReader(folder, changes: null);
+    public IIndexReader OpenSnapshot()
+    {
+        lock (closing)
+        {
+            ObjectDisposedException.ThrowIf(!folder.IsOpen, this);
+            var snapshot = new RocksDbReader(folder, changes: null, disposed: done => snapshots.TryRemove(done, out _));
+            return snapshots[snapshot] = snapshot.Guard;
+        }
+    }
 
     public void Compact()
     {
+        using GuardedReader.Scope scope = guard.EnterWrite();
         folder.RequireWritable();
         Commit();
         folder.Require(Flush());
@@ -67,9 +93,11 @@ internal sealed class RocksDbIndex : IDiskIndex
 
     public IndexStatistics GetStatistics()
     {
+        using GuardedReader.Scope scope = guard.Enter();
+
         // RocksDB's own count is an estimate.
         long keys = 0;
-        using ICursor cursor = OpenCursor();
+        using ICursor cursor = reader.OpenCursor();
         for (bool more = cursor.MoveFirst(); more; more = cursor.MoveNext())
         {
             keys++;
@@ -80,18 +108,23 @@ internal sealed class RocksDbIndex : IDiskIndex
 
     public void Check()
     {
+        using GuardedReader.Scope scope = guard.Enter();
         Instance.rocksdb_verify_checksum(folder.Handle, out nint error);
         folder.Require(error);
     }
 
-    public void Dispose()
+    public void Dispose() => guard.Dispose();
+
+    private void Close()
     {
-        if (!folder.IsOpen)
+        using Lock.Scope scope = closing.EnterScope();
+
+        // A snapshot that another thread is closing stays listed until that thread is done.
+        for (SpinWait wait = default; !snapshots.IsEmpty; wait.SpinOnce())
         {
-            return;
+            Array.ForEach([.. snapshots.Values], snapshot => snapshot.Dispose());
         }
 
-        reader.Dispose();
         changes.Dispose();
         Instance.rocksdb_writeoptions_destroy(writeOptions);
 

@@ -7,15 +7,19 @@ internal sealed unsafe class RocksDbReader : IIndexReader
 {
     private readonly RocksDbFolder folder;
     private readonly RocksDbBatch? changes;
+    private readonly Action<RocksDbReader> disposed;
+    private readonly ReturnedBytes found;
     private readonly nint snapshot;
-    private nint options = Instance.rocksdb_readoptions_create();
+    private readonly nint options = Instance.rocksdb_readoptions_create();
 
-    // Keeps the last value's block in the cache, so that the value need not be copied.
-    private nint pinned;
-
-    public RocksDbReader(RocksDbFolder folder, RocksDbBatch? changes)
+    /// <param name="folder">The database.</param>
+    /// <param name="changes">The batch, or null for a snapshot.</param>
+    /// <param name="disposed">Called last in the disposal.</param>
+    public RocksDbReader(RocksDbFolder folder, RocksDbBatch? changes, Action<RocksDbReader> disposed)
     {
-        (this.folder, this.changes) = (folder, changes);
+        (this.folder, this.changes, this.disposed) = (folder, changes, disposed);
+        found = new ReturnedBytes(this);
+        Guard = new GuardedReader(this, ordered: true, onShared: () => Handovers++);
         if (changes is null)
         {
             snapshot = Instance.rocksdb_create_snapshot(folder.Handle);
@@ -23,10 +27,15 @@ internal sealed unsafe class RocksDbReader : IIndexReader
         }
     }
 
+    /// <summary>What callers get in place of this reader.</summary>
+    public GuardedReader Guard { get; }
+
+    /// <summary>How often a thread has arrived while another may still have been reading a span.</summary>
+    public int Handovers { get; private set; }
+
     public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
     {
-        Unpin();
-        nint error;
+        nint pinned, error;
         fixed (byte* bytes = key)
         {
             pinned = changes is { IsEmpty: false }
@@ -36,10 +45,15 @@ internal sealed unsafe class RocksDbReader : IIndexReader
         }
 
         folder.Require(error);
-        value = pinned == 0
-            ? default
-            : new((void*)Instance.rocksdb_pinnableslice_value(pinned, out nuint length), checked((int)length));
-        return pinned != 0;
+        if (pinned == 0)
+        {
+            value = default;
+            return false;
+        }
+
+        value = found.Copy(Instance.rocksdb_pinnableslice_value(pinned, out nuint length), length);
+        Instance.rocksdb_pinnableslice_destroy(pinned);
+        return true;
     }
 
     public ICursor OpenCursor()
@@ -47,6 +61,7 @@ internal sealed unsafe class RocksDbReader : IIndexReader
         nint iterator = Instance.rocksdb_create_iterator(folder.Handle, options);
         return new RocksDbCursor(
             folder,
+            this,
             changes is { IsEmpty: false }
                 ? Instance.rocksdb_writebatch_wi_create_iterator_with_base(changes.Indexed, iterator)
                 : iterator);
@@ -54,26 +69,12 @@ internal sealed unsafe class RocksDbReader : IIndexReader
 
     public void Dispose()
     {
-        if (options == 0)
-        {
-            return;
-        }
-
-        Unpin();
         Instance.rocksdb_readoptions_destroy(options);
-        options = 0;
         if (snapshot != 0)
         {
             Instance.rocksdb_release_snapshot(folder.Handle, snapshot);
         }
-    }
 
-    private void Unpin()
-    {
-        if (pinned != 0)
-        {
-            Instance.rocksdb_pinnableslice_destroy(pinned);
-            pinned = 0;
-        }
+        disposed(this);
     }
 }
