@@ -1,10 +1,11 @@
+using System.Runtime.CompilerServices;
 using LightningDB;
 using static LightningDB.Native.Lmdb;
 
 namespace IndexLab.Baselines;
 
 /// <summary>An LMDB cursor. Disposing hands it back to its reader, which reuses it until the transaction ends.</summary>
-internal sealed unsafe class LmdbCursor(LmdbEnvironment environment, nint handle) : ICursor
+internal sealed unsafe class LmdbCursor(LmdbEnvironment environment, nint handle) : IDirectCursor
 {
     private readonly int keyLimit = environment.KeyLimit;
     private nint handle = handle;
@@ -40,6 +41,8 @@ internal sealed unsafe class LmdbCursor(LmdbEnvironment environment, nint handle
         }
     }
 
+    public ICursor GuardedBy(GuardedReader reader) => new GuardedCursor<Calls>(reader, this);
+
     public void Dispose() => InUse = false;
 
     public void Close()
@@ -49,6 +52,8 @@ internal sealed unsafe class LmdbCursor(LmdbEnvironment environment, nint handle
         key = value = default;
     }
 
+    // Inlined into the guard's try block, the native call would go through a slow stub.
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private bool Move(CursorOperation operation)
     {
         fixed (MDBValue* keyView = &key, valueView = &value)
@@ -56,5 +61,14 @@ internal sealed unsafe class LmdbCursor(LmdbEnvironment environment, nint handle
             MDBResultCode result = LmdbCalls.CursorGet(handle, keyView, valueView, operation);
             return result == MDBResultCode.Success || environment.Found(result);
         }
+    }
+
+    private readonly struct Calls : ICursorCalls
+    {
+        public static ReadOnlySpan<byte> Key(ICursor cursor) => Unsafe.As<LmdbCursor>(cursor).Key;
+
+        public static ReadOnlySpan<byte> Value(ICursor cursor) => Unsafe.As<LmdbCursor>(cursor).Value;
+
+        public static bool MoveNext(ICursor cursor) => Unsafe.As<LmdbCursor>(cursor).MoveNext();
     }
 }

@@ -26,6 +26,9 @@ public sealed class LmdbEngine : EngineDescriptor
     public override string? UnavailableReason => LmdbLibrary.Current.Problem;
 
     /// <inheritdoc/>
+    public override int ContractVersion => 2;
+
+    /// <inheritdoc/>
     public override EngineTraits GetTraits(EngineSettings settings) =>
         new(BaselineIndex.Capabilities(settings) | EngineCapabilities.Snapshots)
         {

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using LightningDB;
 using LightningDB.Native;
+using Microsoft.Win32.SafeHandles;
 using static LightningDB.Native.Lmdb;
 
 namespace IndexLab.Baselines;
@@ -110,7 +111,11 @@ internal sealed class LmdbEnvironment : IDisposable
         }
     }
 
-    public void CopyCompacted(string target) => Require(mdb_env_copy2(Handle, target, EnvironmentCopyFlags.Compact));
+    public void CopyCompacted(SafeFileHandle target) =>
+        Require(mdb_env_copyfd2(Handle, target.DangerousGetHandle(), EnvironmentCopyFlags.Compact));
+
+    /// <summary>Leaves the environment open for as long as the process lives.</summary>
+    public void Abandon() => handle = 0;
 
     public void Require(MDBResultCode result)
     {
@@ -180,7 +185,11 @@ internal sealed class LmdbEnvironment : IDisposable
 
         if (result == MDBResultCode.Success)
         {
-            result = mdb_env_open(handle, path, flags, UnixAccessMode.Default);
+            // A new lock file gets the index's permissions.
+            UnixAccessMode access = OperatingSystem.IsWindows() || !File.Exists(path)
+                ? UnixAccessMode.Default
+                : (UnixAccessMode)File.GetUnixFileMode(path) | UnixAccessMode.OwnerRead | UnixAccessMode.OwnerWrite;
+            result = mdb_env_open(handle, path, flags, access);
         }
 
         if (result != MDBResultCode.Success)

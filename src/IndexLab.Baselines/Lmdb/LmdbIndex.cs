@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Diagnostics.CodeAnalysis;
+using System.Runtime.CompilerServices;
 using IndexLab.Storage;
 using LightningDB;
 using LightningDB.Native;
@@ -14,12 +15,14 @@ internal sealed class LmdbIndex : IDiskIndex, IBulkLoadable
     private readonly OpenMode mode;
     private readonly EngineSettings settings;
     private readonly EngineTraits traits;
-    private readonly Lock snapshotGate = new();
-    private IDevice file;
+    private readonly GuardedReader guard;
+    private readonly OpenSnapshots snapshots = new();
+    private LmdbFiles files;
     private LmdbReader reader;
     private LmdbWriter writer;
     private PutBuffer? puts;
-    private int snapshots;
+    private LmdbHandover? handover;
+    private bool hasHadThreads;
     private bool failed;
 
     public LmdbIndex(LmdbEngine engine, string path, OpenMode mode, EngineSettings settings)
@@ -27,72 +30,82 @@ internal sealed class LmdbIndex : IDiskIndex, IBulkLoadable
         // Compaction renames later, when the working folder may be another, and must not replace a link.
         path = path.Length == 0 ? path : Path.GetFullPath(PhysicalFileSystem.FollowLinks(path));
         (this.engine, this.path, this.mode, this.settings) = (engine, path, mode, settings);
-        Attach(OpenBesideLibrary());
+        Attach();
         traits = engine.GetTraits(settings) with { MaxKeyLength = Environment.KeyLimit };
+        guard = new GuardedReader(new Unguarded(this), ordered: true, AdmitThreads);
     }
 
-    private LmdbEnvironment Environment => reader.Environment;
+    public long? KeyCount => guard.KeyCount;
+
+    private LmdbEnvironment Environment => files.Environment;
 
     private LmdbReader Reader
     {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get
         {
-            ApplyPuts();
-            if (reader.Transaction == 0)
+            if (reader.Transaction == 0 || puts is not null || handover is not null)
             {
-                reader.Begin(TransactionBeginFlags.ReadOnly);
+                PrepareRead();
             }
 
             return reader;
         }
     }
 
-    public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value) => Reader.TryGet(key, out value);
+    // LMDB's write lock can only be released by the thread that took it, or by that thread's end.
+    private bool AnotherThreadWrites =>
+        hasHadThreads && writer.IsOpen && reader.Thread != Thread.CurrentThread && reader.Thread!.IsAlive;
 
-    public ICursor OpenCursor() => Reader.OpenCursor();
+    public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
+    {
+        using GuardedReader.Scope scope = guard.EnterLeaf();
+        bool found = Reader.TryGet(key, out value);
+        guard.Lend(scope, ref value);
+        return found;
+    }
+
+    public ICursor OpenCursor() => guard.OpenCursor();
 
     public void Put(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
     {
         traits.RequireFit(key.Length, value.Length);
-        EnterWrite();
+        using GuardedReader.Scope scope = guard.BeginWrite(guard.EnterLeaf(), ref key, ref value);
         if (puts is null)
         {
-            writer.Put(key, value);
-        }
-        else
-        {
-            puts.Put(key, value);
+            PutAtOnce(key, value);
+            return;
         }
 
+        EnterWrite();
+        puts.Put(key, value);
         failed = false;
     }
 
     public void BulkLoad(ICursor sorted)
     {
-        if (TreeStatistics().ms_entries != 0)
+        using GuardedReader.Scope scope = guard.EnterWrite();
+        if (Reader.KeyCount != 0)
         {
             throw new IndexLabException($"A bulk load needs an empty index, and '{path}' has keys.");
         }
 
-        var previous = new ArrayBufferWriter<byte>();
-        for (bool more = sorted.MoveFirst(); more; more = sorted.MoveNext())
+        try
         {
-            if (previous.WrittenCount > 0 && sorted.Key.SequenceCompareTo(previous.WrittenSpan) <= 0)
-            {
-                throw new IndexLabException("A bulk load needs keys in strictly ascending order.");
-            }
-
-            traits.RequireFit(sorted.Key.Length, sorted.Value.Length);
+            Append(sorted);
+        }
+        catch when (writer.IsOpen && !AnotherThreadWrites)
+        {
             EnterWrite();
-            writer.Put(sorted.Key, sorted.Value);
+            writer.DeleteAll();
             failed = false;
-            previous.ResetWrittenCount();
-            previous.Write(sorted.Key);
+            throw;
         }
     }
 
     public bool Delete(ReadOnlySpan<byte> key)
     {
+        using GuardedReader.Scope scope = guard.EnterWrite(ref key);
         EnterWrite();
         puts?.EndSeries();
         bool found = writer.Delete(key);
@@ -102,6 +115,7 @@ internal sealed class LmdbIndex : IDiskIndex, IBulkLoadable
 
     public void Commit()
     {
+        using GuardedReader.Scope scope = guard.EnterWrite();
         if (failed || writer.IsOpen)
         {
             EnterWrite();
@@ -113,31 +127,30 @@ internal sealed class LmdbIndex : IDiskIndex, IBulkLoadable
 
     public void Rollback()
     {
+        using GuardedReader.Scope scope = guard.EnterWrite();
+        RequireWritingThread();
         puts?.Release();
         writer.Abort();
         failed = false;
     }
 
-    public IIndexReader OpenSnapshot()
+    public IIndexReader OpenSnapshot() => snapshots.Add(closed =>
     {
-        lock (snapshotGate)
-        {
-            var snapshot = new LmdbReader(Environment, () => Interlocked.Decrement(ref snapshots));
-            snapshot.Begin(TransactionBeginFlags.ReadOnly);
-            Interlocked.Increment(ref snapshots);
-            return snapshot;
-        }
-    }
+        var snapshot = new LmdbReader(Environment, closed);
+        snapshot.Begin(TransactionBeginFlags.ReadOnly);
+        return new GuardedReader(snapshot, ordered: true);
+    });
 
     public void Compact()
     {
+        using GuardedReader.Scope scope = guard.EnterWrite();
         if (mode == OpenMode.Read)
         {
             throw BaselineIndex.ReadOnly(path);
         }
 
         Commit();
-        if (!WithoutSnapshots(ReplaceWithCompactedCopy))
+        if (!TryMoveMap(ReplaceWithCompactedCopy))
         {
             throw new IndexLabException($"Close the snapshots of '{path}' before compacting it.");
         }
@@ -145,8 +158,9 @@ internal sealed class LmdbIndex : IDiskIndex, IBulkLoadable
 
     public IndexStatistics GetStatistics()
     {
-        MDBStat tree = TreeStatistics();
-        LmdbFile? pages = writer.IsOpen ? null : WalkPages();
+        using GuardedReader.Scope scope = guard.Enter();
+        MDBStat tree = Reader.Tree;
+        LmdbFile? pages = writer.IsOpen ? null : files.WalkPages();
         Dictionary<string, string> effective = new()
         {
             [CommonParameters.BlockSize.Name] = BaselineIndex.Text(Environment.PageSize),
@@ -165,7 +179,7 @@ internal sealed class LmdbIndex : IDiskIndex, IBulkLoadable
             Keys = tree.ms_entries,
             Blocks = tree.ms_branch_pages + tree.ms_leaf_pages + tree.ms_overflow_pages,
             Depth = (int)tree.ms_depth,
-            FreeBytes = file.Length - pages?.UsedBytes,
+            FreeBytes = files.Length - pages?.UsedBytes,
             Fill = tree.ms_leaf_pages == 0 ? null : pages?.LeafBytes / ((double)tree.ms_leaf_pages * Environment.PageSize),
             Details = new Dictionary<string, long>
             {
@@ -178,35 +192,83 @@ internal sealed class LmdbIndex : IDiskIndex, IBulkLoadable
         };
     }
 
-    public void Check() => WalkPages();
-
-    public void Dispose()
+    public void Check()
     {
-        writer.Abort();
-        Environment.Dispose();
-        file.Dispose();
+        using GuardedReader.Scope scope = guard.Enter();
+        files.WalkPages();
     }
 
-    private void ApplyPuts()
+    public void Dispose() => guard.Dispose();
+
+    private void Append(ICursor sorted)
     {
-        if (puts is not null && writer.IsOpen)
+        var previous = new ArrayBufferWriter<byte>();
+        for (bool more = sorted.MoveFirst(); more; more = sorted.MoveNext())
+        {
+            ReadOnlySpan<byte> key = sorted.Key, value = sorted.Value;
+            if (previous.WrittenCount > 0 && key.SequenceCompareTo(previous.WrittenSpan) <= 0)
+            {
+                throw new IndexLabException("A bulk load needs keys in strictly ascending order.");
+            }
+
+            traits.RequireFit(key.Length, value.Length);
+            PutAtOnce(key, value);
+            previous.ResetWrittenCount();
+            previous.Write(key);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void PutAtOnce(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
+    {
+        EnterWrite();
+        bool fitted = writer.TryPut(key, value);
+        failed = false;
+        if (!fitted)
+        {
+            throw Environment.Failure(MDBResultCode.MapFull);
+        }
+    }
+
+    private void PrepareRead()
+    {
+        EndHandoverIfOver();
+        if (puts is { AnyWaiting: true } && writer.IsOpen)
         {
             EnterWrite();
             puts.EndSeries();
             failed = false;
+        }
+
+        if (reader.Transaction == 0)
+        {
+            reader.Begin(TransactionBeginFlags.ReadOnly);
         }
     }
 
     /// <summary>
     /// Marks the index as failed until the caller's write has returned, since an error ends the transaction.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void EnterWrite()
+    {
+        if (failed || !writer.IsOpen || hasHadThreads)
+        {
+            PrepareWrite();
+        }
+
+        failed = true;
+    }
+
+    private void PrepareWrite()
     {
         if (failed)
         {
             throw BaselineIndex.AfterFailure(path);
         }
 
+        RequireWritingThread();
+        EndHandoverIfOver();
         if (!writer.IsOpen)
         {
             if (mode == OpenMode.Read)
@@ -216,125 +278,97 @@ internal sealed class LmdbIndex : IDiskIndex, IBulkLoadable
 
             writer.Begin();
         }
-
-        failed = true;
     }
 
-    [MemberNotNull(nameof(file), nameof(reader), nameof(writer))]
-    private void Attach(IDevice device)
+    private void RequireWritingThread()
     {
-        try
+        if (AnotherThreadWrites)
         {
-            bool isNew = device.Length == 0;
-            if (isNew && mode != OpenMode.Create)
-            {
-                throw BaselineIndex.Empty(path);
-            }
-
-            // Touching a mapped page past the end of the file would kill the process.
-            if (!isNew && new LmdbFile(device, path) is { EndsEarly: true } shortFile)
-            {
-                shortFile.Walk();
-            }
-
-            // A program may still hold the lock file of an index that was deleted, and with it that one's last commit.
-            if (isNew)
-            {
-                PhysicalFileSystem.Instance.Delete(LmdbLockFile.PathOf(path));
-            }
-
-            if (isNew && BaselineIndex.Syncs(settings))
-            {
-                PhysicalFileSystem.Instance.SyncFolderOf(path);
-            }
-
-            (file, reader) = (device, new LmdbReader(new LmdbEnvironment(path, mode, settings)));
-            writer = new LmdbWriter(reader, () => WithoutSnapshots(Environment.DoubleMap));
-
-            // LMDB has no cache for the buffer's memory to come out of.
-            puts = BaselineIndex.BufferFor(writer, settings, setAside: _ => { });
-        }
-        catch
-        {
-            device.Dispose();
-            throw;
+            throw new InvalidOperationException(
+                $"Another thread has uncommitted changes to '{path}'. LMDB lets only that thread commit or roll back.");
         }
     }
 
-    // Our own handle shuts out a second writer, which LMDB would leave waiting.
-    private IDevice OpenBesideLibrary()
+    // Spans cannot be taken back from the map, so from now on the guard copies each one.
+    private void AdmitThreads()
     {
-        IDevice device = PhysicalFileSystem.Instance.Open(path, mode);
-        if (!OperatingSystem.IsWindows())
-        {
-            return device;
-        }
+        hasHadThreads = true;
+        guard.Gate.StayShared();
+        guard.ParkCursors();
 
-        // Windows would enforce that handle's lock against LMDB too.
-        device.Dispose();
-        return PhysicalFileSystem.Instance.Open(path, OpenMode.Read, readersBesideWriter: true);
+        // Under a write transaction no other thread can change a page.
+        if (mode != OpenMode.Read && reader.Transaction != 0 && !writer.IsOpen)
+        {
+            var pin = new LmdbReader(Environment);
+            pin.Begin(TransactionBeginFlags.ReadOnly);
+            handover = new LmdbHandover(reader.Thread!, pin);
+        }
+    }
+
+    private void EndHandoverIfOver()
+    {
+        if (handover is { IsOver: true })
+        {
+            handover.Dispose();
+            handover = null;
+        }
     }
 
     /// <summary>Does something that moves the map, unless a snapshot points into it.</summary>
-    private bool WithoutSnapshots(Action action)
+    private bool TryMoveMap(Action move)
     {
-        lock (snapshotGate)
-        {
-            if (Volatile.Read(ref snapshots) > 0)
-            {
-                return false;
-            }
+        SpinWait.SpinUntil(() => handover is null or { IsOver: true });
+        EndHandoverIfOver();
+        return snapshots.TryWithNone(move);
+    }
 
-            action();
-            return true;
-        }
+    [MemberNotNull(nameof(files), nameof(reader), nameof(writer))]
+    private void Attach()
+    {
+        files = new LmdbFiles(path, mode, settings);
+        reader = new LmdbReader(Environment);
+        writer = new LmdbWriter(reader, () => TryMoveMap(Environment.DoubleMap));
+
+        // LMDB has no cache for the buffer's memory to come out of.
+        puts = BaselineIndex.BufferFor(writer, settings, setAside: _ => { });
     }
 
     private void ReplaceWithCompactedCopy()
     {
-        PhysicalFileSystem files = PhysicalFileSystem.Instance;
-        string copy = path + ".compacting";
-        files.Delete(copy);
         reader.Abort();
-        Environment.Dispose();
         try
         {
-            // Another program would go on using the old file, and its lock file would pick the new one's wrong meta page.
-            using LmdbLockFile lockFile = LmdbLockFile.TryTake(path) ?? throw new IndexInUseException(
-                $"'{path}' is in use: another LMDB program has it open. Close that one before compacting.");
-            using (var source = new LmdbEnvironment(path, OpenMode.Read, settings, holdsLockFile: true))
-            {
-                source.CopyCompacted(copy);
-            }
-
-            using (IDevice written = files.Open(copy, OpenMode.Write))
-            {
-                written.Sync();
-            }
-
-            lockFile.Invalidate();
-            file.Dispose();
-            files.Rename(copy, path);
-            files.SyncFolderOf(path);
+            files.CompactAndClose();
         }
         finally
         {
-            files.Delete(copy);
-            file.Dispose();
-            Attach(OpenBesideLibrary());
+            Attach();
         }
     }
 
-    private MDBStat TreeStatistics()
+    private void Close()
     {
-        Environment.Require(Lmdb.mdb_stat(Reader.Transaction, Environment.Database, out MDBStat tree));
-        return tree;
+        snapshots.CloseAll();
+        handover?.Dispose();
+
+        // The system still lists the write lock under that thread, so its memory has to stay mapped.
+        if (AnotherThreadWrites)
+        {
+            Environment.Abandon();
+        }
+
+        writer.Abort();
+        files.Dispose();
     }
 
-    private LmdbFile WalkPages()
+    private sealed class Unguarded(LmdbIndex index) : IIndexReader
     {
-        var pages = new LmdbFile(file, path);
-        pages.Walk();
-        return pages;
+        public long? KeyCount => index.Reader.KeyCount;
+
+        public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value) => index.Reader.TryGet(key, out value);
+
+        public ICursor OpenCursor() => index.Reader.OpenCursor();
+
+        public void Dispose() => index.Close();
     }
 }

@@ -21,6 +21,32 @@ internal sealed partial class LmdbLockFile : IDisposable
 
     public static string PathOf(string index) => index + "-lock";
 
+    /// <summary>Shuts those who cannot read the index out of an existing lock file too.</summary>
+    public static void Restrict(string index)
+    {
+        if (OperatingSystem.IsWindows() || !File.Exists(PathOf(index)))
+        {
+            return;
+        }
+
+        // A reader has to write the lock file, so it keeps that right.
+        UnixFileMode mode = File.GetUnixFileMode(index), before = File.GetUnixFileMode(PathOf(index));
+        UnixFileMode after = before
+            & ~(mode.HasFlag(UnixFileMode.GroupRead) ? 0 : UnixFileMode.GroupRead | UnixFileMode.GroupWrite)
+            & ~(mode.HasFlag(UnixFileMode.OtherRead) ? 0 : UnixFileMode.OtherRead | UnixFileMode.OtherWrite);
+        try
+        {
+            if (after != before)
+            {
+                File.SetUnixFileMode(PathOf(index), after);
+            }
+        }
+        catch (UnauthorizedAccessException)
+        {
+            // It is another user's, and holds no keys.
+        }
+    }
+
     /// <summary>Comes before LMDB opens the index.</summary>
     public static void AddUser(string index)
     {

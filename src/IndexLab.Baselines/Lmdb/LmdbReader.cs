@@ -1,4 +1,5 @@
 using LightningDB;
+using LightningDB.Native;
 using static LightningDB.Native.Lmdb;
 
 namespace IndexLab.Baselines;
@@ -17,7 +18,22 @@ internal sealed unsafe class LmdbReader(LmdbEnvironment environment, Action? dis
 
     public LmdbEnvironment Environment => environment;
 
-    public void Begin(TransactionBeginFlags flags) => Transaction = environment.Begin(flags);
+    /// <summary>The thread that began the latest transaction.</summary>
+    public Thread? Thread { get; private set; }
+
+    public long? KeyCount => Tree.ms_entries;
+
+    public MDBStat Tree
+    {
+        get
+        {
+            environment.Require(mdb_stat(Transaction, database, out MDBStat tree));
+            return tree;
+        }
+    }
+
+    public void Begin(TransactionBeginFlags flags) =>
+        (Transaction, Thread) = (environment.Begin(flags), Thread.CurrentThread);
 
     public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
     {

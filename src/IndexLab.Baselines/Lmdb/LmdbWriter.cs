@@ -30,13 +30,20 @@ internal sealed unsafe class LmdbWriter(LmdbReader reader, Func<bool> tryGrowMap
         BeginTransaction();
     }
 
-    public void Put(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
+    /// <returns>False if the map is full and cannot grow. The transaction is then as it was.</returns>
+    public bool TryPut(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
     {
         MDBResultCode result = PutOnce(key, value);
         changes?.Add(new Change(key.ToArray(), value.ToArray()));
-        if (result != MDBResultCode.Success)
+        return result == MDBResultCode.Success || RecoverPut(result);
+    }
+
+    /// <summary>Puts a pair that the caller has already accepted, so that a refusal ends the transaction.</summary>
+    public void Put(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
+    {
+        if (!TryPut(key, value))
         {
-            Recover(result);
+            Require(MDBResultCode.MapFull);
         }
     }
 
@@ -59,19 +66,25 @@ internal sealed unsafe class LmdbWriter(LmdbReader reader, Func<bool> tryGrowMap
         }
 
         changes?.Add(new Change(key.ToArray(), null));
-        if (result != MDBResultCode.Success)
+        Require(Recover(result));
+        return true;
+    }
+
+    public void DeleteAll()
+    {
+        while (FindLastKey() is byte[] key)
         {
-            Recover(result);
+            Delete(key);
         }
 
-        return true;
+        lastKey = null;
     }
 
     public void Commit()
     {
         while (reader.Commit() is var result && result != MDBResultCode.Success)
         {
-            Recover(result);
+            Require(Recover(result));
         }
 
         (cursor, changes) = (0, null);
@@ -92,25 +105,60 @@ internal sealed unsafe class LmdbWriter(LmdbReader reader, Func<bool> tryGrowMap
         environment.Require(mdb_cursor_open(reader.Transaction, environment.Database, out cursor));
     }
 
-    private void Recover(MDBResultCode result)
+    private bool RecoverPut(MDBResultCode result)
+    {
+        result = Recover(result);
+        if (result == MDBResultCode.MapFull && changes is not null)
+        {
+            changes.RemoveAt(changes.Count - 1);
+            Require(RedoAll());
+            return false;
+        }
+
+        Require(result);
+        return true;
+    }
+
+    /// <summary>While the map is full and can grow, makes the changes again in a larger one.</summary>
+    private MDBResultCode Recover(MDBResultCode result)
     {
         while (result == MDBResultCode.MapFull && changes is not null)
         {
             reader.Abort();
+            cursor = 0;
             if (!tryGrowMap())
             {
                 break;
             }
 
-            BeginTransaction();
-            result = changes.Select(Redo).FirstOrDefault(outcome => outcome != MDBResultCode.Success);
+            result = RedoAll();
         }
 
+        return result;
+    }
+
+    private void Require(MDBResultCode result)
+    {
         if (result != MDBResultCode.Success)
         {
             Abort();
             throw environment.Failure(result);
         }
+    }
+
+    private MDBResultCode RedoAll()
+    {
+        BeginTransaction();
+        lastKey = null;
+        return changes!.Select(Redo).FirstOrDefault(outcome => outcome != MDBResultCode.Success);
+    }
+
+    private byte[]? FindLastKey()
+    {
+        MDBValue key = default, value = default;
+        return LmdbCalls.CursorGet(cursor, &key, &value, CursorOperation.Last) == MDBResultCode.Success
+            ? key.AsSpan().ToArray()
+            : null;
     }
 
     private MDBResultCode Redo(Change change) =>
@@ -127,11 +175,7 @@ internal sealed unsafe class LmdbWriter(LmdbReader reader, Func<bool> tryGrowMap
                 return appended;
             }
 
-            MDBValue last = default, ignored = default;
-            if (LmdbCalls.CursorGet(cursor, &last, &ignored, CursorOperation.Last) == MDBResultCode.Success)
-            {
-                lastKey = last.AsSpan().ToArray();
-            }
+            lastKey = FindLastKey();
         }
 
         return PutAs(CursorPutOptions.None, key, value);

@@ -17,6 +17,9 @@ public sealed class NullEngine : EngineDescriptor
     public override string Summary => "Stores nothing, and shows the harness's own cost";
 
     /// <inheritdoc/>
+    public override int ContractVersion => 2;
+
+    /// <inheritdoc/>
     public override EngineTraits GetTraits(EngineSettings settings) => Traits;
 
     /// <inheritdoc/>

@@ -1,7 +1,9 @@
+using System.Runtime.CompilerServices;
+
 namespace IndexLab.Baselines;
 
 /// <summary>A cursor made of ordered queries. Disposing hands it back to its reader, statements and all.</summary>
-internal sealed class SqliteCursor(SqliteDatabase database) : ICursor
+internal sealed class SqliteCursor(SqliteDatabase database) : IDirectCursor
 {
     private readonly SqliteStatement from = database.Prepare("SELECT key, value FROM pairs WHERE key >= ? ORDER BY key");
     private SqliteStatement? after, before, fromLast;
@@ -17,7 +19,7 @@ internal sealed class SqliteCursor(SqliteDatabase database) : ICursor
 
     public bool MoveFirst() => Seek([]);
 
-    public bool Seek(ReadOnlySpan<byte> key) => Start(from, key.Overlaps(Key) ? key.ToArray() : key);
+    public bool Seek(ReadOnlySpan<byte> key) => Start(from, key);
 
     public bool MoveLast()
     {
@@ -34,6 +36,8 @@ internal sealed class SqliteCursor(SqliteDatabase database) : ICursor
         ? Start(before ??= database.Prepare("SELECT key, value FROM pairs WHERE key < ? ORDER BY key DESC"), Key)
         : Step(current));
 
+    public ICursor GuardedBy(GuardedReader reader) => new GuardedCursor<Calls>(reader, this);
+
     public void Stop()
     {
         current?.Reset();
@@ -46,27 +50,27 @@ internal sealed class SqliteCursor(SqliteDatabase database) : ICursor
         InUse = false;
     }
 
-    // The bound may be the old query's current key, so that query is reset last.
     private bool Start(SqliteStatement query, ReadOnlySpan<byte> bound)
     {
-        bool found = query.Start(bound, stepsAgain: true);
-        if (current != query)
-        {
-            Stop();
-        }
-
-        current = found ? query : null;
-        return found;
+        Stop();
+        current = query;
+        return query.Start(bound, stepsAgain: true) || End();
     }
 
-    private bool Step(SqliteStatement query)
-    {
-        if (query.Step())
-        {
-            return true;
-        }
+    private bool Step(SqliteStatement query) => query.Step() || End();
 
+    private bool End()
+    {
         Stop();
         return false;
+    }
+
+    private readonly struct Calls : ICursorCalls
+    {
+        public static ReadOnlySpan<byte> Key(ICursor cursor) => Unsafe.As<SqliteCursor>(cursor).Key;
+
+        public static ReadOnlySpan<byte> Value(ICursor cursor) => Unsafe.As<SqliteCursor>(cursor).Value;
+
+        public static bool MoveNext(ICursor cursor) => Unsafe.As<SqliteCursor>(cursor).MoveNext();
     }
 }

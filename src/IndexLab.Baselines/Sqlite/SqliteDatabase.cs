@@ -72,6 +72,9 @@ internal sealed class SqliteDatabase : IDisposable
         return statements[^1];
     }
 
+    /// <summary>Gives up the memory behind the spans that were returned last, which another thread may be reading.</summary>
+    public void DisownSpans() => statements.ForEach(statement => statement.DisownSpans());
+
     public void Execute(string sql) => Require(raw.sqlite3_exec(Handle, sql));
 
     /// <summary>Runs a statement that does what it can, and need not wait for readers.</summary>
@@ -99,7 +102,8 @@ internal sealed class SqliteDatabase : IDisposable
         {
             raw.SQLITE_NOTADB => new IndexLabException($"'{path}' is not an SQLite file."),
             raw.SQLITE_CORRUPT => new IndexCorruptException($"'{path}' is damaged: {cause}."),
-            raw.SQLITE_BUSY => new IndexLabException($"'{path}' is in use: another process or handle is writing to it."),
+            raw.SQLITE_BUSY =>
+                new IndexInUseException($"'{path}' is in use: another process or handle is writing to it."),
             raw.SQLITE_TOOBIG => new IndexLimitException($"SQLite cannot hold this in '{path}': {cause}."),
             raw.SQLITE_FULL or raw.SQLITE_IOERR or raw.SQLITE_CANTOPEN or raw.SQLITE_READONLY =>
                 new IOException($"SQLite could not use '{path}': {cause}."),

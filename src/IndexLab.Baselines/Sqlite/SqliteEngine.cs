@@ -33,6 +33,9 @@ public sealed class SqliteEngine : EngineDescriptor
     ];
 
     /// <inheritdoc/>
+    public override int ContractVersion => 2;
+
+    /// <inheritdoc/>
     public override EngineTraits GetTraits(EngineSettings settings) =>
         new(BaselineIndex.Capabilities(settings) | (settings.GetText(Journal) == "wal" ? EngineCapabilities.Snapshots : 0))
         {

@@ -15,6 +15,7 @@ internal static class SqliteFile
 
     public static SqliteDatabase Open(string path, OpenMode mode, EngineSettings settings)
     {
+        PhysicalFileSystem.RequireOrdinary(path);
         var file = new FileInfo(path);
         if (!file.Exists)
         {

@@ -17,6 +17,8 @@ internal sealed class SqliteIndex : IDiskIndex
     private readonly SqliteStatement beginWrite, commit;
     private readonly SqliteWriter writer;
     private readonly PutBuffer? puts;
+    private readonly GuardedReader guard;
+    private readonly OpenSnapshots snapshots = new();
 
     // Connections that snapshots have finished with keep their caches for the next.
     private readonly ConcurrentStack<SqliteReader> idleReaders = [];
@@ -32,6 +34,7 @@ internal sealed class SqliteIndex : IDiskIndex
         {
             effective = SqliteFile.EffectiveSettings(database);
             reader = new SqliteReader(database);
+            guard = new GuardedReader(new Unguarded(this), ordered: true, database.DisownSpans);
             beginWrite = database.Prepare("BEGIN IMMEDIATE");
             commit = database.Prepare("COMMIT");
             writer = new SqliteWriter(database, effective[SqliteEngine.WithoutRowId.Name] == "on");
@@ -56,10 +59,13 @@ internal sealed class SqliteIndex : IDiskIndex
         Failed,
     }
 
+    public long? KeyCount => guard.KeyCount;
+
     public IoCounters Counters
     {
         get
         {
+            using GuardedReader.Scope scope = guard.Enter();
             IoCounters own = database.Counters;
             return own with
             {
@@ -84,13 +90,20 @@ internal sealed class SqliteIndex : IDiskIndex
         }
     }
 
-    public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value) => Reader.TryGet(key, out value);
+    public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
+    {
+        using GuardedReader.Scope scope = guard.EnterLeaf();
+        bool found = Reader.TryGet(key, out value);
+        guard.Lend(scope, ref value);
+        return found;
+    }
 
-    public ICursor OpenCursor() => Reader.OpenCursor();
+    public ICursor OpenCursor() => guard.OpenCursor();
 
     public void Put(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
     {
         traits.RequireFit(key.Length, value.Length);
+        using GuardedReader.Scope scope = guard.BeginWrite(guard.EnterLeaf(), ref key, ref value);
         EnterWrite();
         if (puts is null)
         {
@@ -106,6 +119,7 @@ internal sealed class SqliteIndex : IDiskIndex
 
     public bool Delete(ReadOnlySpan<byte> key)
     {
+        using GuardedReader.Scope scope = guard.EnterWrite(ref key);
         EnterWrite();
         puts?.EndSeries();
         bool found = writer.Delete(key);
@@ -115,6 +129,7 @@ internal sealed class SqliteIndex : IDiskIndex
 
     public void Commit()
     {
+        using GuardedReader.Scope scope = guard.EnterWrite();
         if (transaction is Transaction.Writing or Transaction.Failed)
         {
             EnterWrite();
@@ -126,6 +141,7 @@ internal sealed class SqliteIndex : IDiskIndex
 
     public void Rollback()
     {
+        using GuardedReader.Scope scope = guard.EnterWrite();
         puts?.Release();
         EndTransaction();
     }
@@ -137,27 +153,16 @@ internal sealed class SqliteIndex : IDiskIndex
             throw new NotSupportedException("SQLite has snapshots only with journal=wal.");
         }
 
-        if (!idleReaders.TryPop(out SqliteReader? connection))
-        {
-            connection = new SqliteReader(SqliteFile.OpenReader(path, database, settings));
-        }
-
-        IoCounters before = connection.Database.Counters;
-        return new SqliteSnapshot(connection, finished =>
-        {
-            IoCounters after = finished.Database.Counters;
-            Interlocked.Add(ref snapshotReads, (after.BlockReads - before.BlockReads).GetValueOrDefault());
-            Interlocked.Add(ref snapshotHits, (after.CacheHits - before.CacheHits).GetValueOrDefault());
-            idleReaders.Push(finished);
-        });
+        return snapshots.Add(OpenSnapshot);
     }
 
     public void Compact()
     {
+        using GuardedReader.Scope scope = guard.EnterWrite();
         RequireWritable();
         Commit();
         Rollback();
-        SqliteFile.Vacuum(database, Path.GetDirectoryName(database.Source)!);
+        SqliteFile.Vacuum(database, Path.GetDirectoryName(PhysicalFileSystem.FollowLinks(database.Source))!);
 
         // The log now holds a second copy of the index, and SQLite would keep it at that length.
         database.ExecuteWithoutWaiting("PRAGMA wal_checkpoint(TRUNCATE)");
@@ -165,6 +170,7 @@ internal sealed class SqliteIndex : IDiskIndex
 
     public IndexStatistics GetStatistics()
     {
+        using GuardedReader.Scope scope = guard.Enter();
         ApplyPuts();
         long freePages = database.Number("PRAGMA freelist_count");
         return new IndexStatistics
@@ -179,6 +185,7 @@ internal sealed class SqliteIndex : IDiskIndex
 
     public void Check()
     {
+        using GuardedReader.Scope scope = guard.Enter();
         ApplyPuts();
         if (database.Text("PRAGMA integrity_check(1)") is not "ok" and string fault)
         {
@@ -186,8 +193,40 @@ internal sealed class SqliteIndex : IDiskIndex
         }
     }
 
-    public void Dispose()
+    public void Dispose() => guard.Dispose();
+
+    private GuardedReader OpenSnapshot(Action closed)
     {
+        if (!idleReaders.TryPop(out SqliteReader? connection))
+        {
+            connection = new SqliteReader(SqliteFile.OpenReader(path, database, settings));
+        }
+
+        IoCounters before = connection.Database.Counters;
+        try
+        {
+            var snapshot = new SqliteSnapshot(connection, Release);
+            return new GuardedReader(snapshot, ordered: true, connection.Database.DisownSpans);
+        }
+        catch
+        {
+            connection.Database.Dispose();
+            throw;
+        }
+
+        void Release()
+        {
+            IoCounters after = connection.Database.Counters;
+            Interlocked.Add(ref snapshotReads, (after.BlockReads - before.BlockReads).GetValueOrDefault());
+            Interlocked.Add(ref snapshotHits, (after.CacheHits - before.CacheHits).GetValueOrDefault());
+            idleReaders.Push(connection);
+            closed();
+        }
+    }
+
+    private void Close()
+    {
+        snapshots.CloseAll();
         while (idleReaders.TryPop(out SqliteReader? connection))
         {
             connection.Database.Dispose();
@@ -198,7 +237,12 @@ internal sealed class SqliteIndex : IDiskIndex
 
     private void ApplyPuts()
     {
-        if (puts is not null && transaction == Transaction.Writing)
+        if (transaction == Transaction.Failed && database.InTransaction)
+        {
+            // SQLite may have undone only the last statement, and reads must not see half of the changes.
+            reader.End();
+        }
+        else if (transaction == Transaction.Writing && puts is { AnyWaiting: true })
         {
             EnterWrite();
             puts.EndSeries();
@@ -231,7 +275,6 @@ internal sealed class SqliteIndex : IDiskIndex
             beginWrite.Run();
         }
 
-        reader.ReleaseRow();
         transaction = Transaction.Failed;
     }
 
@@ -241,5 +284,14 @@ internal sealed class SqliteIndex : IDiskIndex
         {
             throw BaselineIndex.ReadOnly(path);
         }
+    }
+
+    private sealed class Unguarded(SqliteIndex index) : IIndexReader
+    {
+        public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value) => index.Reader.TryGet(key, out value);
+
+        public ICursor OpenCursor() => index.Reader.OpenCursor();
+
+        public void Dispose() => index.Close();
     }
 }

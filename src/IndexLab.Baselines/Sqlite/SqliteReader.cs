@@ -7,7 +7,6 @@ internal sealed class SqliteReader(SqliteDatabase database)
     private readonly SqliteStatement begin = database.Prepare("BEGIN");
     private readonly SqliteStatement rollback = database.Prepare("ROLLBACK");
     private readonly List<SqliteCursor> cursors = [];
-    private bool hasRow;
 
     public SqliteDatabase Database => database;
 
@@ -15,9 +14,10 @@ internal sealed class SqliteReader(SqliteDatabase database)
 
     public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
     {
-        hasRow = select.Start(key);
-        value = hasRow ? select.Column(0) : default;
-        return hasRow;
+        bool found = select.Start(key);
+        value = found ? select.Column(0) : default;
+        select.Reset();
+        return found;
     }
 
     public ICursor OpenCursor()
@@ -32,20 +32,9 @@ internal sealed class SqliteReader(SqliteDatabase database)
         return cursor;
     }
 
-    /// <summary>Lets go of the last value found, which a write would otherwise have to work around.</summary>
-    public void ReleaseRow()
-    {
-        if (hasRow)
-        {
-            select.Reset();
-            hasRow = false;
-        }
-    }
-
     /// <summary>Ends any transaction, keeping none of its changes.</summary>
     public void End()
     {
-        ReleaseRow();
         cursors.ForEach(static cursor => cursor.Stop());
         if (database.InTransaction)
         {

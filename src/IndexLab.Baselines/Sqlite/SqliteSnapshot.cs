@@ -3,12 +3,12 @@ namespace IndexLab.Baselines;
 /// <summary>A read transaction on a connection of its own.</summary>
 internal sealed class SqliteSnapshot : IIndexReader
 {
-    private readonly Action<SqliteReader> release;
-    private SqliteReader? reader;
+    private readonly SqliteReader reader;
+    private readonly Action release;
 
     /// <param name="reader">An idle connection.</param>
     /// <param name="release">Takes the connection back, idle again.</param>
-    public SqliteSnapshot(SqliteReader reader, Action<SqliteReader> release)
+    public SqliteSnapshot(SqliteReader reader, Action release)
     {
         (this.reader, this.release) = (reader, release);
 
@@ -17,19 +17,19 @@ internal sealed class SqliteSnapshot : IIndexReader
         reader.TryGet([], out _);
     }
 
-    private SqliteReader Reader => reader ?? throw new ObjectDisposedException(nameof(SqliteSnapshot));
+    public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value) => reader.TryGet(key, out value);
 
-    public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value) => Reader.TryGet(key, out value);
-
-    public ICursor OpenCursor() => Reader.OpenCursor();
+    public ICursor OpenCursor() => reader.OpenCursor();
 
     public void Dispose()
     {
-        if (reader is not null)
+        try
         {
             reader.End();
-            release(reader);
-            reader = null;
+        }
+        finally
+        {
+            release();
         }
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using SQLitePCL;
 
@@ -13,6 +14,7 @@ internal sealed unsafe partial class SqliteStatement(SqliteDatabase database, sq
     private const nint Borrow = 0, Copy = -1;
 
     private nint handle = prepared.DangerousGetHandle();
+    private byte[] firstColumn = [], secondColumn = [];
 
     /// <summary>Runs a statement that has no parameters and gives no rows.</summary>
     public void Run()
@@ -21,12 +23,11 @@ internal sealed unsafe partial class SqliteStatement(SqliteDatabase database, sq
         Reset();
     }
 
-    /// <summary>Starts again with one blob, and steps to the first row.</summary>
+    /// <summary>Starts a new or reset statement with one blob, and steps to the first row.</summary>
     /// <param name="blob">The parameter.</param>
     /// <param name="stepsAgain">Whether later steps may need the blob, so that SQLite must copy it.</param>
     public bool Start(ReadOnlySpan<byte> blob, bool stepsAgain = false)
     {
-        Reset();
         fixed (byte* bytes = blob)
         {
             Bind(1, bytes, blob.Length, stepsAgain ? Copy : Borrow);
@@ -60,13 +61,25 @@ internal sealed unsafe partial class SqliteStatement(SqliteDatabase database, sq
         return result == raw.SQLITE_ROW || (result == raw.SQLITE_DONE ? false : throw Failure(result));
     }
 
-    /// <summary>A column of the current row, valid until the next step or reset.</summary>
+    /// <summary>The first or second column of the current row, valid until it is asked for on another row.</summary>
+    /// <remarks>It is a copy, because SQLite frees its own at the next step, whichever thread makes that.</remarks>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<byte> Column(int column)
     {
         // This finds the column once for both calls. It is safe because one thread at a time uses the connection.
         nint value = sqlite3_column_value(handle, column);
-        return new(sqlite3_value_blob(value), sqlite3_value_bytes(value));
+        var bytes = new ReadOnlySpan<byte>(sqlite3_value_blob(value), sqlite3_value_bytes(value));
+        ref byte[] copy = ref column == 0 ? ref firstColumn : ref secondColumn;
+        if (copy.Length < bytes.Length)
+        {
+            copy = new byte[Math.Max(bytes.Length, 256)];
+        }
+
+        bytes.CopyTo(copy);
+        return new(copy, 0, bytes.Length);
     }
+
+    public void DisownSpans() => firstColumn = secondColumn = [];
 
     // The result only repeats that of the last step.
     public void Reset() => _ = sqlite3_reset(handle);

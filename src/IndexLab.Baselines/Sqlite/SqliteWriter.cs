@@ -29,6 +29,7 @@ internal sealed class SqliteWriter : IMergingWriter
     public bool Delete(ReadOnlySpan<byte> key)
     {
         delete.Start(key);
+        delete.Reset();
         return database.RowsChanged > 0;
     }
 

@@ -63,6 +63,9 @@ internal sealed class ThreadGate(Action? onShared)
         }
     }
 
+    /// <summary>From inside the call at an ownership's end: lets no thread own the gate again.</summary>
+    public void StayShared() => callsToOwn = long.MaxValue;
+
     /// <summary>From inside the gate: makes every later entry throw.</summary>
     public void Close()
     {

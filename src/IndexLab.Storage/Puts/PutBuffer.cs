@@ -27,6 +27,8 @@ internal sealed class PutBuffer(IBlockWriter writer, int size, Action<long> setA
     /// <summary>How many puts start a series unbuffered. Among other operations, they would be copied for nothing.</summary>
     public int DirectPuts { get; init; } = 256;
 
+    public bool AnyWaiting => anyWaiting;
+
     /// <summary>The buffer's share of <c>cache-size</c>, or 0 if that is too small to help.</summary>
     public static int BudgetFor(EngineSettings settings)
     {

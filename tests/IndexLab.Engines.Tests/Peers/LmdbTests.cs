@@ -42,10 +42,23 @@ public sealed class LmdbTests : IDisposable
     }
 
     [Fact]
-    public void A_map_that_fills_under_a_snapshot_ends_the_transaction_and_keeps_the_last_commit()
+    public void A_map_that_fills_under_a_snapshot_refuses_the_put_and_keeps_the_transaction()
+    {
+        using IDiskIndex index = Engine.Open(IndexPath, OpenMode.Create, "map-size=256KiB");
+        using IIndexReader snapshot = index.OpenSnapshot();
+        index.Put("kept", "yes");
+        Assert.Contains(
+            "map-size", Assert.Throws<IndexLimitException>(() => index.Put("large", new string('v', 1 << 20))).Message);
+        index.Commit();
+        Assert.Equal([("kept", "yes")], index.Pairs());
+        Assert.Empty(snapshot.Pairs());
+    }
+
+    [Fact]
+    public void A_map_that_fills_with_buffered_puts_ends_the_transaction_and_keeps_the_last_commit()
     {
         using IDiskIndex index = Engine.Open(
-            Engine.Build(IndexPath, [("kept", "yes")], "map-size=256KiB"), OpenMode.Write, "map-size=256KiB");
+            Engine.Build(IndexPath, [("kept", "yes")], "map-size=256KiB"), OpenMode.Write, "map-size=256KiB:put-buffer=on");
         using IIndexReader snapshot = index.OpenSnapshot();
         index.Put("lost", "");
         Assert.Contains(
