@@ -7,7 +7,7 @@ namespace IndexLab;
 /// <list type="bullet">
 /// <item>A span that a reader or its cursor has just returned may be passed to the next call on either.</item>
 /// <item>If two threads use a reader at once, each call gives the right answer or throws
-/// <see cref="InvalidOperationException"/>.</item>
+/// <see cref="InvalidOperationException"/>. One thread's reads do not end a span that another was given.</item>
 /// <item>A disposed reader throws <see cref="ObjectDisposedException"/>.</item>
 /// </list>
 /// </remarks>

@@ -6,11 +6,14 @@ namespace IndexLab.Harness.Verification;
 /// <summary>Does the steps of one case to a new index and to the model, and stops at their first difference.</summary>
 internal sealed class CaseRunner : IDisposable
 {
+    private const int LongestRefusedKey = 1 << 20;
+
     private readonly EngineDescriptor engine;
     private readonly EngineSettings settings;
     private readonly EngineTraits traits;
     private readonly DirectoryInfo folder = Directory.CreateTempSubdirectory("indexlab-verify-");
     private readonly List<SnapshotWatch> snapshots = [];
+    private readonly CursorAndSpanSteps held;
     private string path;
     private IDiskIndex? index;
     private Model model = Model.Empty, committed = Model.Empty;
@@ -21,8 +24,11 @@ internal sealed class CaseRunner : IDisposable
     {
         (this.engine, this.settings) = (engine, settings);
         traits = engine.GetTraits(settings);
+        held = new CursorAndSpanSteps(traits, MayRefuse);
         path = NewPath();
     }
+
+    private OpeningRules Opening => new(engine, settings);
 
     private IDiskIndex Index => index ??= engine.Open(path, hasCommit ? OpenMode.Write : OpenMode.Create, settings);
 
@@ -43,6 +49,7 @@ internal sealed class CaseRunner : IDisposable
                 {
                     done.Add(step);
                     runner.Do(step);
+                    runner.held.After(step, runner.model);
                 }
             }
 
@@ -73,6 +80,7 @@ internal sealed class CaseRunner : IDisposable
         try
         {
             snapshots.ForEach(snapshot => snapshot.Dispose());
+            held.Dispose();
             index?.Dispose();
         }
         finally
@@ -97,7 +105,13 @@ internal sealed class CaseRunner : IDisposable
                 canRead && snapshots.Count < 4 && traits.Has(EngineCapabilities.Snapshots),
             StepKind.CloseSnapshots => snapshots.Count > 0,
             StepKind.Compact => traits.Has(EngineCapabilities.Compact),
-            StepKind.BulkLoad => Index is IBulkLoadable,
+            StepKind.BulkLoad or StepKind.BulkLoadAfterRefusals => Index is IBulkLoadable,
+            StepKind.PutAtHeld or StepKind.PutHeldValue or StepKind.PutReturned or StepKind.PutUnderReturned => updates,
+            StepKind.DeleteAtHeld or StepKind.DeleteReturned => traits.Has(EngineCapabilities.Delete),
+            StepKind.SeekHeldValue => traits.Has(EngineCapabilities.Ordered),
+            StepKind.UseDisposedSnapshot => canRead && traits.Has(EngineCapabilities.Snapshots),
+            StepKind.HoldCursor or StepKind.GetReturned or StepKind.HoldSpanAcrossThreads or StepKind.UseOnThreads =>
+                canRead,
             _ => true,
         };
     }
@@ -160,14 +174,38 @@ internal sealed class CaseRunner : IDisposable
             case StepKind.CloseSnapshots:
                 CloseSnapshots();
                 break;
-            case StepKind.BulkLoad:
-                BulkLoad();
+            case StepKind.BulkLoad or StepKind.BulkLoadAfterRefusals:
+                BulkLoad(afterRefusals: step.Kind == StepKind.BulkLoadAfterRefusals);
                 break;
             case StepKind.OpenMissing:
-                OpenMissing();
+                Opening.Missing<IndexLabException>(NewPath());
+                break;
+            case StepKind.OpenForeign:
+                Opening.Foreign(NewPath());
+                break;
+            case StepKind.OpenAbsent:
+                Opening.Missing<IndexNotFoundException>(NewPath());
+                break;
+            case StepKind.OpenTwice:
+                Commit();
+                Opening.InUse(path);
+                break;
+            case StepKind.UseDisposedSnapshot:
+                DisposalRules.DisposeAndUse(Index.OpenSnapshot(), "snapshot");
+                break;
+            case StepKind.UseDisposedIndex:
+                Commit();
+                DisposalRules.DisposeAndUse(Index, "index");
+                Close();
+                break;
+            case StepKind.HoldSpanAcrossThreads:
+                new SharedHandle(Index, model, traits).HoldSpan(step.Key);
+                break;
+            case StepKind.UseOnThreads:
+                new SharedHandle(Index, model, traits).UseAtOnce();
                 break;
             default:
-                OpenForeign();
+                model = held.Do(step, Index, model);
                 break;
         }
     }
@@ -184,16 +222,22 @@ internal sealed class CaseRunner : IDisposable
             return;
         }
 
+        bool crowded = MayRefuse(value.Length);
         try
         {
-            longestValue = Math.Max(longestValue, value.Length);
             target.Put(key, value);
             model = model.With(key, value);
         }
-        catch (IndexLimitException) when (engine is IMayRefusePairs crowded && longestValue > crowded.SafeValueLength)
+        catch (IndexLimitException) when (crowded)
         {
             // The model stays as it was, and so must the index.
         }
+    }
+
+    private bool MayRefuse(int valueLength)
+    {
+        longestValue = Math.Max(longestValue, valueLength);
+        return engine is IMayRefusePairs crowded && longestValue > crowded.SafeValueLength;
     }
 
     private void Commit()
@@ -207,12 +251,15 @@ internal sealed class CaseRunner : IDisposable
         target.Check();
         long? keys = target.GetStatistics().Keys;
         Require(keys is null || keys == model.Count, $"GetStatistics counts {keys} keys, not {model.Count}.");
+        keys = target.KeyCount;
+        Require(keys is null || keys == model.Count, $"KeyCount is {keys}, not {model.Count}.");
         Compare(target, model).ReadAll();
     }
 
     private void Close()
     {
         CloseSnapshots();
+        held.Dispose();
         IDiskIndex? closing = index;
         index = null;
         closing?.Dispose();
@@ -233,7 +280,7 @@ internal sealed class CaseRunner : IDisposable
     {
         Commit();
         Close();
-        byte[] before = Contents(path);
+        byte[] before = OpeningRules.Contents(path);
         using (IDiskIndex reader = engine.Open(path, OpenMode.Read, settings))
         {
             Audit(reader);
@@ -246,14 +293,28 @@ internal sealed class CaseRunner : IDisposable
                 "A put and commit on an index open for reading");
         }
 
-        Require(Contents(path).AsSpan().SequenceEqual(before), "Reading changed the file.");
+        Require(OpeningRules.Contents(path).AsSpan().SequenceEqual(before), "Reading changed the file.");
     }
 
-    private void BulkLoad()
+    private void BulkLoad(bool afterRefusals)
     {
         Close();
         (path, committed, hasCommit) = (NewPath(), Model.Empty, false);
         var loadable = (IBulkLoadable)Index;
+        if (afterRefusals && model.Count > 0)
+        {
+            RequireRefusal<IndexLabException>(
+                () => loadable.BulkLoad(model.OpenCursor(thenKey: model.Keys[0])), "A bulk load with a key out of order");
+            RequireEmpty();
+            if (traits.MaxKeyLength < LongestRefusedKey)
+            {
+                byte[] tooLong = [.. Enumerable.Repeat(byte.MaxValue, traits.MaxKeyLength + 1)];
+                RequireRefusal<IndexLimitException>(
+                    () => loadable.BulkLoad(model.OpenCursor(thenKey: tooLong)), "A bulk load with a key over the limit");
+                RequireEmpty();
+            }
+        }
+
         loadable.BulkLoad(model.OpenCursor());
         if (model.Count > 0)
         {
@@ -262,36 +323,11 @@ internal sealed class CaseRunner : IDisposable
         }
     }
 
-    private void OpenMissing()
+    private void RequireEmpty()
     {
-        string missing = NewPath();
-        foreach (OpenMode mode in (OpenMode[])[OpenMode.Read, OpenMode.Write])
-        {
-            RequireRefusal<IndexLabException>(
-                () => engine.Open(missing, mode, settings).Dispose(), $"Opening a missing file with {mode}");
-            Require(
-                !Directory.EnumerateFileSystemEntries(Path.GetDirectoryName(missing)!).Any(),
-                "Opening a missing file left one behind.");
-        }
+        using ICursor cursor = Index.OpenCursor();
+        Require(!cursor.MoveFirst(), "A refused bulk load left pairs behind.");
     }
-
-    private void OpenForeign()
-    {
-        string foreign = NewPath();
-        foreach (int length in (int[])[1, 100, 3 << 13])
-        {
-            byte[] text = [.. Enumerable.Range(0, length).Select(place => "Not an index.\n"u8[place % 14])];
-            File.WriteAllBytes(foreign, text);
-            foreach (OpenMode mode in Enum.GetValues<OpenMode>())
-            {
-                string what = $"Opening {length} bytes of text with {mode}";
-                RequireRefusal<IndexLabException>(() => engine.Open(foreign, mode, settings).Dispose(), what);
-                Require(Contents(foreign).AsSpan().SequenceEqual(text), what + " changed the file.");
-            }
-        }
-    }
-
-    private static byte[] Contents(string file) => File.Exists(file) ? File.ReadAllBytes(file) : [];
 
     private string NewPath() => Path.Combine(folder.CreateSubdirectory(Path.GetRandomFileName()).FullName, "index");
 }

@@ -24,6 +24,8 @@ internal sealed class Cases(EngineTraits traits, bool brief)
     public static Gen<byte[]> AnyValue { get; } =
         Bytes(Gen.Frequency<int>((40, Gen.Int[0, 16]), (10, Gen.Int[17, 400]), (1, Gen.Int[401, 20_000])));
 
+    private static Gen<byte> MostlyForward { get; } = Gen.OneOf<byte>(0, 0, 0, 1);
+
     public int LongestKey => Math.Min(Math.Min(traits.MaxKeyLength, traits.MaxPairLength), LongestKeyTried);
 
     public int LongestValue => Math.Min(traits.MaxValueLength, brief ? LongestValueTried / 16 : LongestValueTried);
@@ -48,6 +50,12 @@ internal sealed class Cases(EngineTraits traits, bool brief)
 
     public static Gen<Step[]> DeleteEach(IEnumerable<byte[]> keys) =>
         Gen.Const(keys.Select(key => new Step(StepKind.Delete, key, [])).ToArray());
+
+    /// <summary>A scan by a new cursor that takes a step at each pair, and goes on past the end.</summary>
+    public static Gen<Step[]> AtEachPair(int pairs, Gen<Step> step) => Then(
+        Just(StepKind.HoldCursor),
+        step.Array[pairs + 2].Select(steps =>
+            steps.SelectMany(IEnumerable<Step> (each) => [new(StepKind.MoveHeld, [], [0]), each]).ToArray()));
 
     public int Scaled(int count) => brief ? Math.Max(1, count / 6) : count;
 
@@ -75,6 +83,12 @@ internal sealed class Cases(EngineTraits traits, bool brief)
             StepKind.Get or StepKind.Delete => Gen.OneOf(key, near).Select(chosen => new Step(kind, chosen, [])),
             StepKind.Seek or StepKind.WalkFromFirst or StepKind.WalkFromLast =>
                 Gen.Select(near, Gen.Byte.Array[0, 12], (target, moves) => new Step(kind, target, moves)),
+            StepKind.MoveHeld => Gen.Select(near, MostlyForward.Array[1, 8], (target, moves) => new Step(kind, target, moves)),
+            StepKind.PutAtHeld or StepKind.PutUnderReturned =>
+                Gen.Select(key, value, (chosen, bytes) => new Step(kind, chosen, bytes)),
+            StepKind.PutReturned => Gen.Select(key, key, (from, to) => new Step(kind, from, to)),
+            StepKind.PutHeldValue or StepKind.GetReturned or StepKind.DeleteReturned or StepKind.HoldSpanAcrossThreads =>
+                key.Select(chosen => new Step(kind, chosen, [])),
             _ => Gen.Const(new Step(kind)),
         };
         return Gen.Frequency([.. kinds.Select(choice => (choice.Weight, (IGen<Step>)Draw(choice.Kind)))])

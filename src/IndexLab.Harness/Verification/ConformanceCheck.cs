@@ -21,6 +21,18 @@ internal sealed record ConformanceCheck(string Name, EngineCapabilities Needs, F
             (2, CloseSnapshots),
     ];
 
+    private static readonly (int, StepKind)[] UnderCursors =
+    [
+        (200, MoveHeld), (2, HoldCursor), (60, PutAtHeld), (60, DeleteAtHeld), (120, Put), (60, Delete), (20, Get),
+        (10, Seek), (8, Commit), (4, Rollback), (1, Compact), (1, Audit), (1, OpenSnapshot), (1, CloseSnapshots),
+    ];
+
+    private static readonly (int, StepKind)[] PassingSpansBack =
+    [
+        (60, PutReturned), (60, PutUnderReturned), (120, GetReturned), (40, DeleteReturned), (40, PutHeldValue),
+        (30, SeekHeldValue), (30, PutAtHeld), (60, MoveHeld), (30, Put), (2, Commit), (1, Audit),
+    ];
+
     public static IReadOnlyList<ConformanceCheck> All { get; } =
     [
         new("opening", Any, _ => Just(OpenMissing, OpenForeign, ReadAll, WalkFromLast, Audit, ReopenToRead)),
@@ -86,12 +98,62 @@ internal sealed record ConformanceCheck(string Name, EngineCapabilities Needs, F
         new("many-splits", Any, cases => cases.Over(Gen.OneOf(Word, Word, Gen.Byte.Array[8, 80]), 18_000, keys =>
             Then(cases.PutEach(keys, Bytes(Gen.Int[8, 23])), cases.PutEach(Ascending(cases.Scaled(3000)), SmallValue)))),
         new("mixed", Any, cases => cases.Over(AnyKey, 900, keys => cases.Mix(keys, AnyValue, 2400, Everything))),
+        new("cursor-ends", Any, cases => Word.Array[4].SelectMany(keys => Then(
+            cases.PutEach(keys, SmallValue),
+            Just(HoldCursor), Gen.Const<Step[]>([new(MoveHeld, [], [1, 1, 1, 1, 1, 1])]),
+            AtEachPair(keys.Length, Gen.Const(new Step(ReadAll))),
+            cases.Mix(keys, SmallValue, 300, (2, MoveHeld), (1, HoldCursor)))))
+        {
+            ContractVersion = 2,
+        },
+        new("writes-under-cursors", EngineCapabilities.Update, cases => cases.Over(AnyKey, 1200, keys => Then(
+            Just(HoldCursor),
+            cases.PutEach(keys, SmallValue), Just(Commit),
+            AtEachPair(keys.Length, Bytes(Gen.Int[0, 80]).Select(value => new Step(PutAtHeld, [], value))),
+            cases.Mix(keys, AnyValue, 1500, UnderCursors),
+            AtEachPair(keys.Length, Gen.Const(new Step(DeleteAtHeld))))))
+        {
+            ContractVersion = 2,
+        },
+        new("returned-spans", Any, cases => cases.Over(AnyKey, 1200, keys => Then(
+            cases.PutEach(keys, KeyOrValue(keys)), Just(HoldCursor),
+            cases.Mix(keys, KeyOrValue(keys), 1200, PassingSpansBack))))
+        {
+            ContractVersion = 2,
+            FurtherCacheSizes = ["0"],
+        },
+        new("disposal", Any, cases => cases.Over(AnyKey, 60, keys =>
+            Then(cases.PutEach(keys, SmallValue), Just(Commit, UseDisposedSnapshot, UseDisposedIndex))))
+        {
+            ContractVersion = 2,
+        },
+        new("threads", Any, cases => cases.Over(Word, 1200, keys => Then(
+            cases.PutEach(keys, Bytes(Gen.Int[8, 60])), Just(Reopen),
+            Gen.Const<Step[]>([new(HoldSpanAcrossThreads, keys[0], [])]), Just(UseOnThreads, Reopen, UseOnThreads))))
+        {
+            ContractVersion = 2,
+            FurtherCacheSizes = ["0"],
+        },
+        new("refusals", Any, cases => cases.Over(Word, 1200, keys => Then(
+            cases.PutEach(keys, SmallValue), Just(OpenAbsent, OpenTwice, BulkLoadAfterRefusals))))
+        {
+            ContractVersion = 2,
+        },
     ];
 
     /// <summary>Cache sizes to run with, in place of the engine's own. Empty for most checks.</summary>
     public IReadOnlyList<string> CacheSizes { get; private init; } = [];
 
+    /// <summary>Cache sizes to run with after the engine's own, if it has that parameter.</summary>
+    public IReadOnlyList<string> FurtherCacheSizes { get; private init; } = [];
+
     public bool NeedsBulkLoad { get; private init; }
+
+    /// <summary>The first version of the contract that has the rules checked.</summary>
+    public int ContractVersion { get; private init; } = 1;
+
+    /// <summary>Mostly other keys, so that a value that is passed back as a key finds a pair.</summary>
+    private static Gen<byte[]> KeyOrValue(byte[][] keys) => Gen.Frequency<byte[]>((4, Gen.OneOf(keys)), (1, AnyValue));
 
     private static Gen<Step[]> FillThenEdit(Cases cases, byte[][] keys, Gen<byte[]> value) =>
         Then(cases.PutEach(keys, value), Just(Audit), cases.Mix(keys, value, 300, Edits));

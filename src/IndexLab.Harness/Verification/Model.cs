@@ -29,19 +29,21 @@ internal sealed class Model
     /// <summary>The place of the first key at or after this one.</summary>
     public int Seek(byte[] key) => Array.BinarySearch(Keys, key, ByteOrder) is var place && place < 0 ? ~place : place;
 
-    public ICursor OpenCursor() => new Cursor(this);
+    /// <param name="thenKey">A key to give after the last pair, with an empty value.</param>
+    public ICursor OpenCursor(byte[]? thenKey = null) =>
+        thenKey is null ? new Cursor(Keys, Values) : new Cursor([.. Keys, thenKey], [.. Values, []]);
 
-    private sealed class Cursor(Model model) : ICursor
+    private sealed class Cursor(byte[][] keys, byte[][] values) : ICursor
     {
         private int place;
 
-        public ReadOnlySpan<byte> Key => model.Keys[place];
+        public ReadOnlySpan<byte> Key => keys[place];
 
-        public ReadOnlySpan<byte> Value => model.Values[place];
+        public ReadOnlySpan<byte> Value => values[place];
 
-        public bool MoveFirst() => (place = 0) < model.Count;
+        public bool MoveFirst() => (place = 0) < keys.Length;
 
-        public bool MoveNext() => ++place < model.Count;
+        public bool MoveNext() => ++place < keys.Length;
 
         public void Dispose()
         {

@@ -5,6 +5,19 @@ namespace IndexLab.Harness.Verification;
 /// <summary>Compares what a reader answers with what the model says.</summary>
 internal readonly struct ReaderComparison(IIndexReader reader, Model model, bool ordered)
 {
+    /// <summary>Requires that a move has brought a cursor to a place in the model, or to no pair if there is none.</summary>
+    public static void Expect(Model model, ICursor cursor, string call, bool on, int place)
+    {
+        bool exists = place >= 0 && place < model.Count;
+        if (on != exists
+            || (on && !(cursor.Key.SequenceEqual(model.Keys[place]) && cursor.Value.SequenceEqual(model.Values[place]))))
+        {
+            string actual = on ? $"{Quote(cursor.Key)} = {Quote(cursor.Value)}" : "nothing";
+            string expected = exists ? $"{Quote(model.Keys[place])} = {Quote(model.Values[place])}" : "nothing";
+            throw new ConformanceException($"{call} gave {actual}, not {expected}.");
+        }
+    }
+
     public void Get(byte[] key) => Get(key, model.Find(key));
 
     public void ReadAll()
@@ -22,6 +35,11 @@ internal readonly struct ReaderComparison(IIndexReader reader, Model model, bool
             Get(key[..Math.Max(0, key.Length - 1)]);
         }
 
+        Scan();
+    }
+
+    public void Scan()
+    {
         using ICursor cursor = reader.OpenCursor();
         if (ordered)
         {
@@ -65,9 +83,14 @@ internal readonly struct ReaderComparison(IIndexReader reader, Model model, bool
         Expect(cursor, "Seek on a used cursor", cursor.Seek(step.Key), model.Seek(step.Key));
     }
 
-    private void Get(byte[] key, byte[]? expected)
+    /// <summary>Looks up a span that the reader has just returned, whose bytes are those of the key.</summary>
+    public void GetReturned(ReadOnlySpan<byte> returned, byte[] key) => Get(returned, key, model.Find(key));
+
+    private void Get(byte[] key, byte[]? expected) => Get(key, key, expected);
+
+    private void Get(ReadOnlySpan<byte> sought, byte[] key, byte[]? expected)
     {
-        bool found = reader.TryGet(key, out ReadOnlySpan<byte> value);
+        bool found = reader.TryGet(sought, out ReadOnlySpan<byte> value);
         if (found ? expected is null || !value.SequenceEqual(expected) : expected is not null)
         {
             throw new ConformanceException(
@@ -86,17 +109,7 @@ internal readonly struct ReaderComparison(IIndexReader reader, Model model, bool
         }
     }
 
-    private void Expect(ICursor cursor, string call, bool on, int place)
-    {
-        bool exists = place >= 0 && place < model.Count;
-        if (on != exists
-            || (on && !(cursor.Key.SequenceEqual(model.Keys[place]) && cursor.Value.SequenceEqual(model.Values[place]))))
-        {
-            string actual = on ? $"{Quote(cursor.Key)} = {Quote(cursor.Value)}" : "nothing";
-            string expected = exists ? $"{Quote(model.Keys[place])} = {Quote(model.Values[place])}" : "nothing";
-            throw new ConformanceException($"{call} gave {actual}, not {expected}.");
-        }
-    }
+    private void Expect(ICursor cursor, string call, bool on, int place) => Expect(model, cursor, call, on, place);
 
     private void ScanInAnyOrder(ICursor cursor)
     {

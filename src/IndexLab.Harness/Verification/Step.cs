@@ -32,6 +32,39 @@ internal enum StepKind
     BulkLoad,
     OpenMissing,
     OpenForeign,
+
+    // The rest are for contract version 2.
+
+    /// <summary>Opens a cursor that stays open. Two are kept.</summary>
+    HoldCursor,
+
+    /// <summary>Moves each held cursor as the value says. One that has ended seeks the key.</summary>
+    MoveHeld,
+
+    /// <summary>Puts the value under the newest held cursor's key, which is passed without a copy.</summary>
+    PutAtHeld,
+    DeleteAtHeld,
+
+    /// <summary>Puts the newest held cursor's value under the key.</summary>
+    PutHeldValue,
+    SeekHeldValue,
+
+    /// <summary>Looks the key up, and puts the span that this gives under the step's value.</summary>
+    PutReturned,
+
+    /// <summary>Looks the key up, and passes the span that this gives as a key.</summary>
+    PutUnderReturned,
+    GetReturned,
+    DeleteReturned,
+    UseDisposedSnapshot,
+    UseDisposedIndex,
+    HoldSpanAcrossThreads,
+    UseOnThreads,
+    OpenAbsent,
+    OpenTwice,
+
+    /// <summary>Like <see cref="BulkLoad"/>, after loads that end in a pair that must be refused.</summary>
+    BulkLoadAfterRefusals,
 }
 
 /// <summary>One thing that a test case does to an index.</summary>
@@ -74,7 +107,23 @@ internal readonly record struct Step(StepKind Kind, byte[] Key, byte[] Value)
         StepKind.OpenSnapshotOnThread => "open a snapshot on another thread",
         StepKind.CloseSnapshots => "read and close the snapshots",
         StepKind.BulkLoad => "bulk-load these pairs into a new index",
-        StepKind.OpenMissing => "open a missing file",
+        StepKind.OpenMissing or StepKind.OpenAbsent => "open a missing file",
+        StepKind.HoldCursor => "open a cursor and keep it open",
+        StepKind.MoveHeld => $"move the open cursors{Moves()}; past an end, start again at {Quote(Key)}",
+        StepKind.PutAtHeld => $"put the open cursor's key = {Quote(Value)}",
+        StepKind.DeleteAtHeld => "delete the open cursor's key",
+        StepKind.PutHeldValue => $"put {Quote(Key)} = the open cursor's value",
+        StepKind.SeekHeldValue => "seek the open cursor to its own value",
+        StepKind.PutReturned => $"put {Quote(Value)} = the span from getting {Quote(Key)}",
+        StepKind.PutUnderReturned => $"put the span from getting {Quote(Key)} = {Quote(Value)}",
+        StepKind.GetReturned => $"get the span from getting {Quote(Key)}",
+        StepKind.DeleteReturned => $"delete the span from getting {Quote(Key)}",
+        StepKind.UseDisposedSnapshot => "dispose of a cursor and a snapshot, and use them",
+        StepKind.UseDisposedIndex => "commit, dispose of a cursor and the index, use them, reopen",
+        StepKind.HoldSpanAcrossThreads => $"get {Quote(Key)}, and keep the span while another thread gets every key",
+        StepKind.UseOnThreads => "read on three threads while a fourth puts the same pairs again",
+        StepKind.OpenTwice => "commit, and open the index a second time",
+        StepKind.BulkLoadAfterRefusals => "bulk-load these pairs into a new index, at first with a bad pair after them",
         _ => "open a text file",
     };
 

@@ -31,9 +31,10 @@ internal sealed record Verifier(EngineDescriptor Engine, IReadOnlyList<KeyValueP
             return new CheckResult(reason);
         }
 
-        EngineSettings[] variants = check.CacheSizes.Count == 0
-            ? [given]
-            : [.. check.CacheSizes.Select(size => Engine.Configure([.. Settings, new(CommonParameters.CacheSize.Name, size)]))];
+        EngineSettings WithCache(string size) => Engine.Configure([.. Settings, new(CommonParameters.CacheSize.Name, size)]);
+        EngineSettings[] variants = check.CacheSizes.Count > 0
+            ? [.. check.CacheSizes.Select(WithCache)]
+            : [given, .. check.FurtherCacheSizes.Where(_ => HasCacheSize).Select(WithCache)];
         var random = new PCG((uint)check.Name.Sum(letter => letter), Seed);
         foreach (EngineSettings settings in Enumerable.Repeat(variants, Iterations).SelectMany(round => round))
         {
@@ -57,7 +58,8 @@ internal sealed record Verifier(EngineDescriptor Engine, IReadOnlyList<KeyValueP
     }
 
     private string? ReasonToSkip(ConformanceCheck check, EngineSettings settings) =>
-        !Engine.GetTraits(settings).Has(check.Needs) ? $"the engine does not declare {check.Needs}"
+        Engine.ContractVersion < check.ContractVersion ? $"the engine keeps contract version {Engine.ContractVersion}"
+        : !Engine.GetTraits(settings).Has(check.Needs) ? $"the engine does not declare {check.Needs}"
         : check.CacheSizes.Count > 0 && !HasCacheSize ? "the engine has no cache-size"
         : check.NeedsBulkLoad && CaseRunner.LacksBulkLoad(Engine, settings) ? "the engine has no bulk load"
         : null;

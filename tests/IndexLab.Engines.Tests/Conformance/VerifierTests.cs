@@ -4,7 +4,8 @@ namespace IndexLab.Engines.Tests;
 
 public class VerifierTests
 {
-    public static TheoryData<string> Checks => [.. ConformanceCheck.All.Select(check => check.Name)];
+    public static TheoryData<string> Checks =>
+        [.. ConformanceCheck.All.Where(check => check.ContractVersion == 1).Select(check => check.Name)];
 
     [Theory]
     [MemberData(nameof(Checks))]
