@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text;
+using IndexLab.Harness.Experiments;
 using IndexLab.Harness.Formats;
 
 namespace IndexLab.Cli;
@@ -14,8 +15,7 @@ internal static class Program
 
     private static int Dispatch(string[] args) =>
         // A run starts hundreds of these, so they skip the cost of setting up the parser.
-        args is [Harness.Trials.TrialProcess.CommandName, string input, string scratch]
-            ? TrialCommand.Measure(input, scratch)
+        args is [Harness.Trials.TrialChild.CommandName, _, _, _, _] ? TrialCommand.Measure(args)
             : args is [Harness.Faults.VictimProcess.CommandName, _, _, _, _, _, ..] ? CrashWriterCommand.Run(args)
             : Run(args);
 

@@ -4,6 +4,9 @@ namespace IndexLab.Harness;
 internal sealed record EngineChoice(
     string Label, EngineDescriptor Engine, IReadOnlyList<KeyValuePair<string, string>> Settings)
 {
+    /// <summary>The share of its own time that the engine is made to waste, to test the measurement.</summary>
+    public double Slowdown { get; init; }
+
     /// <exception cref="IndexLabException">The engine, or one of its settings, is not valid.</exception>
     public static EngineChoice Parse(string text, EngineCatalog catalog)
     {

@@ -13,6 +13,10 @@ internal sealed class ScratchSpace : IDisposable
 
     public string Folder { get; }
 
+    /// <returns>Null for a network share, which has no drive to ask.</returns>
+    public static long? FreeBytes(string folder) =>
+        folder.StartsWith(@"\\", StringComparison.Ordinal) ? null : new DriveInfo(folder).AvailableFreeSpace;
+
     public void Dispose()
     {
         if (Directory.Exists(Folder))

@@ -28,8 +28,11 @@ internal sealed record RunReport(RunRecord Record, IReadOnlyList<Section> Sectio
 
     /// <summary>How the claims came out; null if there are none.</summary>
     public string? Tally => Claims.Count == 0 ? null
-        : $"A claim holds in {Count(Verdict.Holds)} of {Claims.Count} tests, fails in {Count(Verdict.Fails)}, "
-            + $"and is a tie, inside the noise, in {Count(Verdict.Tie)}.";
+        : $"A claim holds in {Count(Verdict.Holds)} of {Claims.Count} tests and fails in {Count(Verdict.Fails)}. "
+            + $"Inconclusive tests: {Count(Verdict.Tie)}.";
+
+    /// <summary>How many differences in time may be chance; null if there are few comparisons.</summary>
+    public string? Chance => Resolution.FalseDifferences(Sections.Select(section => section.Run));
 
     /// <exception cref="IndexLabException">The folder holds no run, or a damaged one.</exception>
     public static RunReport Read(string folder)

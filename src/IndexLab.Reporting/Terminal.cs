@@ -61,6 +61,8 @@ internal sealed class Terminal
             Show(ClaimResult.Overview(report.Claims));
             Line(tally);
         }
+
+        Line(report.Chance ?? "", Faint);
     }
 
     /// <summary>

@@ -8,7 +8,7 @@ public sealed class PluginTests : IDisposable
     private static readonly string Guide = File.ReadAllText(Path.Combine(Outside.RepositoryRoot, "docs", "plugins.md"));
 
     // Built beside the tests, in the same configuration.
-    private static readonly string RocksDb = Path.Combine(
+    internal static readonly string RocksDb = Path.Combine(
         Outside.RepositoryRoot,
         "artifacts/bin/IndexLab.RocksDb",
         new DirectoryInfo(AppContext.BaseDirectory).Name,

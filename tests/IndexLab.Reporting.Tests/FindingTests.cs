@@ -14,7 +14,7 @@ public class FindingTests
 
     [Fact]
     public void A_difference_inside_the_noise_is_a_tie() => Assert.Equal(
-        "Search time (words) is a tie between lmdb and btrie (500 ns/op to 505 ns/op).",
+        "Search time (words) is a tie within 5% between lmdb and btrie (500 ns/op to 505 ns/op).",
         new MadeUpRun(FastestSearch).Time("lmdb words search", 505).Time("btrie words search", 500)
             .Section.Answers.Single());
 
@@ -100,7 +100,7 @@ public class FindingTests
 
         Assert.Empty(Steady().Section.Warnings);
         Assert.StartsWith(
-            "1 of 2 timings are noisy",
+            "1 of 1 time ratios are noisy",
             Steady().Add("lmdb words search", Columns.NsPerOp, 100, 150, 200).Section.Warnings.Single());
         Assert.StartsWith(
             "1 of 2 timings are too short",

@@ -1,3 +1,4 @@
+using IndexLab.Harness.Experiments;
 using IndexLab.Harness.Results;
 using IndexLab.Harness.Toml;
 
@@ -40,6 +41,18 @@ internal sealed class MadeUpRun(string toml = "")
     /// <summary>Adds three times that lie within 1% of <paramref name="median"/>.</summary>
     public MadeUpRun Time(string configuration, double median) =>
         Add(configuration, Columns.NsPerOp, 0.99 * median, median, 1.01 * median);
+
+    /// <summary>Adds times from trials that took turns, the first of each configuration with the others' first.</summary>
+    public MadeUpRun Turns(string configuration, params double[] times)
+    {
+        Add(configuration, Columns.NsPerOp, times);
+        for (int at = Rows.Count - times.Length; at < Rows.Count; at++)
+        {
+            Rows[at] = Rows[at] with { TurnGroup = Rows[at].Repeat };
+        }
+
+        return this;
+    }
 
     public MadeUpRun Size(string configuration, double bytes) => Add(configuration, Columns.FileBytes, bytes);
 

@@ -91,7 +91,7 @@ public class StatisticsTests
         Assert.Contains("(words, slow) is lowest for btrie", run.Section.Answers[0]);
     }
 
-    private static List<Dictionary<string, string>> Summary(MadeUpRun run)
+    internal static List<Dictionary<string, string>> Summary(MadeUpRun run)
     {
         using var scratch = new ScratchFolder();
         SummaryFile.Write(scratch.Path, [run.Run]);

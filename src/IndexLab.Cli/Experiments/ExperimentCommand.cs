@@ -1,9 +1,9 @@
 using System.CommandLine;
 using IndexLab.Harness;
+using IndexLab.Harness.Datasets;
 using IndexLab.Harness.Experiments;
 using IndexLab.Harness.Formats;
 using IndexLab.Harness.Results;
-using IndexLab.Harness.Trials;
 using IndexLab.Reporting;
 
 namespace IndexLab.Cli;
@@ -44,21 +44,9 @@ internal sealed class ExperimentCommand : ICliCommand
             "experiment split-factor",
             "experiment compare --dataset my-keys.txt --engine btrie,lmdb,sqlite",
             "experiment cache-size --set cache-size=1MiB,16MiB --limit 100000 --repeat 5",
+            "experiment compare --engine btrie,btree --precision 3%",
             "experiment ycsb --workload workloada",
             "experiment my-sweep.toml --out results/my-sweep --resume");
-    }
-
-    private static void Preview(IEnumerable<(string Experiment, Configuration Configuration, TrialSpec Spec)> trials)
-    {
-        int count = 0;
-        foreach ((string experiment, Configuration configuration, TrialSpec spec) in trials)
-        {
-            Console.WriteLine(Printable.Escape(
-                $"{experiment}: {configuration.Describe()} #{spec.Repeat}: {string.Join(", ", spec.Phases)}"));
-            count++;
-        }
-
-        Console.Error.WriteLine(count == 1 ? "1 trial would run." : $"{count} trials would run.");
     }
 
     private static void WarnOfIdleSettings(Overrides overrides, IReadOnlyList<Plan> plans)
@@ -96,8 +84,15 @@ internal sealed class ExperimentCommand : ICliCommand
             : where is LocalExecutor ? FolderFrom(arguments, scratch)
             : Path.GetDirectoryName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder))));
         var resolver = new DatasetResolver(ReadOptionSet.From(arguments), spool.Folder, interruption.Token);
-        IReadOnlyList<Plan> plans = new Planner(catalog, resolver, overrides).Plan(experiment);
-        var runs = new RunSet(folder, experiment, plans, RepeatCommandLine.Of(arguments), resolver, catalog);
+        Plan[] plans = [.. new Planner(catalog, resolver, overrides).Plan(experiment).Select(plan => plan.WithCosts(resolver))];
+        var room = Room.Here(arguments.GetValue(executor) == Slurm ? null : ExistingPartOf(FolderFrom(arguments, scratch)));
+        if (!arguments.GetValue(dryRun))
+        {
+            room.RequireFor(plans);
+        }
+
+        Func<Dataset, DatasetSummary> summarize = arguments.GetValue(dryRun) ? resolver.Survey : resolver.Summarize;
+        var runs = new RunSet(folder, experiment, plans, RepeatCommandLine.Of(arguments), summarize, catalog, room);
         WarnOfIdleSettings(overrides, plans);
         if (earlier == EarlierRun.Resume && !RunFolder.HoldsRun(folder))
         {
@@ -108,7 +103,7 @@ internal sealed class ExperimentCommand : ICliCommand
         if (arguments.GetValue(dryRun))
         {
             Terminal.Warn(runs.Warnings);
-            Preview(runs.Preview(earlier));
+            DryRun.Print(runs.Preview(earlier), room);
             return ExitStatus.Done;
         }
 
@@ -118,8 +113,13 @@ internal sealed class ExperimentCommand : ICliCommand
         }
         catch (OperationCanceledException)
         {
-            Console.Error.WriteLine(Printable.Escape(
-                $"Interrupted. The finished trials are in {folder}. To finish, run the same command with --resume."));
+            string kept = runs.Finished switch
+            {
+                0 => "No trial had finished.",
+                1 => $"The one finished trial is in {folder}.",
+                int count => $"The {count} finished trials are in {folder}.",
+            };
+            Console.Error.WriteLine(Printable.Escape($"Interrupted. {kept} To finish, run the same command with --resume."));
             return ExitStatus.Interrupted;
         }
 
@@ -127,6 +127,12 @@ internal sealed class ExperimentCommand : ICliCommand
         report.Print();
         Console.Error.WriteLine(Printable.Escape($"Results: {Path.Combine(folder, "report.html")}"));
         return report.Trials.Any(row => row.Status == TrialStatus.Failed) ? ExitStatus.Negative : ExitStatus.Done;
+    }
+
+    private static string ExistingPartOf(string? folder)
+    {
+        string path = Path.GetFullPath(folder ?? Path.GetTempPath());
+        return Directory.Exists(path) ? path : ExistingPartOf(Path.GetDirectoryName(path));
     }
 
     private static string? FolderFrom(ParseResult arguments, Option<string> option) =>

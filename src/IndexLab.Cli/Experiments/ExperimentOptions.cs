@@ -1,4 +1,5 @@
 using System.CommandLine;
+using IndexLab.Harness.Datasets;
 using IndexLab.Harness.Experiments;
 using IndexLab.Harness.Toml;
 using IndexLab.Harness.Workloads;
@@ -29,8 +30,21 @@ internal static class ExperimentOptions
     private static readonly NumberOption TimeOut =
         new("--time-out", "Fail a trial that takes longer.", 1, Sweep.MaxTimeoutSeconds) { HelpName = "SECONDS" };
 
-    public static void AddTo(Command command) =>
-        Array.ForEach<Option>([Engine, Dataset, Set, Workload, Limit, Repeat, Seed, Scale, TimeOut], command.Options.Add);
+    private static readonly Option<string> Schedule = One(
+        "--schedule", "interleaved|serial", "Whether compared trials take turns within a phase; interleaved when absent.");
+
+    private static readonly Option<string> Precision = One(
+        "--precision", "PERCENT", "Add repeats until each time ratio's 95% interval is this narrow, such as 3%.");
+
+    private static readonly NumberOption MaxRepeat = new(
+        "--max-repeat", $"The most repeats that --precision leads to; {Timing.DefaultMaxRepeat} when absent.", 1, Sweep.MaxRepeat);
+
+    private static readonly NumberOption GroupSize = new(
+        "--group-size", $"The most trials that take turns; {Timing.DefaultGroupSize} when absent.", 2, Timing.LargestGroup);
+
+    public static void AddTo(Command command) => Array.ForEach<Option>(
+        [Engine, Dataset, Set, Workload, Limit, Repeat, Precision, MaxRepeat, Schedule, GroupSize, Seed, Scale, TimeOut],
+        command.Options.Add);
 
     public static Overrides From(ParseResult arguments) => new()
     {
@@ -41,6 +55,13 @@ internal static class ExperimentOptions
             Repeat = (int?)Repeat.From(arguments),
             TimeoutSeconds = (int?)TimeOut.From(arguments),
             Axes = Axes(arguments),
+        },
+        Timing = new Timing
+        {
+            Schedule = Value(arguments, Schedule)?.Check(Timing.ParseSchedule),
+            Precision = Value(arguments, Precision)?.Check(Timing.ParsePercentage),
+            MaxRepeat = (int?)MaxRepeat.From(arguments),
+            GroupSize = (int?)GroupSize.From(arguments),
         },
         Limit = Limit.From(arguments),
         Seed = Seed.From(arguments),
@@ -68,6 +89,9 @@ internal static class ExperimentOptions
             ? throw new IndexLabException($"--set: '{repeated}' is given twice. To sweep it, write {repeated}=V1,V2.")
             : axes;
     }
+
+    private static TomlValue? Value(ParseResult arguments, Option<string> option) =>
+        arguments.GetValue(option) is string text ? new TomlValue(option.Name.TrimStart('-'), option.Name, text) : null;
 
     private static TomlValue? List(ParseResult arguments, Option<string[]> option) =>
         arguments.GetValue(option) is [_, ..] lists

@@ -17,7 +17,7 @@ internal sealed class RunProgress : IRunProgress
 
     private string TimeLeft => done == 0 ? "" : $", {Clock(clock.Elapsed / done * (total - done))} left";
 
-    public void Show(int trials, Action<Action<Configuration, TrialFile>> work)
+    public void Show(int trials, Action<RunListener> work)
     {
         total = trials;
         clock.Start();
@@ -41,29 +41,32 @@ internal sealed class RunProgress : IRunProgress
             {
                 ProgressTask bar = display.AddTask($"0/{total} trials", maxValue: total);
                 display.Refresh();
-                work((configuration, trial) =>
+                work(Listener(trial =>
                 {
-                    (string line, bool failed) = Count(configuration, trial);
+                    (string line, bool failed) = Count(trial);
                     if (failed)
                     {
                         console.WriteLine(line);
                     }
 
                     bar.Description = $"{done}/{total} trials{TimeLeft}";
-                    bar.Increment(1);
+                    (bar.MaxValue, bar.Value) = (total, done);
                     display.Refresh();
-                });
+                }));
             });
     }
 
     private static string Clock(TimeSpan time) =>
         string.Create(CultureInfo.InvariantCulture, $"{(int)time.TotalMinutes}:{time.Seconds:00}");
 
-    private void ShowLines(Action<Action<Configuration, TrialFile>> work) =>
-        work((configuration, trial) => Console.Error.WriteLine(Count(configuration, trial).Line));
+    private void ShowLines(Action<RunListener> work) =>
+        work(Listener(trial => Console.Error.WriteLine(Count(trial).Line)));
 
-    private (string Line, bool Failed) Count(Configuration configuration, TrialFile trial)
+    private RunListener Listener(Action<PlannedTrial> finished) => new(finished, Added: trials => total += trials);
+
+    private (string Line, bool Failed) Count(PlannedTrial planned)
     {
+        (Configuration configuration, TrialFile trial) = planned;
         done++;
         PhaseResult? worst = trial.ReadResult()?.Outcome.Phases.MaxBy(phase => phase.Status);
         string outcome =

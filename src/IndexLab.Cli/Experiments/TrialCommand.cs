@@ -1,24 +1,30 @@
 using System.CommandLine;
 using IndexLab.Harness.Experiments;
+using IndexLab.Harness.Results;
 using IndexLab.Harness.Trials;
 
 namespace IndexLab.Cli;
 
-/// <summary>Runs one spec file and writes its result beside it. It is what a cluster's node is asked to do.</summary>
+/// <summary>Runs one group of spec files and writes their results beside them. It is what a cluster's node is asked to do.</summary>
 internal sealed class TrialCommand : ICliCommand
 {
     /// <summary>The measured process that every trial starts.</summary>
-    public static int Measure(string input, string scratch)
+    public static int Measure(string[] arguments)
     {
-        TrialProcess.Measure(input, scratch, trial => EngineRegistry.Load(trial.Plugins).Find(trial.EngineName));
+        TrialChild.Run(
+            input: arguments[1],
+            scratch: arguments[2],
+            fromParent: arguments[3],
+            toParent: arguments[4],
+            trial => EngineRegistry.Load(trial.Plugins).Find(trial.EngineName));
         return ExitStatus.Done;
     }
 
     public Command Build()
     {
-        var spec = new Argument<string>("SPEC");
+        var spec = new Argument<string>("SPEC,...");
         var scratch = new Argument<string?>("SCRATCH") { Arity = ArgumentArity.ZeroOrOne };
-        var command = new Command("trial", "Run one trial from its spec file.") { spec, scratch };
+        var command = new Command("trial", "Run a group of trials from their spec files.") { spec, scratch };
         command.Hidden = true;
         command.SetAction(arguments =>
         {
@@ -26,7 +32,8 @@ internal sealed class TrialCommand : ICliCommand
             try
             {
                 var executor = new LocalExecutor(arguments.GetValue(scratch));
-                _ = executor.Run([TrialFile.Open(arguments.GetRequiredValue(spec))], interruption.Token).Single();
+                TrialFile[] group = [.. arguments.GetRequiredValue(spec).Split(',').Select(TrialFile.Open)];
+                _ = executor.Run([group], interruption.Token).Count();
                 return ExitStatus.Done;
             }
             catch (OperationCanceledException)

@@ -45,10 +45,12 @@ internal sealed class IndexUnderTest(TrialContext context) : IDisposable
         OsCache.Evict(context.Scratch);
     }
 
-    /// <summary>Readies the closed index's files, so that the kernel counts later writes to them by the page.</summary>
-    public void ReadyForWrites()
+    /// <summary>Syncs the closed index's files, so that the kernel does not write them out during a later timing.</summary>
+    /// <param name="writesFollow">Also caches them afresh, so that the kernel counts later writes by the page.</param>
+    public void Flush(bool writesFollow)
     {
-        if (OsCache.Obstacle is null)
+        OsCache.Sync(context.Scratch);
+        if (writesFollow && OsCache.Obstacle is null)
         {
             OsCache.RefillInPages(context.Scratch);
         }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Runtime.InteropServices;
 using IndexLab.Harness.Results;
 
@@ -14,7 +15,10 @@ internal static partial class Machine
         GC.GetGCMemoryInfo().TotalAvailableMemoryBytes,
         RuntimeInformation.OSDescription,
         RuntimeInformation.FrameworkDescription,
-        FileSystemOf(scratch));
+        FileSystemOf(scratch))
+    {
+        ReadAheadBytes = ReadAheadOf(scratch),
+    };
 
     /// <summary>Equal for machines whose times may be pooled.</summary>
     public static string Hardware(MachineRecord machine) =>
@@ -26,7 +30,7 @@ internal static partial class Machine
     {
         try
         {
-            return OperatingSystem.IsLinux() ? MountTypeOf(folder) : new DriveInfo(folder).DriveFormat;
+            return OperatingSystem.IsLinux() ? MountOf(folder)?.Type ?? "unknown" : new DriveInfo(folder).DriveFormat;
         }
         catch (Exception error) when (error is IOException or ArgumentException or UnauthorizedAccessException)
         {
@@ -34,17 +38,46 @@ internal static partial class Machine
         }
     }
 
-    // DriveInfo goes by a magic number, which ext2, ext3 and ext4 share, as do tmpfs and udev.
-    private static string MountTypeOf(string folder)
+    // A partition has no queue of its own: that of its disk is one folder up.
+    private static long? ReadAheadOf(string folder)
     {
-        nint resolved = RealPath(folder, 0);
-        string path = (Marshal.PtrToStringUTF8(resolved) ?? folder) + "/";
-        Marshal.FreeHGlobal(resolved);
-        return File.ReadLines("/proc/self/mounts")
+        try
+        {
+            string? device = OperatingSystem.IsLinux() ? MountOf(folder)?.Device : null;
+            string[] files = device is null ? [] : [$"/sys/class/bdi/{device}/read_ahead_kb", .. QueueFiles(device)];
+            return files.Where(File.Exists)
+                .Select(file => (long?)long.Parse(File.ReadAllText(file), CultureInfo.InvariantCulture) << 10)
+                .FirstOrDefault();
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            return null;
+        }
+
+        static string[] QueueFiles(string device) => Directory.Exists($"/sys/dev/block/{device}")
+            ? [Path.Combine(Resolve($"/sys/dev/block/{device}"), "../queue/read_ahead_kb")]
+            : [];
+    }
+
+    // DriveInfo goes by a magic number, which ext2, ext3 and ext4 share, as do tmpfs and udev.
+    private static (string Device, string Type)? MountOf(string folder)
+    {
+        // A line reads: id parent device root mount-point options… - type source options.
+        string path = Resolve(folder) + "/";
+        string[]? fields = File.ReadLines("/proc/self/mountinfo")
             .Select(line => line.Split(' '))
-            .Where(mount => path.StartsWith(mount[1].Replace("\\040", " ").TrimEnd('/') + "/", StringComparison.Ordinal))
-            .OrderBy(mount => mount[1].Length)
-            .LastOrDefault()?[2] ?? "unknown";
+            .Where(mount => path.StartsWith(mount[4].Replace("\\040", " ").TrimEnd('/') + "/", StringComparison.Ordinal))
+            .OrderBy(mount => mount[4].Length)
+            .LastOrDefault();
+        return fields is null ? null : (fields[2], fields[Array.IndexOf(fields, "-") + 1]);
+    }
+
+    private static string Resolve(string path)
+    {
+        nint resolved = RealPath(path, 0);
+        path = Marshal.PtrToStringUTF8(resolved) ?? path;
+        Marshal.FreeHGlobal(resolved);
+        return path;
     }
 
     private static string? Processor()

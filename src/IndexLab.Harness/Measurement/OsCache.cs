@@ -15,13 +15,26 @@ internal static partial class OsCache
         : KernelCounters.DeviceReadBytes is null ? "This kernel keeps no I/O counters to confirm cold reads by."
         : null;
 
-    /// <summary>Evicts every file under a folder. None may be open or mapped.</summary>
-    public static void Evict(string folder)
+    /// <summary>Writes out every file under a folder. None may be open.</summary>
+    public static void Sync(string folder)
     {
         foreach (string path in Directory.EnumerateFiles(folder, "*", SearchOption.AllDirectories))
         {
-            using SafeFileHandle file = File.OpenHandle(path, FileMode.Open, FileAccess.ReadWrite);
-            RandomAccess.FlushToDisk(file); // Dirty pages would stay.
+            if (!new FileInfo(path).IsReadOnly)
+            {
+                using SafeFileHandle file = File.OpenHandle(path, FileMode.Open, FileAccess.ReadWrite);
+                RandomAccess.FlushToDisk(file);
+            }
+        }
+    }
+
+    /// <summary>Evicts every file under a folder. None may be open or mapped.</summary>
+    public static void Evict(string folder)
+    {
+        Sync(folder); // Dirty pages would stay.
+        foreach (string path in Directory.EnumerateFiles(folder, "*", SearchOption.AllDirectories))
+        {
+            using SafeFileHandle file = File.OpenHandle(path);
             if (Advise(file, 0, 0, DoNotNeed) is not 0 and int error)
             {
                 throw new IOException($"Could not evict '{path}': {Marshal.GetPInvokeErrorMessage(error)}.");

@@ -1,47 +1,61 @@
-using System.Diagnostics;
 using System.Runtime;
-using HdrHistogram;
-using IndexLab.Harness.Results;
 using IndexLab.Harness.Workloads;
 
 namespace IndexLab.Harness.Measurement;
 
-/// <summary>The clock, the latencies and the kernel's counters of one phase. The clock starts paused.</summary>
+/// <summary>The time, the latencies and the kernel's counters of one phase. It starts paused.</summary>
 internal sealed class PhaseMeter
 {
-    private readonly LongHistogram latencies = new(TimeStamp.Hours(1), numberOfSignificantValueDigits: 3);
+    private readonly TrialClock clock;
+    private readonly double slowdown;
     private readonly long? readsBefore;
     private readonly long? writesBefore;
+    private readonly TimeSpan usualCompilation =
+        JitInfo.GetCompilationTime() / Math.Max(1, JitInfo.GetCompiledMethodCount());
+
     private long scriptReads;
     private long ticks;
     private TimeSpan compiling;
+    private (TimeSpan Compiling, long Methods, long StoppedTicks, long Time) resumed;
 
-    public PhaseMeter()
+    /// <param name="clock">The trial's clock.</param>
+    /// <param name="slowdown">The share of its own time that the engine is made to waste, to test the measurement.</param>
+    public PhaseMeter(TrialClock clock, double slowdown)
     {
+        (this.clock, this.slowdown) = (clock, slowdown);
         KernelCounters.ResetPeak();
         readsBefore = KernelCounters.DeviceReadBytes;
         writesBefore = KernelCounters.DeviceWriteBytes;
     }
 
-    public double Seconds => (double)ticks / Stopwatch.Frequency;
+    public double Seconds => TrialClock.Seconds(ticks);
 
     /// <summary>The part of <see cref="Seconds"/> in which the runtime was compiling.</summary>
     public double JitSeconds => compiling.TotalSeconds;
+
+    public LatencyHistogram Latencies { get; } = new();
 
     public long? DeviceReadBytes => KernelCounters.DeviceReadBytes - readsBefore - scriptReads;
 
     public long? DeviceWriteBytes => KernelCounters.DeviceWriteBytes - writesBefore;
 
-    public void Resume()
-    {
-        compiling -= JitInfo.GetCompilationTime();
-        ticks -= Stopwatch.GetTimestamp();
-    }
+    public void Resume() =>
+        resumed = (JitInfo.GetCompilationTime(), JitInfo.GetCompiledMethodCount(), clock.StoppedTicks, clock.Read());
 
     public void Pause()
     {
-        ticks += Stopwatch.GetTimestamp();
-        compiling += JitInfo.GetCompilationTime();
+        long now = clock.Read();
+        for (long end = now + (long)((now - resumed.Time) * slowdown); now < end;)
+        {
+            now = clock.Read();
+        }
+
+        ticks += now - resumed.Time;
+
+        // The runtime's own clock runs on through other trials' turns.
+        TimeSpan compiled = JitInfo.GetCompilationTime() - resumed.Compiling;
+        TimeSpan likely = usualCompilation * (JitInfo.GetCompiledMethodCount() - resumed.Methods);
+        compiling += clock.StoppedTicks != resumed.StoppedTicks && likely < compiled ? likely : compiled;
     }
 
     public void Time(Action work)
@@ -51,6 +65,14 @@ internal sealed class PhaseMeter
         Pause();
     }
 
+    /// <summary>Times one call of the engine's, which also counts among the latencies.</summary>
+    public void TimeOperation(Action operation)
+    {
+        long before = ticks;
+        Time(operation);
+        Latencies.Record(ticks - before);
+    }
+
     /// <summary>Reads the script's next chunk while the clock is paused. Its I/O is not the engine's.</summary>
     public bool Load(ScriptReader script)
     {
@@ -58,25 +80,5 @@ internal sealed class PhaseMeter
         bool loaded = script.MoveNext();
         scriptReads += (KernelCounters.ThreadDeviceReadBytes - before) ?? 0;
         return loaded;
-    }
-
-    public void Record(ReadOnlySpan<long> samples)
-    {
-        foreach (long sample in samples)
-        {
-            latencies.RecordValue(Math.Clamp(sample, 0, latencies.HighestTrackableValue));
-        }
-    }
-
-    /// <summary>Adds each percentile for which there are enough samples.</summary>
-    public void AddLatencies(Metrics metrics)
-    {
-        double? At(double percentile, int fewest) => latencies.TotalCount >= fewest
-            ? Math.Round(latencies.GetValueAtPercentile(percentile) * 1e9 / Stopwatch.Frequency)
-            : null;
-
-        metrics.Add(Columns.P50Ns, At(50, 10));
-        metrics.Add(Columns.P99Ns, At(99, 100));
-        metrics.Add(Columns.P999Ns, At(99.9, 1000));
     }
 }

@@ -1,17 +1,17 @@
-using System.Diagnostics;
 using IndexLab.Harness.Results;
 using IndexLab.Harness.Workloads;
 
 namespace IndexLab.Harness.Measurement;
 
 /// <summary>How a trial's phases are played.</summary>
-internal sealed record Conditions(long CommitEvery, int Threads, bool Cold, bool Rehearsal = false);
+internal sealed record Conditions(long CommitEvery, int Threads, bool Cold, double Slowdown, bool Rehearsal = false);
 
 /// <summary>Plays one phase at a time against an index, and measures it.</summary>
 /// <param name="subject">The index.</param>
 /// <param name="conditions">How to play.</param>
 /// <param name="buffer">Holds one chunk of a script.</param>
-internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions, byte[] buffer)
+/// <param name="clock">The trial's clock, which also waits for turns.</param>
+internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions, byte[] buffer, TrialClock clock)
 {
     // With commits this close together, or scans this long, an operation takes microseconds on average.
     private const int FrequentCommits = 100;
@@ -24,8 +24,10 @@ internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions,
 
     public bool StartsCold(PhaseScript phase) => conditions.Cold && !Phase.Loads.Contains(Phase.WithoutTag(phase.Name));
 
-    public Metrics Run(PhaseScript phase, string scriptPath, bool writesFollow)
+    /// <summary>Plays the script's phase of this number, whose operations are in the folder <paramref name="input"/>.</summary>
+    public Metrics Run(Script whole, int number, string input, double expectedSeconds)
     {
+        PhaseScript phase = whole.Phases[number];
         if (StartsCold(phase))
         {
             subject.MakeCold();
@@ -34,14 +36,16 @@ internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions,
         else
         {
             subject.Open();
+            WarmUp(phase, Script.PathOfWarmUp(input, number));
             GC.Collect(1);
         }
 
         // A collection wakes the finalizer thread, which must be done before the clock starts.
         GC.WaitForPendingFinalizers();
         IoCounters before = subject.Counters ?? default;
-        using var script = new ScriptReader(scriptPath, buffer);
-        var meter = new PhaseMeter();
+        using var script = new ScriptReader(Script.PathOfPhase(input, number), buffer);
+        var meter = new PhaseMeter(clock, conditions.Slowdown);
+        clock.BeginPhase(number, expectedSeconds);
 
         // Opening a cold index counts, or an engine could read all that it needs off the clock.
         meter.Time(() => subject.Open());
@@ -56,18 +60,19 @@ internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions,
         if (phase.Writes)
         {
             // Work that an engine puts off until it closes, such as a checkpoint, belongs to these writes.
-            long closing = Stopwatch.GetTimestamp();
+            long closing = clock.Read();
             subject.Close();
-            metrics.Add(Columns.CloseSeconds, Stopwatch.GetElapsedTime(closing).TotalSeconds);
+            metrics.Add(Columns.CloseSeconds, TrialClock.Seconds(clock.Read() - closing));
             metrics.Add(Columns.Commits, commits);
         }
 
         AddTraffic(metrics, phase, meter);
+        clock.EndPhase();
         if (phase.Writes)
         {
-            if (writesFollow && !conditions.Rehearsal)
+            if (!conditions.Rehearsal)
             {
-                subject.ReadyForWrites();
+                subject.Flush(writesFollow: whole.Phases.Skip(number + 1).Any(later => later.Writes));
             }
 
             Settle(conditions);
@@ -117,7 +122,7 @@ internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions,
         metrics.AddRatio(Columns.NsPerOp, meter.Seconds * 1e9, operations);
         metrics.Add(Columns.JitSeconds, meter.JitSeconds);
         metrics.Add(Columns.PairsScanned, phase.PairsScanned > 0 && !subject.Traits.Discards ? phase.PairsScanned : null);
-        meter.AddLatencies(metrics);
+        meter.Latencies.AddTo(metrics);
     }
 
     /// <returns>The number of commits.</returns>
@@ -135,55 +140,68 @@ internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions,
                 subject.RequireAll(found, phase.Keys, ordered ? phase.OrderedDigest : phase.Digest);
                 return 0;
             case Phase.Check:
-                meter.Time(index.Check);
+                meter.TimeOperation(index.Check);
                 return 0;
             case Phase.Compact:
-                meter.Time(index.Compact);
+                meter.TimeOperation(index.Compact);
                 return 1;
             case Phase.BulkLoad:
-                meter.Time(() => ((IBulkLoadable)index).BulkLoad(new ScriptCursor(script, meter, buffer)));
-                meter.Time(index.Commit);
+                meter.TimeOperation(() => ((IBulkLoadable)index).BulkLoad(new ScriptCursor(script, meter, buffer)));
+                meter.TimeOperation(index.Commit);
                 return 1;
             case var _ when conditions.Threads > 1 && SharesAmongThreads(phase):
                 PlayOnTeam(phase, script, meter);
                 return 0;
             default:
-                return PlayAlone(phase, script, meter);
+                using (ScriptPlayer player = NewPlayer(index, phase))
+                {
+                    return PlayAlone(player, script, meter);
+                }
         }
     }
 
-    private long PlayAlone(PhaseScript phase, ScriptReader script, PhaseMeter meter)
+    private void WarmUp(PhaseScript phase, string path)
     {
-        using ScriptPlayer player = Interpret(subject.Index, phase);
+        if (phase.WarmUpCommitEvery > 0)
+        {
+            using var script = new ScriptReader(path, buffer);
+            using var player = new ScriptPlayer(
+                subject.Index, !subject.Traits.Discards, phase.WarmUpCommitEvery, sampledOneIn: 1, clock);
+            PlayAlone(player, script, new PhaseMeter(clock, slowdown: 0));
+        }
+    }
+
+    private static long PlayAlone(ScriptPlayer player, ScriptReader script, PhaseMeter meter)
+    {
         while (meter.Load(script))
         {
             player.Reserve(script.Operations);
             meter.Resume();
             player.Play(script.Chunk.Span);
             meter.Pause();
-            meter.Record(player.Samples);
+            player.Report(meter.Latencies);
         }
 
-        meter.Time(player.Finish);
+        player.Finish(meter);
         return player.Commits;
     }
 
     private void PlayOnTeam(PhaseScript phase, ScriptReader script, PhaseMeter meter)
     {
-        using var team = new ReaderTeam(conditions.Threads, subject.Index, snapshot => Interpret(snapshot, phase));
+        using var team = new ReaderTeam(conditions.Threads, subject.Index, snapshot => NewPlayer(snapshot, phase));
         while (meter.Load(script))
         {
             team.Play(script, meter);
         }
     }
 
-    private ScriptPlayer Interpret(IIndexReader reader, PhaseScript phase)
+    private ScriptPlayer NewPlayer(IIndexReader reader, PhaseScript phase)
     {
         long commitEvery = phase.Writes && Phase.WithoutTag(phase.Name) != Phase.Preload ? conditions.CommitEvery : 0;
         bool slow = StartsCold(phase)
             || commitEvery is > 0 and <= FrequentCommits
             || phase.PairsScanned > LongScan * phase.Operations;
         bool stores = !subject.Traits.Discards;
-        return new ScriptPlayer(reader, checks: stores, commitEvery, samplesAll: slow && stores);
+        return new ScriptPlayer(reader, checks: stores, commitEvery, slow && stores ? 1 : phase.SampledOneIn, clock);
     }
 }

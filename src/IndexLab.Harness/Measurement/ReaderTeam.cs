@@ -13,12 +13,12 @@ internal sealed class ReaderTeam : IDisposable
     private ExceptionDispatchInfo? failure;
     private bool finished;
 
-    public ReaderTeam(int size, IDiskIndex index, Func<IIndexReader, ScriptPlayer> interpret)
+    public ReaderTeam(int size, IDiskIndex index, Func<IIndexReader, ScriptPlayer> newPlayer)
     {
         readers = new ScriptPlayer[size];
         shares = new ReadOnlyMemory<byte>[size];
         barrier = new Barrier(size + 1);
-        threads = [.. Enumerable.Range(0, size).Select(member => new Thread(() => Work(member, index, interpret)))];
+        threads = [.. Enumerable.Range(0, size).Select(member => new Thread(() => Work(member, index, newPlayer)))];
         Array.ForEach(threads, thread => thread.Start());
         barrier.SignalAndWait();
     }
@@ -35,7 +35,7 @@ internal sealed class ReaderTeam : IDisposable
         failure?.Throw();
         foreach (ScriptPlayer? reader in readers)
         {
-            meter.Record(reader!.Samples);
+            reader!.Report(meter.Latencies);
         }
     }
 
@@ -64,10 +64,10 @@ internal sealed class ReaderTeam : IDisposable
         }
     }
 
-    private void Work(int member, IDiskIndex index, Func<IIndexReader, ScriptPlayer> interpret)
+    private void Work(int member, IDiskIndex index, Func<IIndexReader, ScriptPlayer> newPlayer)
     {
         IIndexReader? snapshot = null;
-        Guard(() => readers[member] = interpret(snapshot = index.OpenSnapshot()));
+        Guard(() => readers[member] = newPlayer(snapshot = index.OpenSnapshot()));
         Action play = () => readers[member]!.Play(shares[member].Span);
         barrier.SignalAndWait();
         for (barrier.SignalAndWait(); !finished; barrier.SignalAndWait())

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics.X86;
@@ -11,19 +10,18 @@ namespace IndexLab.Harness.Measurement;
 /// <param name="reader">The index, or a snapshot of it for a script without writes.</param>
 /// <param name="checks">False only for an engine that stores nothing.</param>
 /// <param name="commitEvery">Writes a commit; 0 leaves committing to <see cref="Finish"/>.</param>
-/// <param name="samplesAll">Whether operations are so slow that timing each one costs nothing to speak of.</param>
-internal sealed class ScriptPlayer(IIndexReader reader, bool checks, long commitEvery, bool samplesAll) : IDisposable
+/// <param name="sampledOneIn">The script's rate of sampling; or 1, to time every operation.</param>
+/// <param name="clock">The trial's clock.</param>
+internal sealed class ScriptPlayer(IIndexReader reader, bool checks, long commitEvery, int sampledOneIn, TrialClock clock)
+    : IDisposable
 {
     private readonly IDiskIndex? writer = reader as IDiskIndex;
     private ICursor? cursor;
     private long uncommitted;
-    private long[] samples = [];
+    private TimedOperation[] samples = [];
     private int sampleCount;
 
     public long Commits { get; private set; }
-
-    /// <summary>The latencies that the last <see cref="Play"/> sampled, in clock ticks.</summary>
-    public ReadOnlySpan<long> Samples => samples.AsSpan(0, sampleCount);
 
     /// <summary>Reads every pair.</summary>
     /// <param name="reader">The index.</param>
@@ -38,20 +36,30 @@ internal sealed class ScriptPlayer(IIndexReader reader, bool checks, long commit
     /// <summary>Makes room for the samples of a chunk, outside the timing.</summary>
     public void Reserve(int operations)
     {
-        int wanted = samplesAll || operations < 1024 ? operations : operations / 4;
-        samples = samples.Length < wanted ? new long[wanted] : samples;
+        // Chance never doubles the expected number by more than a few. Two more mark the start and the end.
+        const int Spare = 256;
+        long commits = commitEvery > 0 ? operations / commitEvery : 0;
+        long wanted = Math.Min(operations, (2L * operations / sampledOneIn) + commits + Spare) + 2;
+        samples = samples.Length < wanted ? new TimedOperation[wanted] : samples;
+        samples.AsSpan().Clear(); // Takes the page faults now.
         sampleCount = 0;
     }
 
+    /// <summary>Hands over the latencies that the last <see cref="Play"/> sampled.</summary>
+    public void Report(LatencyHistogram latencies) => latencies.Record(samples.AsSpan(0, sampleCount), sampledOneIn);
+
     public void Play(ReadOnlySpan<byte> script)
     {
-        while (!script.IsEmpty)
+        Mark(-1);
+        int position = 0;
+        for (; !script.IsEmpty; position++)
         {
             Prefetch(script);
             var operation = new Operation(script);
             script = script[operation.Length..];
-            bool sampled = operation.IsSampled || samplesAll;
-            long start = sampled ? Stopwatch.GetTimestamp() : 0;
+            bool commits = uncommitted + 1 == commitEvery && operation.Writes;
+            bool sampled = operation.IsSampled || sampledOneIn == 1 || commits;
+            long start = sampled ? clock.Read() : 0;
             bool right = operation.Kind switch
             {
                 OperationKind.Get => Finds(operation.Key, operation.Payload),
@@ -59,9 +67,9 @@ internal sealed class ScriptPlayer(IIndexReader reader, bool checks, long commit
                 OperationKind.Put => Put(operation.Key, operation.Payload),
                 _ => PlayCompound(operation.Kind, operation.Key, operation.Payload),
             };
-            if (sampled && sampleCount < samples.Length)
+            if (sampled && sampleCount < samples.Length - 1)
             {
-                samples[sampleCount++] = Stopwatch.GetTimestamp() - start;
+                samples[sampleCount++] = new TimedOperation(start, clock.Read(), clock.StoppedTicks, position, commits);
             }
 
             if (!right && checks)
@@ -69,15 +77,17 @@ internal sealed class ScriptPlayer(IIndexReader reader, bool checks, long commit
                 throw Wrong(operation.Kind, operation.Key);
             }
         }
+
+        Mark(position);
     }
 
-    /// <summary>Commits any writes that are still open.</summary>
-    public void Finish()
+    /// <summary>Commits any writes that are still open, as one more operation.</summary>
+    public void Finish(PhaseMeter meter)
     {
-        CloseCursor();
+        meter.Time(CloseCursor);
         if (uncommitted > 0)
         {
-            Commit();
+            meter.TimeOperation(Commit);
         }
     }
 
@@ -125,6 +135,12 @@ internal sealed class ScriptPlayer(IIndexReader reader, bool checks, long commit
             OperationKind.Delete => $"the key {shown} was not there to delete.",
             _ => $"the key {shown} did not give its value.",
         });
+    }
+
+    private void Mark(int position)
+    {
+        long now = clock.Read();
+        samples[sampleCount++] = new TimedOperation(now, now, clock.StoppedTicks, position, Commits: false);
     }
 
     private bool PlayCompound(OperationKind kind, ReadOnlySpan<byte> key, ReadOnlySpan<byte> payload)

@@ -5,12 +5,13 @@ using IndexLab.Harness.Workloads;
 namespace IndexLab.Harness.Measurement;
 
 /// <summary>Takes one engine through a prepared script: first a small rehearsal, and then the trial itself.</summary>
-internal sealed class WorkloadTrial(TrialContext context, Conditions conditions, Script script)
+internal sealed class WorkloadTrial(TrialContext context, Conditions conditions, Script script, TrialClock clock)
 {
     private const double NoticeableJit = 0.05;
     private const long SmallestRehearsalCache = 64 << 10;
 
     private readonly List<string> warnings = [];
+    private readonly double[] expectedSeconds = new double[script.Phases.Count];
 
     /// <summary>Methods are compiled when first called, so this calls them on an index that is thrown away.</summary>
     /// <param name="chosen">The engine's settings that the user chose.</param>
@@ -40,14 +41,22 @@ internal sealed class WorkloadTrial(TrialContext context, Conditions conditions,
         }
 
         using var scratch = new ScratchSpace(context.Scratch);
-        new WorkloadTrial(
+        TrialOutcome rehearsed = new WorkloadTrial(
             new TrialContext(context.Engine, context.Engine.Configure(settings), scratch.Folder, input),
             conditions with
             {
                 CommitEvery = conditions.CommitEvery == 0 ? 0 : (small.Phases[0].Keys / 20) + 1,
                 Rehearsal = true,
             },
-            small).Run();
+            small,
+            TrialClock.Unshared).Run();
+        foreach ((int number, PhaseResult result) in rehearsed.Phases.Index())
+        {
+            double seconds = result.Metrics.GetValueOrDefault(Columns.Seconds)
+                - result.Metrics.GetValueOrDefault(Columns.JitSeconds);
+            expectedSeconds[number] =
+                seconds * script.Phases[number].Operations / Math.Max(1, small.Phases[number].Operations);
+        }
     }
 
     public TrialOutcome Run()
@@ -56,7 +65,7 @@ internal sealed class WorkloadTrial(TrialContext context, Conditions conditions,
         byte[] buffer = new byte[script.LongestChunk];
         Array.Fill(buffer, (byte)1);
         using var subject = new IndexUnderTest(context);
-        var runner = new PhaseRunner(subject, conditions, buffer);
+        var runner = new PhaseRunner(subject, conditions, buffer, clock);
         List<PhaseResult> results = [];
         string? blocked = null;
         foreach (PhaseScript phase in script.Phases)
@@ -70,8 +79,7 @@ internal sealed class WorkloadTrial(TrialContext context, Conditions conditions,
 
             try
             {
-                bool writesFollow = script.Phases.Skip(results.Count + 1).Any(later => later.Writes);
-                Metrics metrics = runner.Run(phase, Script.PathOfPhase(context.Input, results.Count), writesFollow);
+                Metrics metrics = runner.Run(script, results.Count, context.Input, expectedSeconds[results.Count]);
                 results.Add(Judge(phase, metrics.Values, runner.StartsCold(phase) && !subject.Traits.Discards));
                 warnings.AddRange(subject.Statistics.Warnings.Select(warning => $"{context.Engine.Name}: {warning}"));
             }

@@ -12,6 +12,7 @@ internal static class Columns
     public const string Note = "note";
     public const string Host = "host";
     public const string Hardware = "hardware";
+    public const string TurnGroup = "turn_group";
 
     public const string Ops = "ops";
     public const string Seconds = "seconds";
@@ -19,6 +20,8 @@ internal static class Columns
     public const string P50Ns = "p50_ns";
     public const string P99Ns = "p99_ns";
     public const string P999Ns = "p999_ns";
+    public const string P9999Ns = "p9999_ns";
+    public const string MaxNs = "max_ns";
 
     public const string Keys = "keys";
     public const string PayloadBytes = "payload_bytes";
@@ -55,12 +58,12 @@ internal static class Columns
     public static IReadOnlyList<string> Identity { get; } = [Experiment, Engine, Dataset, Repeat, Phase];
 
     /// <summary>The columns between the parameters and the metrics.</summary>
-    public static IReadOnlyList<string> Outcome { get; } = [Status, Note, Host, Hardware];
+    public static IReadOnlyList<string> Outcome { get; } = [Status, Note, Host, Hardware, TurnGroup];
 
     /// <summary>The metrics that every file has. Any others follow them.</summary>
     public static IReadOnlyList<string> Metrics { get; } =
     [
-        Ops, Seconds, NsPerOp, P50Ns, P99Ns, P999Ns,
+        Ops, Seconds, NsPerOp, P50Ns, P99Ns, P999Ns, P9999Ns, MaxNs,
         Keys, PayloadBytes, FileBytes, Blocks, TrieNodes, PureBuckets, HybridBuckets, FreeBytes, Fill, Depth,
         BlockReads, BlockWrites, CacheHits, Syncs, DeviceReadBytes, DeviceWriteBytes, PeakRssBytes,
         ReadAmplification, WriteAmplification, SpaceAmplification,

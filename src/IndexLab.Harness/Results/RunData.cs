@@ -53,6 +53,19 @@ internal sealed class RunData
 
     public bool IsSynthetic(string dataset) => Record.Datasets.Any(known => known.Name == dataset && known.Synthetic);
 
+    /// <summary>The intervals that the run's conclusions about time rest on. The baseline's own times are not among them.</summary>
+    public List<TimeInterval> TimeIntervals()
+    {
+        var time = new Measure(Columns.NsPerOp);
+        var view = new View(Trials.Where(row => !StoresNothing(row.Engine)), [time]);
+        List<TimeInterval> all =
+        [
+            .. view.Points.Where(point => point.Sample is not null)
+                .Select(point => new TimeInterval(point, view.Compare(time, point.At, Baseline))),
+        ];
+        return all.Exists(timing => timing.Ratio is not null) ? all.FindAll(timing => timing.Ratio is not null) : all;
+    }
+
     /// <summary>The selected trials. A condition that none meets is dropped: the user replaced that axis.</summary>
     public View Select(Selection selection, params IEnumerable<string> placed)
     {

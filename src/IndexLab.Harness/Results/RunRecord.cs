@@ -24,6 +24,21 @@ internal sealed record RunRecord
 
     public string? Commit { get; init; }
 
+    /// <summary>True if the tool was built from source that differs from <see cref="Commit"/>.</summary>
+    public bool? UncommittedChanges { get; init; }
+
+    /// <summary>A hash of the tool's assemblies and the plug-ins.</summary>
+    public string? CodeHash { get; init; }
+
+    /// <summary><c>interleaved</c> or <c>serial</c>. A run that does not say was serial.</summary>
+    public string? Schedule { get; init; }
+
+    /// <summary>The memory and scratch space that a group of trials was allowed.</summary>
+    public long? GroupBytes { get; init; }
+
+    /// <summary>The half-width of a time ratio's interval that repeats were added for, as a share.</summary>
+    public double? Precision { get; init; }
+
     /// <summary>For a suite, the folders inside this one that hold its parts, each a run of its own.</summary>
     public IReadOnlyList<string> Parts { get; init; } = [];
 
@@ -44,7 +59,11 @@ internal sealed record RunRecord
 }
 
 internal sealed record MachineRecord(
-    string Host, string Cpu, int Cores, long MemoryBytes, string Os, string Runtime, string FileSystem);
+    string Host, string Cpu, int Cores, long MemoryBytes, string Os, string Runtime, string FileSystem)
+{
+    /// <summary>How far the kernel reads ahead on the scratch folder's device.</summary>
+    public long? ReadAheadBytes { get; init; }
+}
 
 /// <summary>A dataset as it was used. Runs with equal checksums had the same keys.</summary>
 internal sealed record DatasetRecord(string Name, long Keys, string Checksum, bool Synthetic = false);

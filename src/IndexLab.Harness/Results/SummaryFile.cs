@@ -25,6 +25,7 @@ internal static class SummaryFile
                 .. axes, Columns.Status, Columns.Note, "n",
                 .. metrics.SelectMany(metric => Statistics.Select(statistic => $"{metric.Column}_{statistic}")),
                 "baseline", .. Compared.SelectMany(column => RatioParts.Select(part => $"{column}_{part}")),
+                Columns.NsPerOp + "_tie",
             ],
             runs.SelectMany(run => Lines(run, axes, metrics)));
     }
@@ -37,14 +38,16 @@ internal static class SummaryFile
         {
             TrialRow[] rows = [.. repeats];
             TrialRow worst = rows.MaxBy(row => row.Status)!;
+            Comparison?[] ratios = [.. compared.Select(measure => view.Compare(measure, repeats.Key, run.Baseline))];
             yield return
             [
                 .. axes.Select(axis => repeats.Key[axis] ?? ""),
                 TrialsFile.Word(worst.Status), worst.Note,
                 CsvFile.Number(rows.Count(row => row.Status == TrialStatus.Ok)),
                 .. metrics.SelectMany(metric => Describe(new Point(repeats.Key, metric, rows).Sample)),
-                run.Baseline ?? "",
-                .. compared.SelectMany(measure => Describe(view.Compare(measure, repeats.Key, run.Baseline))),
+                run.Baseline is null ? "" : EngineCopy.BaselineOf(worst.Engine, run.Baseline),
+                .. ratios.SelectMany(Describe),
+                ratios[0]?.TieWord ?? "",
             ];
         }
     }

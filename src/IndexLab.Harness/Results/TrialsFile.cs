@@ -26,7 +26,7 @@ internal static class TrialsFile
             [
                 row.Experiment, row.Engine, row.Dataset, CsvFile.Number(row.Repeat), row.Phase,
                 .. parameters.Select(name => row.Parameters.GetValueOrDefault(name, "")),
-                Word(row.Status), row.Note, row.Host, row.Hardware,
+                Word(row.Status), row.Note, row.Host, row.Hardware, CsvFile.Number(row.TurnGroup),
                 .. metrics.Select(name => row.Metrics.TryGetValue(name, out double value) ? CsvFile.Number(value) : ""),
             ]));
     }
@@ -129,6 +129,7 @@ internal static class TrialsFile
             Note = Cell(Columns.Note),
             Host = Cell(Columns.Host),
             Hardware = Cell(Columns.Hardware),
+            TurnGroup = Cell(Columns.TurnGroup).Trim() is "" ? null : (int)Number(Columns.TurnGroup, Cell(Columns.TurnGroup)),
             Metrics = filled.Where(at => at > status).ToDictionary(at => header[at], at => Number(header[at], cells[at])),
         };
     }

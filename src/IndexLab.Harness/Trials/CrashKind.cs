@@ -1,4 +1,6 @@
+using IndexLab.Harness.Datasets;
 using IndexLab.Harness.Faults;
+using IndexLab.Harness.Measurement;
 using IndexLab.Harness.Results;
 using IndexLab.Harness.Workloads;
 
@@ -30,7 +32,15 @@ internal sealed class CrashKind : TrialKind
     public override bool Applies(Parameter parameter, IReadOnlyList<string> phases) =>
         phases.Contains(parameter == KillCount ? KillPhase : PowerCutPhase);
 
-    public override TrialOutcome Run(TrialSpec spec, TrialContext context)
+    public override TrialCost Estimate(TrialSpec spec, DatasetSummary? data)
+    {
+        const double SecondsPerKill = 0.1, SecondsPerCut = 0.001;
+        double seconds = spec.Phases.Sum(phase =>
+            phase == KillPhase ? SecondsPerKill * spec.GetInteger(KillCount) : SecondsPerCut * spec.GetInteger(PowerCutCount));
+        return new TrialCost(seconds, InputBytes: 0, IndexBytes: 1 << 20, MemoryBytes: 256 << 20);
+    }
+
+    public override TrialOutcome Run(TrialSpec spec, TrialContext context, TrialClock clock)
     {
         EngineTraits traits = context.Engine.GetTraits(context.Settings);
         return new TrialOutcome([.. spec.Phases.Select(phase => WhyUnsupported(phase, traits) is string reason

@@ -1,3 +1,5 @@
+using IndexLab.Harness.Datasets;
+using IndexLab.Harness.Measurement;
 using IndexLab.Harness.Results;
 
 namespace IndexLab.Harness.Trials;
@@ -37,6 +39,9 @@ internal abstract class TrialKind
             ?? throw new IndexLabException(Spelling.Unknown("kind", name, kinds.Select(kind => kind.Name)));
     }
 
+    /// <summary>Whether its phases are timed against those of other trials, and so may take turns with them.</summary>
+    public virtual bool TakesTurns => false;
+
     public virtual bool NeedsDataset(IReadOnlyList<string> phases) => false;
 
     /// <summary>Whether one of <see cref="Parameters"/> affects a trial. One that does not is not swept.</summary>
@@ -64,6 +69,10 @@ internal abstract class TrialKind
     {
     }
 
+    /// <param name="spec">The trial.</param>
+    /// <param name="data">Its dataset; null if it makes its own keys.</param>
+    public abstract TrialCost Estimate(TrialSpec spec, DatasetSummary? data);
+
     /// <summary>Runs in a process of its own. An exception fails the trial.</summary>
-    public abstract TrialOutcome Run(TrialSpec spec, TrialContext context);
+    public abstract TrialOutcome Run(TrialSpec spec, TrialContext context, TrialClock clock);
 }

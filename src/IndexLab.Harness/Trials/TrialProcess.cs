@@ -1,86 +1,212 @@
+using System.Collections.Concurrent;
 using System.Diagnostics;
+using System.IO.Pipes;
 using IndexLab.Harness.Results;
 
 namespace IndexLab.Harness.Trials;
 
-/// <summary>Both ends of the process that a trial runs in, where a crash or a hang can harm no other trial.</summary>
-internal static class TrialProcess
+/// <summary>Where a trial stands, as its parent sees it.</summary>
+internal enum TrialState
 {
-    /// <summary>The hidden command of the child, which takes the input folder and the scratch folder.</summary>
-    public const string CommandName = "measure";
+    /// <summary>It has untimed work to do: starting, rehearsing, checking its index or ending.</summary>
+    Untimed,
 
-    private const string SpecFile = "spec";
-    private const string OutcomeFile = "outcome";
-    private const int LongestNote = 400;
+    /// <summary>It is at the start of a timed phase, or within one.</summary>
+    Timed,
+    Ended,
+}
 
-    // Ctrl-C reaches the child too, and may end it just before this process hears of it.
-    private static readonly TimeSpan SignalGrace = TimeSpan.FromMilliseconds(200);
+/// <summary>A trial's process, which runs only between <see cref="Continue"/> and <see cref="Stop"/>.</summary>
+internal sealed class TrialProcess : IDisposable
+{
+    private static readonly TimeSpan LongestWait = TimeSpan.FromDays(1);
+    private static readonly TimeSpan Patience = TimeSpan.FromMilliseconds(1);
 
-    /// <summary>The parent's end: starts the child and waits for it.</summary>
-    public static TrialOutcome Supervise(TrialSpec spec, string input, string scratch, CancellationToken stop)
+    private readonly string scratch;
+    private readonly Process process;
+    private readonly ClockPage clock;
+    private readonly AnonymousPipeServerStream answers = new(PipeDirection.Out, HandleInheritability.Inheritable);
+    private readonly AnonymousPipeServerStream messages = new(PipeDirection.In, HandleInheritability.Inheritable);
+
+    // Null says that the process has ended.
+    private readonly BlockingCollection<TurnMessage?> inbox = [];
+    private readonly Stopwatch ownTime = new();
+    private long stoppedAt = Stopwatch.GetTimestamp();
+    private bool awaitsAnswer = true;
+    private bool signalled;
+    private bool timedOut;
+    private string? complaint;
+
+    /// <summary>Starts the process, which ends if the calling thread does.</summary>
+    /// <param name="spec">The trial.</param>
+    /// <param name="input">The folder that was prepared for it.</param>
+    /// <param name="scratch">An empty folder of its own.</param>
+    public TrialProcess(TrialSpec spec, string input, string scratch)
     {
-        TrialMessage.Write(Path.Combine(scratch, SpecFile), spec);
-        ProcessStartInfo start = ToolProcess.StartInfo(CommandName, input, scratch);
+        (Spec, this.scratch) = (spec, scratch);
+        TrialMessage.Write(Path.Combine(scratch, TrialChild.SpecFile), spec);
+        clock = new ClockPage(scratch);
+        ProcessStartInfo start = ToolProcess.StartInfo(
+            TrialChild.CommandName, input, scratch, answers.GetClientHandleAsString(), messages.GetClientHandleAsString());
         start.RedirectStandardInput = start.RedirectStandardOutput = start.RedirectStandardError = true;
-        using Process child = Process.Start(start)!;
-        string? complaint = null;
-        child.ErrorDataReceived += (_, line) => complaint ??= string.IsNullOrWhiteSpace(line.Data) ? null : line.Data;
-        child.BeginErrorReadLine();
-        child.BeginOutputReadLine();
-        child.StandardInput.Close();
-
-        using var patience = CancellationTokenSource.CreateLinkedTokenSource(stop);
-        patience.CancelAfter(TimeSpan.FromSeconds(spec.TimeoutSeconds));
-        using (patience.Token.Register(() => child.Kill(entireProcessTree: true)))
-        {
-            child.WaitForExit();
-        }
-
-        bool timedOut = patience.IsCancellationRequested;
-        TrialOutcome? outcome = child.ExitCode == 0 ? ReadOutcome(scratch) : null;
-        if (outcome is null || outcome.Phases.Any(phase => phase.Status == TrialStatus.Failed))
-        {
-            stop.WaitHandle.WaitOne(SignalGrace);
-            stop.ThrowIfCancellationRequested();
-        }
-
-        return outcome ?? Failure(spec, timedOut
-            ? $"Stopped at the time-out of {spec.TimeoutSeconds} s. --time-out allows more."
-            : $"The trial's process ended with status {child.ExitCode}. {complaint}".TrimEnd());
+        process = new Process { StartInfo = start, EnableRaisingEvents = true };
+        process.Exited += (_, _) => inbox.Add(null);
+        process.ErrorDataReceived += (_, line) => complaint ??= string.IsNullOrWhiteSpace(line.Data) ? null : line.Data;
+        process.Start();
+        answers.DisposeLocalCopyOfClientHandle();
+        messages.DisposeLocalCopyOfClientHandle();
+        process.BeginErrorReadLine();
+        process.BeginOutputReadLine();
+        process.StandardInput.Close();
+        new Thread(Listen) { IsBackground = true }.Start();
     }
 
-    /// <summary>The child's end.</summary>
-    public static void Measure(string input, string scratch, Func<TrialSpec, EngineDescriptor> findEngine)
+    public TrialSpec Spec { get; }
+
+    public TrialState State { get; private set; }
+
+    /// <summary>The trial's message at the start of its latest timed phase.</summary>
+    public TurnMessage Ready { get; private set; }
+
+    /// <summary>How long it has run. Waiting for turns does not count, so neither does it towards the time-out.</summary>
+    public TimeSpan OwnTime => ownTime.Elapsed;
+
+    /// <summary>What an ended trial found, or why it found nothing.</summary>
+    public TrialOutcome Outcome
     {
-        TrialSpec spec = TrialMessage.Read<TrialSpec>(Path.Combine(scratch, SpecFile));
-        TrialOutcome outcome;
+        get
+        {
+            process.WaitForExit();
+            string path = Path.Combine(scratch, TrialChild.OutcomeFile);
+            return process.ExitCode == 0 && File.Exists(path) ? TrialMessage.Read<TrialOutcome>(path)
+                : timedOut ? Spec.Failure($"Stopped at the time-out of {Spec.TimeoutSeconds} s. --time-out allows more.")
+                : Spec.Failure($"The trial's process ended with status {process.ExitCode}. {complaint}".TrimEnd());
+        }
+    }
+
+    /// <summary>Lets the trial run, on <paramref name="core"/> if there is one.</summary>
+    public void Continue(SharedCore? core = null)
+    {
+        ownTime.Start();
+        clock.EndWait(Stopwatch.GetTimestamp() - stoppedAt);
+        if (awaitsAnswer)
+        {
+            Answer();
+        }
+
+        if (signalled && !process.HasExited)
+        {
+            Action<int> wake = core is null ? JobControl.Continue : core.Continue;
+            wake(process.Id);
+        }
+
+        signalled = false;
+    }
+
+    /// <summary>Waits for the running trial's next message or its end, for at most <paramref name="slice"/>.</summary>
+    /// <returns>Whether it is still at work.</returns>
+    public bool Wait(TimeSpan? slice, CancellationToken stop)
+    {
+        while (!awaitsAnswer && State != TrialState.Ended)
+        {
+            TimeSpan left = TimeSpan.FromSeconds(Spec.TimeoutSeconds) - OwnTime;
+            if (left <= TimeSpan.Zero)
+            {
+                timedOut = true;
+                Kill();
+            }
+            else if (inbox.TryTake(out TurnMessage? message, Milliseconds(slice ?? LongestWait, left), stop))
+            {
+                Take(message);
+            }
+            else if (slice is not null)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>Ends the trial's turn, between two operations if it soon can.</summary>
+    /// <remarks>Linux also stops it within a long operation, and stops its engine's background threads.</remarks>
+    public void Stop(SharedCore? core, CancellationToken stop)
+    {
+        clock.AskToStop();
+        Wait(JobControl.IsSupported ? Patience : null, stop);
+        if (JobControl.IsSupported && !process.HasExited)
+        {
+            JobControl.Stop(process.Id);
+            signalled = true;
+        }
+
+        stoppedAt = Stopwatch.GetTimestamp();
+        ownTime.Stop();
+        core?.Follow(process.Id);
+    }
+
+    public void Dispose()
+    {
+        Kill();
+        process.Dispose();
+        answers.Dispose();
+        clock.Dispose();
+    }
+
+    private static int Milliseconds(TimeSpan one, TimeSpan other) =>
+        (int)Math.Ceiling(Math.Min(one.TotalMilliseconds, other.TotalMilliseconds));
+
+    private void Answer()
+    {
+        awaitsAnswer = false;
         try
         {
-            EngineDescriptor engine = findEngine(spec);
-            string folder = Directory.CreateDirectory(Path.Combine(scratch, "index")).FullName;
-            outcome = engine.UnavailableReason is string reason
-                ? spec.Unmeasured(TrialStatus.Unsupported, reason)
-                : TrialKind.Find(spec.Kind).Run(spec, new(engine, engine.Configure(spec.Settings), folder, input));
+            answers.WriteByte(0);
         }
-        catch (IndexLimitException error)
+        catch (IOException)
         {
-            outcome = spec.Unmeasured(TrialStatus.Unsupported, error.Message);
+            // The process has ended, and the inbox will say so.
         }
-        catch (Exception error)
-        {
-            outcome =
-                Failure(spec, error is IndexLabException ? error.Message : $"{error.GetType().Name}: {error.Message}");
-        }
-
-        TrialMessage.Write(Path.Combine(scratch, OutcomeFile), outcome);
     }
 
-    public static TrialOutcome Failure(TrialSpec spec, string note) =>
-        spec.Unmeasured(TrialStatus.Failed, note.Length > LongestNote ? note[..LongestNote] + "…" : note);
-
-    private static TrialOutcome? ReadOutcome(string scratch)
+    private void Take(TurnMessage? message)
     {
-        string path = Path.Combine(scratch, OutcomeFile);
-        return File.Exists(path) ? TrialMessage.Read<TrialOutcome>(path) : null;
+        awaitsAnswer = message is not null;
+        Ready = message is { Event: TurnEvent.Ready } ready ? ready : Ready;
+        State = message?.Event switch
+        {
+            null => TrialState.Ended,
+            TurnEvent.Done => TrialState.Untimed,
+            _ => TrialState.Timed,
+        };
+    }
+
+    private void Listen()
+    {
+        using (messages)
+        {
+            try
+            {
+                while (TurnMessage.Read(messages) is TurnMessage message)
+                {
+                    inbox.Add(message);
+                }
+            }
+            catch (IOException)
+            {
+                // The process has ended, and the inbox will say so.
+            }
+        }
+    }
+
+    private void Kill()
+    {
+        if (!process.HasExited)
+        {
+            process.Kill(entireProcessTree: true);
+        }
+
+        process.WaitForExit();
+        State = TrialState.Ended;
     }
 }

@@ -9,6 +9,8 @@ namespace IndexLab.Harness.Trials;
 /// <summary>All that a process, on this machine or another, needs to run one trial.</summary>
 internal sealed record TrialSpec
 {
+    private const int LongestNote = 400;
+
     public int Version { get; init; } = TrialJson.FormatVersion;
 
     public required string Kind { get; init; }
@@ -34,6 +36,15 @@ internal sealed record TrialSpec
     /// <summary>From 1.</summary>
     public int Repeat { get; init; } = 1;
 
+    /// <summary>The number that it shares with the trials that it takes turns with; null if it runs by itself.</summary>
+    public int? TurnGroup { get; init; }
+
+    /// <summary>The share of its own time that the engine is made to waste, to test the measurement.</summary>
+    public double Slowdown { get; init; }
+
+    /// <summary>A hash of the tool and the plug-ins that the run began with.</summary>
+    public string? CodeHash { get; init; }
+
     public long Seed { get; init; }
 
     public int TimeoutSeconds { get; init; } = 600;
@@ -46,6 +57,9 @@ internal sealed record TrialSpec
     /// <summary>The same status and note for every phase, with no figures.</summary>
     public TrialOutcome Unmeasured(TrialStatus status, string note) =>
         new([.. Phases.Select(phase => PhaseResult.Unmeasured(phase, status, note))]);
+
+    public TrialOutcome Failure(string note) =>
+        Unmeasured(TrialStatus.Failed, note.Length > LongestNote ? note[..LongestNote] + "…" : note);
 
     public string GetText(Parameter parameter) => Parameters.GetValueOrDefault(parameter.Name, parameter.Default);
 

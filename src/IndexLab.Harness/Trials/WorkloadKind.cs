@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.IO.Hashing;
 using System.Text.Json;
+using IndexLab.Harness.Datasets;
 using IndexLab.Harness.Measurement;
 using IndexLab.Harness.Results;
 using IndexLab.Harness.Workloads;
@@ -30,6 +31,8 @@ internal sealed class WorkloadKind : TrialKind
     public override IReadOnlyList<string> DefaultPhases => [Phase.Build, Phase.Search];
 
     public override string DefaultDataset => Phase.Ycsb;
+
+    public override bool TakesTurns => true;
 
     public override bool NeedsDataset(IReadOnlyList<string> phases) => !RunsYcsb(phases);
 
@@ -82,16 +85,20 @@ internal sealed class WorkloadKind : TrialKind
 
         int few = (int)Math.Clamp((double)RehearsalBytes * load.Keys / Math.Max(1, load.PayloadBytes), 2, RehearsalKeys);
         int ops = recipe.Ops > 0 ? Math.Clamp(few / 8, 1, recipe.Ops) : few / 8;
-        Write(recipe with { Ops = ops }, keys.ForRehearsal(few), Path.Combine(input, RehearsalFolder), stop);
+        recipe = recipe with { Ops = ops, WarmUpCommitEvery = 0 };
+        Write(recipe, keys.ForRehearsal(few), Path.Combine(input, RehearsalFolder), stop);
     }
 
-    public override TrialOutcome Run(TrialSpec spec, TrialContext context)
+    public override TrialCost Estimate(TrialSpec spec, DatasetSummary? data) => WorkloadCost.Of(spec, RecipeOf(spec), data);
+
+    public override TrialOutcome Run(TrialSpec spec, TrialContext context, TrialClock clock)
     {
         var conditions = new Conditions(
             spec.GetInteger(WorkloadParameters.CommitEvery),
             (int)spec.GetInteger(WorkloadParameters.Threads),
-            spec.GetText(WorkloadParameters.OsCache) == "cold");
-        var trial = new WorkloadTrial(context, conditions, ReadScript(context.Input));
+            IsCold(spec),
+            spec.Slowdown);
+        var trial = new WorkloadTrial(context, conditions, ReadScript(context.Input), clock);
         string rehearsal = Path.Combine(context.Input, RehearsalFolder);
         trial.Rehearse(spec.Settings, rehearsal, ReadScript(rehearsal));
         return trial.Run();
@@ -111,11 +118,14 @@ internal sealed class WorkloadKind : TrialKind
         spec.GetInteger(WorkloadParameters.MaxOps) is > 0 and long most ? most : long.MaxValue,
         spec.GetInteger(WorkloadParameters.CommitEvery) * spec.GetInteger(WorkloadParameters.MaxCommits)
             is > 0 and long writes ? writes : long.MaxValue,
+        spec.GetText(WorkloadParameters.WarmUp) == "on" && !IsCold(spec) ? spec.GetInteger(WorkloadParameters.CommitEvery) : 0,
         spec.GetNumber(WorkloadParameters.HitRatio),
         spec.GetNumber(WorkloadParameters.Skew),
         (int)spec.GetInteger(WorkloadParameters.ScanLength),
         (int)spec.GetInteger(WorkloadParameters.PrefixLength),
         spec.GetNumber(WorkloadParameters.DeleteFraction));
+
+    private static bool IsCold(TrialSpec spec) => spec.GetText(WorkloadParameters.OsCache) == "cold";
 
     private static bool RunsYcsb(IEnumerable<string> phases) => phases.Select(Phase.WithoutTag).Contains(Phase.Ycsb);
 
@@ -124,7 +134,7 @@ internal sealed class WorkloadKind : TrialKind
     {
         int valueLength = ValueRule.Parse(recipe.Value).LengthFor(0);
         double least = (keys.Count * (double)valueLength) + (((double)keys.Count + recipe.Ops) * Operation.HeaderLength);
-        if (!folder.StartsWith(@"\\", StringComparison.Ordinal) && least > new DriveInfo(folder).AvailableFreeSpace)
+        if (least > ScratchSpace.FreeBytes(folder))
         {
             throw new IndexLabException(FormattableString.Invariant(
                 $"they need over {least / (1 << 20):N0} MiB, which the scratch folder does not have. Use --limit or --scratch."));

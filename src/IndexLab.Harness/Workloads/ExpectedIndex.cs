@@ -24,16 +24,16 @@ internal sealed class ExpectedIndex(KeySource keys, ValueRule values, Script scr
 
     public int[] Deleted() => Numbers(version => version < 0);
 
-    /// <summary>Sends the operations of <paramref name="act"/> to a new phase of the script.</summary>
+    /// <summary>Sends the operations of <paramref name="act"/> to a phase of the script.</summary>
     public void Record(PhaseScript newPhase, ScriptWriter newWriter, Action act)
     {
         (phase, writer) = (newPhase, newWriter);
         act();
         writer.Finish();
         phase.Operations += writer.Operations;
+        phase.SampledOneIn = writer.SampledOneIn;
         (phase.Keys, phase.PayloadBytes, phase.Digest) = (count, payloadBytes, digest);
         script.LongestChunk = Math.Max(script.LongestChunk, writer.LongestChunk);
-        script.Phases.Add(phase);
     }
 
     public void Expect(long operations) => writer.Expect(operations);

@@ -15,6 +15,7 @@ internal sealed record Recipe(
     int Ops,
     long MaxOps,
     long MaxWrites,
+    long WarmUpCommitEvery,
     double HitRatio,
     double Skew,
     int ScanLength,

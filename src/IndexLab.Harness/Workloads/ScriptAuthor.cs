@@ -5,6 +5,11 @@ namespace IndexLab.Harness.Workloads;
 /// <summary>Turns a recipe into a script: the one place that says what each phase does.</summary>
 internal sealed class ScriptAuthor
 {
+    // SQLite recycles its log after 1,000 pages, and the store after 8 MiB. These updates write more than both.
+    private const int WarmUpWrites = 2500;
+    private const int WarmUpCommits = 16;
+    private const int LargestWarmUpCommit = 1000;
+
     private readonly Recipe recipe;
     private readonly KeySource keys;
     private readonly ValueRule values;
@@ -40,8 +45,16 @@ internal sealed class ScriptAuthor
         {
             var phase = new PhaseScript { Name = name };
             var sampling = SeededRandom.For(recipe.Seed, "latency " + name);
+            if (author.NeedsWarmUp(name))
+            {
+                phase.WarmUpCommitEvery = (int)Math.Min(recipe.WarmUpCommitEvery, LargestWarmUpCommit);
+                using var before = new ScriptWriter(Script.PathOfWarmUp(folder, number), sampling, stop);
+                author.index.Record(new PhaseScript(), before, () => author.WarmUp(phase));
+            }
+
             using var writer = new ScriptWriter(Script.PathOfPhase(folder, number), sampling, stop);
             author.index.Record(phase, writer, () => author.Act(phase, SeededRandom.For(recipe.Seed, name)));
+            author.script.Phases.Add(phase);
         }
 
         return author.script;
@@ -87,8 +100,7 @@ internal sealed class ScriptAuthor
                 ScanPrefixes(random);
                 break;
             case Phase.Update:
-                Action<int> update = values.IsCount ? index.Modify : key => index.Put(key);
-                Each(Rounds(random), Math.Min(ops, recipe.MaxWrites), update);
+                Each(Rounds(random), Math.Min(ops, recipe.MaxWrites), Update);
                 break;
             case Phase.Delete:
                 Each(Rounds(random), (long)Math.Round(index.Count * recipe.DeleteFraction), index.Delete);
@@ -106,6 +118,31 @@ internal sealed class ScriptAuthor
             case Phase.Ycsb:
                 ycsb!.Act(random);
                 break;
+        }
+    }
+
+    private bool NeedsWarmUp(string phase) => recipe.WarmUpCommitEvery > 0 && Phase.WithoutTag(phase) switch
+    {
+        Phase.Update or Phase.Delete or Phase.Reinsert => true,
+        Phase.Ycsb => recipe.Ycsb!.Update + recipe.Ycsb.Insert + recipe.Ycsb.ReadModifyWrite > 0,
+        _ => false,
+    };
+
+    // A log that still grows costs more to sync than one that is reused, and so does a file with no free pages yet.
+    private void WarmUp(PhaseScript phase) => Each(
+        Rounds(SeededRandom.For(recipe.Seed, "warm-up " + phase.Name)),
+        Math.Max(WarmUpWrites, WarmUpCommits * phase.WarmUpCommitEvery),
+        Update);
+
+    private void Update(int key)
+    {
+        if (values.IsCount)
+        {
+            index.Modify(key);
+        }
+        else
+        {
+            index.Put(key);
         }
     }
 

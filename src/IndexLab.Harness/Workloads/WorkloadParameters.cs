@@ -24,6 +24,9 @@ internal static class WorkloadParameters
     public static Parameter MaxCommits { get; } = Parameter.Count(
         "max-commits", "Commits after which an update or ycsb phase stops; 0 is no limit", 0, 0, MaxCount);
 
+    public static Parameter WarmUp { get; } = Parameter.Choice(
+        "warm-up", "Whether untimed commits bring the engine to its steady state before timed ones", "on", "off");
+
     public static Parameter Ops { get; } = Parameter.Count(
         "ops", "Operations in a search, range, update or ycsb phase; 0 covers each key once", 0, 0, MaxCount);
 
@@ -57,7 +60,7 @@ internal static class WorkloadParameters
 
     public static IReadOnlyList<Parameter> All { get; } =
     [
-        Limit, Take, Order, Value, CommitEvery, MaxCommits, Ops, MaxOps, OsCache, Threads,
+        Limit, Take, Order, Value, CommitEvery, MaxCommits, WarmUp, Ops, MaxOps, OsCache, Threads,
         HitRatio, Skew, ScanLength, PrefixLength, DeleteFraction, Workload,
     ];
 
@@ -72,6 +75,7 @@ internal static class WorkloadParameters
         string[]? users = parameter.Name switch
         {
             "max-commits" => [Phase.Update, Phase.Ycsb],
+            "warm-up" => [Phase.Update, Phase.Delete, Phase.Reinsert, Phase.Ycsb],
             "ops" => [.. counted, Phase.Ycsb],
             "max-ops" => counted,
             "hit-ratio" => [Phase.SearchMixed],

@@ -28,7 +28,8 @@ internal static class Circumstances
             Differ("The machine's file system", run => run.Machines.Select(m => m.FileSystem), Incomparable),
             Differ("The host", run => run.Machines.Select(m => m.Host)),
             Differ("The seed", run => [$"{run.Seed}"]),
-            Differ("The commit", run => [run.Commit]),
+            Differ("The commit", run => [Wording.Commit(run)]),
+            Differ("The schedule", run => [run.Schedule ?? "serial"]),
         }
         .Concat(before.Record.Datasets.Select(dataset => Differ(
             $"The data of {dataset.Name}",

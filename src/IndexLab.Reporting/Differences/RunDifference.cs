@@ -6,7 +6,7 @@ namespace IndexLab.Reporting;
 internal sealed record Change(string Where, Point Before, Point After)
 {
     public Comparison? Ratio { get; } =
-        Before.Sample is Sample old && After.Sample is Sample now ? Comparison.Of(now, old) : null;
+        Before.Sample is Sample old && After.Sample is Sample now ? Comparison.Unpaired(now, old) : null;
 
     /// <summary>What worked no longer does.</summary>
     public bool Broke => Before.Status == TrialStatus.Ok && After.Status != TrialStatus.Ok;

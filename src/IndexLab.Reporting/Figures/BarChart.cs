@@ -1,3 +1,4 @@
+using IndexLab.Harness.Experiments;
 using IndexLab.Harness.Results;
 using ScottPlot;
 using ScottPlot.TickGenerators;
@@ -73,12 +74,12 @@ internal class BarChart(RunData run, FigureSpec spec, View view) : Chart(run, sp
     /// </summary>
     protected virtual Mark? DrawBar(Plot plot, Measure measure, Place at, double y, Scale scale)
     {
-        if (View.Find(measure, at)?.Sample is not Sample sample)
+        if (View.Find(measure, at) is not { Sample: not null } point)
         {
             return null;
         }
 
-        var mark = Mark.Of(sample, UnitOf(measure));
+        Mark mark = MarkOf(point);
         Look look = EngineLook(at);
         if (!scale.IsLog)
         {
@@ -111,6 +112,17 @@ internal class BarChart(RunData run, FigureSpec spec, View view) : Chart(run, sp
 
     private static float RowMiddle(float top, int row) => top + 2 + ((row + 0.5f) * RowHeight);
 
+    // An error bar that crosses this line is a tie.
+    private void DrawBaseline(Plot plot, Panel panel, int rows, Scale scale)
+    {
+        if (RowAxis == Columns.Engine && DrawsRatios(panel.Measure)
+            && View.Find(panel.Measure, panel.Where.With(RowAxis, Run.Baseline)) is { Sample: not null } baseline)
+        {
+            double x = scale.At(MarkOf(baseline).Value);
+            plot.Add.ScatterLine(new Coordinates[] { new(x, 1), new(x, -rows - 1) }, Sheet.FaintInk).LineWidth = 0.8f;
+        }
+    }
+
     /// <returns>The lines of the axis's title.</returns>
     private int DrawPanel(Sheet sheet, PixelRect area, Panel panel, string?[] rows, Scale data)
     {
@@ -121,6 +133,7 @@ internal class BarChart(RunData run, FigureSpec spec, View view) : Chart(run, sp
         scale.Apply(plot.Axes.Bottom, mostTicks: (int)(area.Width / 42));
         plot.Axes.Left.TickGenerator = new NumericManual();
         plot.Axes.SetLimitsY(-rows.Length - (2 / RowHeight), 2 / RowHeight);
+        DrawBaseline(plot, panel, rows.Length, scale);
         foreach ((int index, string? row) in rows.Index())
         {
             Place at = panel.Where.With(RowAxis, row);
@@ -130,7 +143,7 @@ internal class BarChart(RunData run, FigureSpec spec, View view) : Chart(run, sp
             Mark? mark = point is not null && point.At[RowAxis] != row
                 ? null
                 : DrawBar(plot, panel.Measure, at, -index - 0.5, scale);
-            float x = area.Left + (scale.IsLog ? 8 : 5) + (area.Width * (float)scale.Share(mark?.High ?? 0));
+            float x = area.Left + (scale.IsLog ? 8 : 5) + (area.Width * (float)scale.Share(mark?.Top ?? 0));
             string label = mark is Mark known ? unit.Format(known.Value * unit.Size) : Wording.Absence(point);
             sheet.Write(new Caption(label, x, RowMiddle(area.Top, index), Sheet.TextSize - 1)
             {

@@ -17,6 +17,7 @@ internal abstract class Chart(RunData run, FigureSpec spec, View view)
     private const double SharedScaleSpan = 3;
 
     private readonly Dictionary<string, Look> engineLooks = Look.OfEngines(run.Engines);
+    private readonly Dictionary<Measure, Unit> units = [];
     private ILookup<Panel, Point>? filed;
     private string leftOut = "";
 
@@ -58,11 +59,20 @@ internal abstract class Chart(RunData run, FigureSpec spec, View view)
             .SelectMany(group => group);
     }
 
-    protected virtual List<Mark> MarksOf(Panel panel)
+    protected virtual List<Mark> MarksOf(Panel panel) => [.. PointsOf(panel).Select(MarkOf)];
+
+    /// <summary>A time has the interval that its verdict rests on: that of its ratio to the baseline, which has none.</summary>
+    protected Mark MarkOf(Point point)
     {
-        Unit unit = UnitOf(panel.Measure);
-        return [.. PointsOf(panel).Select(point => Mark.Of(point.Sample!, unit))];
+        Unit unit = units[point.Measure] = units.TryGetValue(point.Measure, out Unit known) ? known : UnitOf(point.Measure);
+        return !DrawsRatios(point.Measure) ? Mark.Of(point.Sample!, unit)
+            : view.BaselineAt(point.Measure, point.At, run.Baseline) is Sample baseline ? Mark.Against(point.Sample!, baseline, unit)
+            : point.At[Columns.Engine] == run.Baseline ? Mark.Bare(point.Sample!, unit)
+            : Mark.Of(point.Sample!, unit);
     }
+
+    protected bool DrawsRatios(Measure measure) =>
+        measure.IsTimed && view.Axes.Contains(Columns.Engine) && view.Values(Columns.Engine).Contains(run.Baseline!);
 
     /// <summary>
     /// The value axes. Panels of one measure are all linear or all log, and share a scale unless far apart.
@@ -92,7 +102,9 @@ internal abstract class Chart(RunData run, FigureSpec spec, View view)
     protected Sheet NewSheet(float width, Panel[] panels, string? by, string remark = "")
     {
         string subject = view.Measures.Count > 3 ? "results" : Wording.List(view.Measures.Select(Wording.InSentence));
-        string errors = panels.SelectMany(MarksOf).Any(mark => mark.HasError) ? ", with 95% intervals" : "";
+        string errors = !panels.SelectMany(MarksOf).Any(mark => mark.HasError) ? ""
+            : panels.Any(panel => DrawsRatios(panel.Measure)) ? $", with 95% intervals; a time's is that of its ratio to {run.Baseline}"
+            : ", with 95% intervals";
         string[] failed = [.. view.Points.Where(point => point.Status == TrialStatus.Failed)
             .Select(point => point.Rows[0].Engine).Distinct()];
         return new Sheet(

@@ -1,3 +1,4 @@
+using IndexLab.Harness.Experiments;
 using IndexLab.Harness.Formats;
 using IndexLab.Harness.Results;
 using ScottPlot;
@@ -156,7 +157,7 @@ internal sealed class LineChart : Chart
 
         foreach (Point point in points)
         {
-            var mark = Mark.Of(point.Sample!, unit);
+            Mark mark = MarkOf(point);
             double y = scale.At(mark.Value);
             double x = point.At[Spec.X] is string step ? positions[steps.IndexOf(step)] : right - (6 * pixel);
             if (point.At[Spec.X] is null)

@@ -68,7 +68,7 @@ internal sealed record Look(Color Colour, MarkerShape Marker, LinePattern Line)
     {
         Dictionary<string, Look> looks = [];
         foreach (IGrouping<string, string> family in labels.Order(StringComparer.Ordinal).GroupBy(label =>
-            label.Split(':')[0]))
+            label.Split(':', '#')[0]))
         {
             Look plain = Known(family.Key) ?? Unused(family.Key, Guests, looks);
             Look[] variants = [.. Variants.Select(variant => new Look(

@@ -17,8 +17,8 @@ internal sealed record Scale(double Low, double High, bool IsLog)
     public static Scale Around(IReadOnlyCollection<Mark> marks, bool isLog, bool forBars)
     {
         double[] values = [.. marks.Select(mark => mark.Value).Where(value => !isLog || value > 0)];
-        double high = Math.Min(marks.Max(mark => mark.High), forBars ? double.MaxValue : 1.6 * values.Max());
-        double low = Math.Max(marks.Min(mark => mark.Low), 0.6 * values.Min());
+        double high = Math.Min(marks.Max(mark => mark.Top), forBars ? double.MaxValue : 1.6 * values.Max());
+        double low = Math.Max(marks.Min(mark => Math.Min(mark.Value, mark.Low)), 0.6 * values.Min());
         if (isLog)
         {
             double room = Math.Max(1.1, Math.Pow(high / low, 0.06));

@@ -57,16 +57,27 @@ internal sealed class Answer
         };
     }
 
-    private List<Point> Ranked(Place place) =>
+    private List<Point> Ranked(Place place) => BestFirst(
     [
         .. view.Values(axis).Cast<string?>().DefaultIfEmpty()
             .Select(value => view.Find(measure, place.With(axis, value)))
             .OfType<Point>()
             .Where(point => point is { Status: TrialStatus.Ok, Sample: not null })
             .Where(point => !view.Axes.Contains(axis) || point.At[axis] is not null)
-            .Where(point => !run.StoresNothing(point.At[Columns.Engine]))
-            .OrderBy(point => spec.HighestIsBest ? -point.Sample!.Median : point.Sample!.Median),
-    ];
+            .Where(point => !run.StoresNothing(point.At[Columns.Engine])),
+    ]);
+
+    // A ratio from trials that took turns can disagree with their medians, and is the better judge.
+    private List<Point> BestFirst(List<Point> points)
+    {
+        double sign = spec.HighestIsBest ? -1 : 1;
+        Sample? best = points.MinBy(point => sign * point.Sample!.Median)?.Sample;
+        return
+        [
+            .. points.OrderBy(point => sign * Comparison.Of(point.Sample!, best!).Ratio)
+                .ThenBy(point => sign * point.Sample!.Median),
+        ];
+    }
 
     private string Opening(Place place)
     {
@@ -80,7 +91,7 @@ internal sealed class Answer
         {
             return contest.IsExact
                 ? $"{Range(contest.Tied)} for every {Wording.AxisName(axis)}"
-                : $"a tie between {Winners(contest)} ({Range(contest.Tied)})";
+                : $"{contest.Tie} between {Winners(contest)} ({Range(contest.Tied)})";
         }
 
         string ratio = contest.Lead is double factor ? $", {Unit.Times(factor)} that" : "";
@@ -110,8 +121,8 @@ internal sealed class Answer
     private string[] Differing(Contest[] contests) => [.. view.Axes.Except([axis, .. Shared(contests).Axes])];
 
     private string Outcome(Contest contest) => contest.Rival is null
-        ? $"a tie for every {Wording.AxisName(axis)}"
-        : $"{Best}{(contest.IsExact ? "" : ", in a tie,")} for {Winners(contest)}";
+        ? $"{(contest.IsExact ? "a tie" : contest.Tie)} for every {Wording.AxisName(axis)}"
+        : $"{Best}{(contest.IsExact ? "" : $", in {contest.Tie},")} for {Winners(contest)}";
 
     private string Winners(Contest contest)
     {
@@ -143,10 +154,16 @@ internal sealed class Answer
         /// <summary>The winners have the very same value, or there is only one.</summary>
         public bool IsExact => Tied[^1].Sample!.Median == Tied[0].Sample!.Median;
 
+        public string Tie => Tied.Skip(1).All(point => Comparison.Of(point.Sample!, Tied[0].Sample!).IsEqual)
+            ? $"a tie within {Wording.EqualWithin}"
+            : "an unresolved tie";
+
         /// <summary>One that is clearly behind the best: the first such, or in a sweep the last.</summary>
         public Point? Rival => IsSweep ? Ranked.Except(Tied).LastOrDefault() : Ranked.Except(Tied).FirstOrDefault();
 
         public double? Lead =>
-            Rival?.Sample!.Median / Ranked[0].Sample!.Median is double ratio && double.IsFinite(ratio) ? ratio : null;
+            Rival is Point rival && Comparison.Of(rival.Sample!, Ranked[0].Sample!).Ratio is double ratio && double.IsFinite(ratio)
+                ? ratio
+                : null;
     }
 }

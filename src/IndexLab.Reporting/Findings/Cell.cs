@@ -16,7 +16,8 @@ internal sealed record Cell(string Text)
     /// <summary>Set where the text is the verdict on a claim.</summary>
     public Verdict? Verdict { get; init; }
 
-    public string? RatioText => Ratio is Comparison ratio ? (ratio.IsTie ? "≈" : "") + Unit.Times(ratio.Ratio) : null;
+    public string? RatioText =>
+        Ratio is Comparison ratio ? (ratio.IsEqual ? "≈" : ratio.IsTie ? "?" : "") + Unit.Times(ratio.Ratio) : null;
 
     public static Cell Of(View view, Measure measure, Unit unit, Place at, string? baseline)
     {

@@ -1,3 +1,5 @@
+using IndexLab.Harness.Datasets;
+
 namespace IndexLab.Reporting;
 
 internal enum Verdict
@@ -14,11 +16,13 @@ internal sealed record ClaimResult(string Claim, string Source, string Dataset, 
 
     public static IReadOnlyList<string> Header { get; } = ["claim", "source", "dataset", "measured", "verdict"];
 
-    public string Word => Verdict.ToString().ToLowerInvariant();
+    public string Word => WordFor(Verdict);
 
     public string[] Cells => [Claim, Source, Dataset, Measured, Word];
 
-    public Cell VerdictCell => new(Word) { Verdict = Verdict };
+    public Cell VerdictCell => new(Verdict == Verdict.Tie ? "inconclusive" : Word) { Verdict = Verdict };
+
+    public static string WordFor(Verdict verdict) => verdict.ToString().ToLowerInvariant();
 
     /// <summary>The verdicts alone: a row for each claim, and a column for each dataset.</summary>
     public static ResultTable Overview(IReadOnlyList<ClaimResult> results)

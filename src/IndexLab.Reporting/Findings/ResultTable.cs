@@ -1,4 +1,5 @@
 using IndexLab.Harness.Results;
+using IndexLab.Harness.Verification;
 
 namespace IndexLab.Reporting;
 
@@ -56,13 +57,18 @@ internal sealed record ResultTable(
             }
         }
 
-        string ties = rows.Any(row => row.Any(cell => cell.Ratio is { IsTie: true })) ? ", ≈ a tie" : "";
+        Comparison[] ratios = [.. rows.SelectMany(row => row).Select(cell => cell.Ratio).OfType<Comparison>()];
+        string ties = (ratios.Any(ratio => ratio.IsEqual) ? $", ≈ equal within {Wording.EqualWithin}" : "")
+            + (ratios.Any(ratio => ratio.IsTie && !ratio.IsEqual) ? ", ? unresolved" : "");
+        string to = view.Values(Columns.Engine).Any(engine => EngineCopy.OriginalOf(engine) is string own && own != baseline)
+            ? $"{baseline}, or a copy's to its original"
+            : $"{baseline}";
         bool namedInTitle = across is not null && view.Measures.Count == 1;
         string Name(Measure measure, Unit unit) => unit.After(Wording.Name(measure));
         string title = spec.Title ?? (namedInTitle ? Wording.Capital(Wording.Name(columns[0].Measure)) : "");
         return new ResultTable(
             namedInTitle ? $"{columns[0].Unit.After(title)}, by {Wording.AxisName(across!)}" : title,
-            run.Caption(spec, view) + (baseline is null ? "" : $"; × is the ratio to {baseline}") + ties,
+            run.Caption(spec, view) + (baseline is null ? "" : $"; × is the ratio to {to}") + ties,
             [
                 .. keys.Select(Wording.AxisName),
                 .. columns.Select(column => column.Step is null ? Name(column.Measure, column.Unit)

@@ -9,7 +9,12 @@ internal sealed class Section
     {
         Run = run;
         Presentation = Defaults.Complete(run);
-        List<string> answers = [.. Presentation.Answers.SelectMany(spec => Answer.Sentences(run, spec))];
+        List<string> answers = [.. Resolution.OfCopies(run)];
+        if (answers.Count == 0 || run.Record.Presentation.Answers.Count > 0)
+        {
+            answers.AddRange(Presentation.Answers.SelectMany(spec => Answer.Sentences(run, spec)));
+        }
+
         Answers = answers.Count > 0 ? answers : ["The run has no results that answer this."];
         Tables = [.. Presentation.Tables.SelectMany(spec =>
             ResultTable.Build(run, spec).Select(table => (table, spec.Terminal)))];

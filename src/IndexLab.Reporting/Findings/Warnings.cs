@@ -9,12 +9,18 @@ internal static class Warnings
     private const double ShortSeconds = 0.01;
     private const int MostReasons = 8;
 
+    private static readonly string[] Counts =
+    [
+        Columns.Ops, Columns.Keys, Columns.FileBytes, Columns.Blocks, Columns.BlockReads, Columns.BlockWrites, Columns.Syncs,
+    ];
+
     public static IEnumerable<string> About(RunData run) =>
     [
         .. run.Record.Warnings.Distinct(),
         .. Outcomes(run, TrialStatus.Failed),
         .. Outcomes(run, TrialStatus.Unsupported),
-        .. new[] { Unfinished(run), Hardware(run), Lone(run), Noisy(run), Short(run), Unmeasured(run) }.OfType<string>(),
+        .. new[] { Unfinished(run), Hardware(run), Lone(run), Noisy(run), Unsteady(run), Short(run), Unmeasured(run) }
+            .OfType<string>(),
     ];
 
     private static IEnumerable<string> Outcomes(RunData run, TrialStatus status)
@@ -52,13 +58,31 @@ internal static class Warnings
 
     private static string? Noisy(RunData run)
     {
-        static double Share(Point point) => point.Sample!.Margin / point.Sample.Mean ?? 0;
-        Point[] all = Timings(run);
-        return all.Where(point => Share(point) > NoisyShare).OrderByDescending(Share).ToList() is [var worst, ..] noisy
-            ? $"{noisy.Count} of {all.Length} timings are noisy: the 95% interval is wider than ±{100 * NoisyShare}%, "
-                + $"and at worst ±{Unit.Count(100 * Share(worst))}%{Where(run, worst)}. "
-                + "Raise --repeat, or use a quieter machine."
+        double most = run.Record.Precision ?? NoisyShare;
+        List<TimeInterval> all = run.TimeIntervals();
+        string remedy = run.Record.Precision is null
+            ? "Use --precision, or a quieter machine."
+            : "--precision stopped at its cap: resume with a higher --max-repeat.";
+        return all.Where(timing => timing.HalfWidth > most).OrderByDescending(timing => timing.HalfWidth).ToList()
+            is [var worst, ..] noisy
+            ? $"{noisy.Count} of {all.Count} {(worst.Ratio is null ? "timings" : "time ratios")} are noisy: "
+                + $"the 95% interval is wider than ±{Wording.Percent(most)}, "
+                + $"and at worst ±{Wording.Percent(worst.HalfWidth!.Value)}{Where(run, worst.Point)}. {remedy}"
             : null;
+    }
+
+    // Repeats play the same script, so these can differ only if the engine is not deterministic, or was changed.
+    private static string? Unsteady(RunData run)
+    {
+        Point[] differing =
+        [
+            .. new View(run.Trials, [.. Counts.Select(column => new Measure(column))]).Points
+                .Where(point => point.Sample?.Variance > 0),
+        ];
+        return differing.Length == 0 ? null
+            : $"Counts differ between repeats that should be alike: {Wording.List(differing.Select(point => point.Measure.Column).Distinct())} "
+                + $"of {Wording.List(differing.Select(point => point.Rows[0].Engine).Distinct(), 4)}. "
+                + $"Their medians may be values that no trial had; see {TrialsFile.Name}.";
     }
 
     private static string? Short(RunData run)

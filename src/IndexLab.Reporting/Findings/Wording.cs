@@ -15,6 +15,8 @@ internal static class Wording
         [Columns.P50Ns] = "median latency",
         [Columns.P99Ns] = "p99 latency",
         [Columns.P999Ns] = "p99.9 latency",
+        [Columns.P9999Ns] = "p99.99 latency",
+        [Columns.MaxNs] = "longest operation",
         [Columns.Ops] = "operations",
         [Columns.FileBytes] = "file size",
         [Columns.PayloadBytes] = "payload",
@@ -32,6 +34,15 @@ internal static class Wording
         Columns.Keys, Columns.PayloadBytes, Columns.FileBytes, Columns.Blocks, Columns.TrieNodes, Columns.PureBuckets,
         Columns.HybridBuckets, Columns.FreeBytes, Columns.Fill, Columns.Depth, Columns.SpaceAmplification,
     ];
+
+    public static string EqualWithin => Percent(Comparison.EqualWithin);
+
+    /// <summary>A share as <c>2.4%</c>, or from a tenth up as <c>24%</c>.</summary>
+    public static string Percent(double share) =>
+        (100 * share).ToString(share < 0.1 ? "0.#" : "N0", CultureInfo.InvariantCulture) + "%";
+
+    public static string? Commit(RunRecord run) =>
+        run.Commit is not null && run.UncommittedChanges == true ? $"{run.Commit} with uncommitted changes" : run.Commit;
 
     public static string Name(Measure measure)
     {

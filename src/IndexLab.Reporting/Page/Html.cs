@@ -46,7 +46,7 @@ internal sealed class Html
             {
                 Raw(cell.Number is double number ? string.Create(CultureInfo.InvariantCulture, $"<td data-n={number:G9}>")
                     : numeric[column] ? "<td class=n>"
-                    : cell.Verdict is not null ? $"<td class={cell.Text}>"
+                    : cell.Verdict is not null ? $"<td class={ClaimResult.WordFor(cell.Verdict.Value)}>"
                     : "<td>");
                 Raw(Escape(cell.Text)).Raw(spread[column] ? $"<small>{cell.Spread}</small>" : "");
                 string interval = cell.Ratio is { HasInterval: true } known && Unit.Interval(known) is string text

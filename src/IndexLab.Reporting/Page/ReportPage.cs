@@ -28,6 +28,7 @@ internal static class ReportPage
             report.IsSuite
                 ? [report.Tally ?? $"The answers are in the {report.Sections.Count} parts below."]
                 : report.Sections[0].Answers);
+        html.Element("p", report.Chance ?? "", "class=caption");
         Links(html, report);
         if (report.Claims.Count > 0)
         {
@@ -69,7 +70,7 @@ internal static class ReportPage
         $"experiment {record.Experiment}",
         record.Started?.UtcDateTime.ToString("yyyy-MM-dd HH:mm 'UTC'", CultureInfo.InvariantCulture),
         $"seed {record.Seed}",
-        record.Commit is null ? null : $"commit {record.Commit}",
+        record.Commit is null ? null : $"commit {Wording.Commit(record)}",
     }.OfType<string>());
 
     private static void Answer(Html html, IEnumerable<string> sentences)
@@ -107,7 +108,8 @@ internal static class ReportPage
 
         html.Element(
             "p",
-            $"± is the 95% interval of the mean. Every measure of every configuration is in {SummaryFile.Name}.",
+            "± is the 95% interval of the mean, which includes any drift of the machine. A ratio's own interval is in "
+                + $"brackets. Every measure of every configuration is in {SummaryFile.Name}.",
             "class=caption");
     }
 }

@@ -17,9 +17,10 @@ internal static class SetUp
                 .GroupBy(engine => (engine.Label, engine.Version))
                 .Select(same =>
                     new[] { same.Key.Label, same.Key.Version, Settings(same.SelectMany(engine => engine.Settings)) })),
-            Table("Workload", ["experiment", "phases", "parameters"], runs.Select(run => new[]
+            Table("Workload", ["experiment", "schedule", "phases", "parameters"], runs.Select(run => new[]
             {
                 run.Record.Experiment,
+                run.Record.Schedule ?? "serial",
                 string.Join(", ", run.Trials.Select(row => row.Phase).Distinct()),
                 Settings(run.Trials.SelectMany(row => row.Parameters).Where(pair => !ofEngines.Contains(pair.Key))),
             })),

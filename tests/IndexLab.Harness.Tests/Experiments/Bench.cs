@@ -1,6 +1,7 @@
 using System.Reflection;
 using IndexLab.Harness.Experiments;
 using IndexLab.Harness.Formats;
+using IndexLab.Harness.Measurement;
 using IndexLab.Harness.Results;
 using IndexLab.Harness.Trials;
 
@@ -14,6 +15,11 @@ internal sealed class Bench : IDisposable
     public static EngineCatalog Catalog { get; } =
         new(new[] { "IndexLab.Engines", "IndexLab.Baselines" }.Select(Assembly.Load).SelectMany(EngineCatalog.EnginesIn));
 
+    public DatasetResolver Resolver => new(new ReadOptions(), scratch.Path, CancellationToken.None);
+
+    public static List<Round> Rounds(Plan plan, long? room = null) =>
+        TrialList.Of(plan, new RunRecord { Experiment = "", GroupBytes = room }, "trials");
+
     public string Write(string name, string text)
     {
         File.WriteAllText(scratch.File(name), text);
@@ -21,8 +27,7 @@ internal sealed class Bench : IDisposable
     }
 
     public IReadOnlyList<Plan> PlanFile(string nameOrPath, Overrides? overrides = null) =>
-        new Planner(Catalog, new DatasetResolver(new ReadOptions(), scratch.Path, CancellationToken.None), overrides ?? new())
-            .Plan(ExperimentFile.Load(nameOrPath));
+        new Planner(Catalog, Resolver, overrides ?? new()).Plan(ExperimentFile.Load(nameOrPath));
 
     public Plan Plan(string toml, Overrides? overrides = null) => PlanFile(Write("sweep.toml", toml), overrides).Single();
 
@@ -46,11 +51,12 @@ internal sealed class Bench : IDisposable
     }
 
     /// <returns>The results by phase.</returns>
-    public Dictionary<string, PhaseResult> Run(TrialSpec spec, EngineDescriptor? engine = null)
+    public Dictionary<string, PhaseResult> Run(TrialSpec spec, EngineDescriptor? engine = null, TrialClock? clock = null)
     {
         engine ??= Catalog.Find(spec.EngineName);
         var context = new TrialContext(engine, engine.Configure(spec.Settings), NewFolder(), Prepare(spec));
-        return TrialKind.Find(spec.Kind).Run(spec, context).Phases.ToDictionary(phase => phase.Phase);
+        return TrialKind.Find(spec.Kind).Run(spec, context, clock ?? TrialClock.Unshared)
+            .Phases.ToDictionary(phase => phase.Phase);
     }
 
     public void Dispose() => scratch.Dispose();

@@ -27,7 +27,7 @@ public sealed class PlannerTests : IDisposable
     [MemberData(nameof(BuiltIn))]
     public void Every_built_in_experiment_can_be_planned_and_asks_a_question(string name)
     {
-        Assert.All(bench.PlanFile(name), plan => Assert.NotEmpty(plan.Trials));
+        Assert.All(bench.PlanFile(name), plan => Assert.NotEmpty(plan.Configurations));
         Assert.EndsWith("?", ExperimentFile.Load(name).Question);
     }
 
@@ -48,7 +48,8 @@ public sealed class PlannerTests : IDisposable
 
     [Fact]
     public void Repeats_are_interleaved() =>
-        Assert.Equal([1, 1, 1, 1, 1, 1, 2, 2, 2, 2, 2, 2], bench.Plan(Sample).Trials.Select(trial => trial.Spec.Repeat));
+        Assert.Equal([1, 1, 1, 1, 1, 1, 2, 2, 2, 2, 2, 2],
+            Bench.Rounds(bench.Plan(Sample)).SelectMany(round => round.Trials).Select(trial => trial.File.Spec.Repeat));
 
     [Theory]
     [InlineData("utf-8", "\r\n")]

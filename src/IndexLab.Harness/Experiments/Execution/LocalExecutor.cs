@@ -1,38 +1,50 @@
+using System.Text.Json;
 using IndexLab.Harness.Measurement;
 using IndexLab.Harness.Results;
 using IndexLab.Harness.Trials;
 
 namespace IndexLab.Harness.Experiments;
 
-/// <summary>Runs trials on this machine, one at a time.</summary>
+/// <summary>Runs trials on this machine, one group at a time.</summary>
 /// <param name="scratchParent">Where indexes are built; null for the system's temporary folder.</param>
 internal sealed class LocalExecutor(string? scratchParent) : ITrialExecutor
 {
-    public IEnumerable<TrialFile> Run(IReadOnlyList<TrialFile> trials, CancellationToken stop)
+    // Ctrl-C reaches the trials too, and may end them just before this process hears of it.
+    private static readonly TimeSpan SignalGrace = TimeSpan.FromMilliseconds(200);
+
+    // What each configuration last gave, which tells better than a rehearsal how to spread its turns.
+    private readonly Dictionary<string, TrialOutcome> latest = [];
+
+    public IEnumerable<TrialFile> Run(IReadOnlyList<TrialFile[]> groups, CancellationToken stop)
     {
         using var scratch = new ScratchSpace(scratchParent);
         MachineRecord machine = Machine.Describe(scratch.Folder);
-        string[] inputs =
-        [
-            .. trials.Select(
-                trial => Path.Combine(scratch.Folder, TrialKind.Find(trial.Spec.Kind).InputName(trial.Spec))),
-        ];
-        Dictionary<string, int> usesLeft = inputs.CountBy(input => input).ToDictionary();
-        foreach ((TrialFile trial, string input) in trials.Zip(inputs))
+        string InputOf(TrialSpec spec) => Path.Combine(scratch.Folder, TrialKind.Find(spec.Kind).InputName(spec));
+        Dictionary<string, int> usesLeft =
+            groups.SelectMany(group => group).CountBy(trial => InputOf(trial.Spec)).ToDictionary();
+        foreach (TrialFile[] group in groups)
         {
             stop.ThrowIfCancellationRequested();
-            TrialOutcome outcome = trial.Spec.Unsupported is string reason
-                ? trial.Spec.Unmeasured(TrialStatus.Unsupported, reason)
-                : Prepare(trial.Spec, input, stop) ?? Measure(trial.Spec, input, scratch.Folder, stop);
-            trial.WriteResult(new TrialResult(WithoutPath(outcome, scratch.Folder), machine));
-            if (--usesLeft[input] == 0 && Directory.Exists(input))
+            TrialOutcome[] outcomes = RunGroup([.. group.Select(trial => trial.Spec)], InputOf, scratch.Folder, stop);
+            foreach ((TrialFile trial, TrialOutcome outcome) in group.Zip(outcomes))
             {
-                Directory.Delete(input, recursive: true);
+                trial.WriteResult(new TrialResult(WithoutPath(outcome, scratch.Folder), machine));
+                string input = InputOf(trial.Spec);
+                if (--usesLeft[input] == 0 && Directory.Exists(input))
+                {
+                    Directory.Delete(input, recursive: true);
+                }
             }
 
-            yield return trial;
+            foreach (TrialFile trial in group)
+            {
+                yield return trial;
+            }
         }
     }
+
+    private static string Identity(TrialSpec spec) =>
+        JsonSerializer.Serialize(spec with { Repeat = 0, TurnGroup = null }, TrialJson.Options);
 
     /// <returns>Null if the input is ready, otherwise the trial's failure.</returns>
     private static TrialOutcome? Prepare(TrialSpec spec, string input, CancellationToken stop)
@@ -50,19 +62,13 @@ internal sealed class LocalExecutor(string? scratchParent) : ITrialExecutor
         catch (Exception error) when (error is IndexLabException or IOException or OutOfMemoryException)
         {
             Directory.Delete(input, recursive: true);
-            return TrialProcess.Failure(spec, $"Could not prepare the operations: {error.Message}");
+            return spec.Failure($"Could not prepare the operations: {error.Message}");
         }
         finally
         {
             // Hand the keys' memory back before the trial needs it.
             GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         }
-    }
-
-    private static TrialOutcome Measure(TrialSpec spec, string input, string scratch, CancellationToken stop)
-    {
-        using var own = new ScratchSpace(scratch);
-        return WithoutPath(TrialProcess.Supervise(spec, input, own.Folder, stop), own.Folder);
     }
 
     // Results get published, and a scratch path means nothing once the run is over.
@@ -75,4 +81,57 @@ internal sealed class LocalExecutor(string? scratchParent) : ITrialExecutor
             Warnings = [.. outcome.Warnings.Select(Strip)],
         };
     }
+
+    private TrialOutcome[] RunGroup(TrialSpec[] specs, Func<TrialSpec, string> inputOf, string scratch, CancellationToken stop)
+    {
+        TrialOutcome?[] settled =
+        [
+            .. specs.Select(spec => spec.Unsupported is string reason
+                ? spec.Unmeasured(TrialStatus.Unsupported, reason)
+                : Prepare(spec, inputOf(spec), stop)),
+        ];
+        CodeHash.RequireUnchanged(specs[0]);
+        var measured = new Queue<TrialOutcome>(
+            Measure([.. specs.Where((_, at) => settled[at] is null)], inputOf, scratch, stop));
+        return [.. settled.Select(outcome => outcome ?? measured.Dequeue())];
+    }
+
+    private TrialOutcome[] Measure(TrialSpec[] specs, Func<TrialSpec, string> inputOf, string scratch, CancellationToken stop)
+    {
+        using var shared = new ScratchSpace(scratch);
+        string FolderOf(int trial) => Path.Combine(shared.Folder, FormattableString.Invariant($"{trial}"));
+        List<TrialProcess> trials = [];
+        try
+        {
+            foreach ((int at, TrialSpec spec) in specs.Index())
+            {
+                trials.Add(new TrialProcess(spec, inputOf(spec), Directory.CreateDirectory(FolderOf(at)).FullName));
+            }
+
+            new TurnScheduler(trials, ExpectedSeconds, shared.Folder).Run(stop);
+            TrialOutcome[] outcomes = [.. trials.Select((trial, at) => WithoutPath(trial.Outcome, FolderOf(at)))];
+            if (outcomes.Any(outcome => outcome.Phases.Any(phase => phase.Status == TrialStatus.Failed)))
+            {
+                stop.WaitHandle.WaitOne(SignalGrace);
+                stop.ThrowIfCancellationRequested();
+            }
+
+            foreach ((TrialSpec spec, TrialOutcome outcome) in specs.Zip(outcomes))
+            {
+                latest[Identity(spec)] = outcome;
+            }
+
+            return outcomes;
+        }
+        finally
+        {
+            trials.ForEach(trial => trial.Dispose());
+        }
+    }
+
+    private double ExpectedSeconds(TrialProcess trial) =>
+        latest.GetValueOrDefault(Identity(trial.Spec))?.Phases[trial.Ready.Phase].Metrics is { } metrics
+        && metrics.TryGetValue(Columns.Seconds, out double seconds)
+            ? seconds
+            : trial.Ready.ExpectedSeconds;
 }

@@ -22,4 +22,18 @@ internal sealed class DatasetResolver(ReadOptions options, string spoolFolder, C
     public DatasetSummary Summarize(Dataset dataset) =>
         summaries[dataset] = summaries.GetValueOrDefault(dataset)
             ?? (dataset.IsSynthetic ? dataset.Summarize(stop) : dataset.Summarize(DatasetCache.Load(dataset)));
+
+    /// <summary>Like <see cref="Summarize"/>, but generated keys are judged by the first few and get no checksum.</summary>
+    public DatasetSummary Survey(Dataset dataset)
+    {
+        const long FewKeys = 1000;
+        if (!dataset.IsSynthetic)
+        {
+            return Summarize(dataset);
+        }
+
+        long keys = dataset.GeneratedCount;
+        DatasetSummary few = Summarize(dataset with { Limit = Math.Min(FewKeys, keys) });
+        return few with { Keys = keys, Occurrences = keys, KeyBytes = few.KeyBytes * keys / few.Keys, Checksum = "" };
+    }
 }

@@ -15,6 +15,14 @@ internal sealed record Experiment(string Name, TomlSection Root, string? Folder)
 
     public long Seed { get; init; } = DefaultSeed;
 
+    public Timing Timing { get; init; } = new();
+
+    /// <summary>How many times each engine takes part, under labels of its own.</summary>
+    public int Copies { get; init; } = 1;
+
+    /// <summary>Adds a copy of each engine that wastes this share of its time.</summary>
+    public double? SlowedCopy { get; init; }
+
     /// <summary>Empty for a suite.</summary>
     public IReadOnlyList<Sweep> Sweeps { get; init; } = [];
 

@@ -56,7 +56,9 @@ internal static class ExperimentFile
         }
 
         TomlValue? parts = root.Find("parts");
-        string[] ownKeys = parts is null ? ["kind", "seed", "set", "sweep", "scale", .. SweepKeys] : ["parts"];
+        string[] ownKeys = parts is null
+            ? ["kind", "seed", "set", "sweep", "scale", "copies", "slowed-copy", .. Timing.Keys, .. SweepKeys]
+            : ["parts"];
         root.AllowOnly(["version", "question", .. ownKeys, .. PresentationReader.Keys]);
 
         Sweep shared = ReadSweep(root) with { Axes = root.Section("set")?.Entries ?? [] };
@@ -65,6 +67,9 @@ internal static class ExperimentFile
         {
             Kind = root.Find("kind")?.Check(TrialKind.Find) ?? new WorkloadKind(),
             Seed = root.Find("seed")?.AsInteger(long.MinValue, long.MaxValue) ?? Experiment.DefaultSeed,
+            Timing = Timing.Read(root),
+            Copies = (int?)root.Find("copies")?.AsInteger(1, Timing.LargestGroup) ?? 1,
+            SlowedCopy = root.Find("slowed-copy")?.Check(Timing.ParsePercentage),
             Sweeps = parts is not null ? []
                 : sweeps.Count == 0 ? [shared]
                 : [.. sweeps.Select(sweep => ReadSweep(sweep).Over(shared))],

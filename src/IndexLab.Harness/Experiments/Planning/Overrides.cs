@@ -9,6 +9,8 @@ internal sealed record Overrides
 {
     public Sweep Sweep { get; init; } = new();
 
+    public Timing Timing { get; init; } = new();
+
     public long? Limit { get; init; }
 
     public long? Seed { get; init; }

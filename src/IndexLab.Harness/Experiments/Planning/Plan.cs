@@ -1,4 +1,5 @@
 using System.Globalization;
+using IndexLab.Harness.Datasets;
 using IndexLab.Harness.Results;
 using IndexLab.Harness.Trials;
 
@@ -8,12 +9,31 @@ namespace IndexLab.Harness.Experiments;
 internal sealed record Plan(
     Experiment Experiment, long Seed, IReadOnlyList<Configuration> Configurations, Presentation Presentation)
 {
-    /// <summary>Every configuration once before any runs again, so that drift in the machine falls on all alike.</summary>
-    public IEnumerable<(Configuration Configuration, TrialSpec Spec)> Trials =>
-        from repeat in Enumerable.Range(1, Configurations.Max(configuration => configuration.Repeats))
-        from configuration in Configurations
-        where repeat <= configuration.Repeats
-        select (configuration, configuration.Spec with { Repeat = repeat });
+    public Timing Timing { get; init; } = new();
+
+    public bool TakesTurns => Experiment.Kind.TakesTurns && Timing.Schedule != Schedule.Serial;
+
+    /// <summary>Each dataset at the largest size that is used.</summary>
+    public IEnumerable<Dataset> Datasets => Configurations.Select(configuration => configuration.Spec.Dataset)
+        .OfType<Dataset>()
+        .GroupBy(dataset => dataset.Name)
+        .Select(sizes => sizes.MaxBy(size => size.Limit ?? (size.IsSynthetic ? size.GeneratedCount : long.MaxValue))!);
+
+    /// <summary>The plan with the cost of each configuration. It reads real keys, but only a few generated ones.</summary>
+    public Plan WithCosts(DatasetResolver resolver)
+    {
+        Dictionary<string, DatasetSummary> data = Datasets.ToDictionary(dataset => dataset.Name, resolver.Survey);
+        return this with
+        {
+            Configurations =
+            [
+                .. Configurations.Select(configuration => configuration with
+                {
+                    Cost = Experiment.Kind.Estimate(configuration.Spec, data.GetValueOrDefault(configuration.Dataset)),
+                }),
+            ],
+        };
+    }
 }
 
 /// <summary>One point of a sweep.</summary>
@@ -31,6 +51,8 @@ internal sealed record Configuration(
     IReadOnlySet<string> Given,
     int Repeats)
 {
+    public TrialCost Cost { get; init; }
+
     /// <summary>For example <c>btrie words split-factor=0.75 cache-size=1MiB</c>.</summary>
     public string Describe() => string.Join(' ', Values
         .Where(value => Given.Contains(value.Parameter.Name))

@@ -54,11 +54,7 @@ internal sealed class Planner(EngineCatalog catalog, DatasetResolver datasets, O
 
             grids.Add(new SweepGrid(overrides.ApplyTo(sweep, experiment), experiment, catalog, datasets));
             trials += grids[^1].CountTrials();
-            if (trials > MaxTrials)
-            {
-                throw new IndexLabException(FormattableString.Invariant(
-                    $"{experiment.Name} has {trials:N0} trials or more, and the limit is {MaxTrials:N0}. Sweep fewer values at a time."));
-            }
+            RequireFew(experiment, trials);
         }
 
         Configuration[] configurations =
@@ -68,7 +64,9 @@ internal sealed class Planner(EngineCatalog catalog, DatasetResolver datasets, O
                 .Select(same => same.MaxBy(configuration => configuration.Repeats)!),
         ];
         RequireDistinctRows(experiment, configurations);
-        return new Plan(experiment, seed, configurations, ReadPresentation(experiment, catalog));
+        Timing timing = overrides.Timing.Over(experiment.Timing);
+        RequireFew(experiment, timing.Precision is null ? 0 : configurations.Length * (double)(timing.MaxRepeat ?? Timing.DefaultMaxRepeat));
+        return new Plan(experiment, seed, configurations, ReadPresentation(experiment, catalog)) { Timing = timing };
     }
 
     /// <summary>Figures may name any parameter or phase that the experiment could have, whatever this run leaves out.</summary>
@@ -85,6 +83,15 @@ internal sealed class Planner(EngineCatalog catalog, DatasetResolver datasets, O
                     .SelectMany(phase => new[] { phase, Phase.WithoutTag(phase) })
                     .Distinct(),
             ]);
+    }
+
+    private static void RequireFew(Experiment experiment, double trials)
+    {
+        if (trials > MaxTrials)
+        {
+            throw new IndexLabException(FormattableString.Invariant(
+                $"{experiment.Name} has {trials:N0} trials or more, and the limit is {MaxTrials:N0}. Sweep fewer values at a time."));
+        }
     }
 
     // The cells that tell one configuration's rows from another's.

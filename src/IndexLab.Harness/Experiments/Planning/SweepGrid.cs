@@ -1,4 +1,5 @@
 using IndexLab.Harness.Datasets;
+using IndexLab.Harness.Results;
 using IndexLab.Harness.Toml;
 using IndexLab.Harness.Trials;
 using IndexLab.Harness.Workloads;
@@ -11,6 +12,7 @@ internal sealed class SweepGrid
 {
     private const int DefaultRepeat = 3;
     private const int MaxPhases = 100;
+    private const string ReadAhead = "read-ahead";
 
     private readonly Sweep sweep;
     private readonly Experiment experiment;
@@ -26,7 +28,8 @@ internal sealed class SweepGrid
         phases = ReadPhases();
         ownParameters = [.. Kind.Parameters.Where(parameter => Kind.Applies(parameter, phases))];
         engines = [.. Items(sweep.Engines ?? throw Missing("engine"))
-            .Select(item => item.Check(text => EngineChoice.Parse(text, catalog)))];
+            .Select(item => item.Check(text => EngineChoice.Parse(text, catalog)))
+            .SelectMany(WithCopies)];
         foreach (TomlValue axis in sweep.Axes)
         {
             axes[axis.Key] = ReadAxis(axis, catalog);
@@ -54,6 +57,15 @@ internal sealed class SweepGrid
 
     private static IReadOnlyList<TomlValue> Items(TomlValue list) =>
         list.AsList() is [_, ..] items ? items : throw list.Error($"'{list.Key}' needs at least one value.");
+
+    private IEnumerable<EngineChoice> WithCopies(EngineChoice engine) =>
+    [
+        engine,
+        .. Enumerable.Range(2, experiment.Copies - 1).Select(copy => engine with { Label = EngineCopy.Label(engine.Label, copy) }),
+        .. experiment.SlowedCopy is double share
+            ? [engine with { Label = EngineCopy.SlowedLabel(engine.Label, share), Slowdown = share }]
+            : Array.Empty<EngineChoice>(),
+    ];
 
     private IndexLabException Missing(string what) =>
         experiment.Root.Error($"no {what} is named. Add {what}s = [\"…\"], or use --{what}.");
@@ -145,6 +157,11 @@ internal sealed class SweepGrid
         }
 
         Dictionary<string, string> settings = chosen.Where(setting => Takes(engine, setting.Key)).ToDictionary();
+        if (Takes(engine, ReadAhead) && ReadsColdAtRandom(chosen))
+        {
+            settings.TryAdd(ReadAhead, "off");
+        }
+
         foreach ((string name, string value) in engine.Settings)
         {
             settings[name] = value;
@@ -164,6 +181,7 @@ internal sealed class SweepGrid
                 Engine = engine.Label,
                 EngineName = engine.Engine.Name,
                 Settings = settings,
+                Slowdown = engine.Slowdown,
                 Parameters =
                     ownParameters.ToDictionary(own => own.Name, own => chosen.GetValueOrDefault(own.Name, own.Default)),
                 Dataset = dataset is null ? null : dataset with { Seed = template.Seed },
@@ -186,6 +204,11 @@ internal sealed class SweepGrid
             given,
             sweep.Repeat ?? DefaultRepeat);
     }
+
+    // With read-ahead, a few cold look-ups in a mapped file would fetch all of it, and the rest would be warm.
+    private bool ReadsColdAtRandom(Dictionary<string, string> chosen) =>
+        chosen.GetValueOrDefault(WorkloadParameters.OsCache.Name) == "cold"
+        && phases.Skip(1).Any(phase => Phase.WithoutTag(phase) is not (Phase.Scan or Phase.Check or Phase.Compact));
 
     // An experiment's fixed limit was chosen for its own datasets. It must not quietly cut a file that the user brings.
     private void UseWholeFile(Dictionary<string, string> chosen)

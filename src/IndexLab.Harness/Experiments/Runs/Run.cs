@@ -1,4 +1,3 @@
-using System.Globalization;
 using IndexLab.Harness.Measurement;
 using IndexLab.Harness.Results;
 using IndexLab.Harness.Trials;
@@ -11,7 +10,7 @@ internal sealed class Run
     private readonly string folder;
     private readonly RunRecord record;
     private readonly Plan plan;
-    private readonly (Configuration Configuration, TrialFile File)[] trials;
+    private readonly List<Round> rounds;
 
     // A finished run whose trial files were tidied away has nothing to redo, and nothing to gather from.
     private readonly bool archived;
@@ -21,24 +20,25 @@ internal sealed class Run
     public Run(string folder, Plan plan, RunRecord record, bool resume)
     {
         (this.folder, this.plan, this.record) = (folder, plan, record);
-        trials =
-        [
-            .. plan.Trials.Select((trial, number) => (trial.Configuration, new TrialFile(
-                trial.Spec,
-                Path.Combine(TrialFolder, (number + 1).ToString("D6", CultureInfo.InvariantCulture) + ".json")))),
-        ];
         if (resume && Earlier(folder, record) is RunRecord earlier)
         {
-            this.record = record with { Started = earlier.Started };
+            this.record = record with { Started = earlier.Started, GroupBytes = earlier.GroupBytes };
             archived = earlier.Finished is not null && !Directory.Exists(TrialFolder)
                 && File.Exists(Path.Combine(folder, TrialsFile.Name));
         }
 
-        Missing = archived ? [] : [.. trials.Where(trial => !resume || trial.File.ReadResult() is null)];
+        // Trials that are compared in pairs must have run together, so a group with a gap is run again whole.
+        rounds = TrialList.Of(plan, this.record, TrialFolder);
+        Missing = archived ? [] : [.. Groups(rounds.Where(round => !round.IsExtra)).Where(group => !resume || !IsDone(group))];
     }
 
-    /// <summary>The trials that are still to run, in their order.</summary>
-    public IReadOnlyList<(Configuration Configuration, TrialFile File)> Missing { get; }
+    public string Name => plan.Experiment.Name;
+
+    /// <summary>The groups that are still to run, in their order. <c>--precision</c> may add more.</summary>
+    public IReadOnlyList<PlannedTrial[]> Missing { get; }
+
+    /// <summary>How many trials <c>trials.csv</c> has.</summary>
+    public int Finished { get; private set; }
 
     private string TrialFolder => Path.GetFullPath(Path.Combine(folder, RunFolder.Trials));
 
@@ -59,67 +59,111 @@ internal sealed class Run
         {
             Directory.CreateDirectory(folder);
             RunFile.Write(folder, record);
-            Gather();
+            Gather(complete: false);
         }
     }
 
     /// <summary>Runs the missing trials. However it ends, the finished ones are in <c>trials.csv</c>.</summary>
-    public void Execute(ITrialExecutor executor, Action<Configuration, TrialFile> finished, CancellationToken stop)
+    public void Execute(ITrialExecutor executor, RunListener listener, CancellationToken stop)
     {
-        if (Missing.Count == 0)
+        if (archived)
         {
             return;
         }
 
-        Dictionary<string, Configuration> configurations =
-            Missing.ToDictionary(trial => trial.File.SpecPath, trial => trial.Configuration);
+        bool complete = false;
         try
         {
             Directory.CreateDirectory(TrialFolder);
-            foreach ((_, TrialFile file) in Missing)
+            Execute(Missing, executor, listener, stop);
+            while (Extras() is [_, ..] extras)
             {
-                File.Delete(file.ResultPath);
-                file.WriteSpec();
+                listener.Added(extras.Sum(group => group.Length));
+                Execute(extras, executor, listener, stop);
             }
 
-            foreach (TrialFile file in executor.Run([.. Missing.Select(trial => trial.File)], stop))
-            {
-                finished(configurations[file.SpecPath], file);
-            }
+            complete = true;
         }
         finally
         {
-            Gather();
+            Gather(complete);
         }
 
         RemoveSpecs();
     }
 
-    private void Gather()
+    private static bool IsDone(IEnumerable<PlannedTrial> trials) => trials.All(trial => trial.File.ReadResult() is not null);
+
+    private static void Execute(
+        IReadOnlyList<PlannedTrial[]> groups, ITrialExecutor executor, RunListener listener, CancellationToken stop)
     {
-        var results = trials.Select(
-            trial => (trial.Configuration, trial.File.Spec.Repeat, Result: trial.File.ReadResult())).ToList();
-        RunRecord described =
-            RunDescription.WithResults(record, [.. results.Select(trial => (trial.Configuration, trial.Result))]);
-        TrialsFile.Write(folder, [.. results.SelectMany(trial => Rows(trial.Configuration, trial.Repeat, trial.Result))]);
-        RunFile.Write(folder, described);
+        Dictionary<string, PlannedTrial> trials = groups.SelectMany(group => group).ToDictionary(trial => trial.File.SpecPath);
+        foreach (PlannedTrial trial in trials.Values)
+        {
+            File.Delete(trial.File.ResultPath);
+            trial.File.WriteSpec();
+        }
+
+        TrialFile[][] files = [.. groups.Select(group => group.Select(trial => trial.File).ToArray())];
+        foreach (TrialFile file in files.Length == 0 ? [] : executor.Run(files, stop))
+        {
+            listener.Finished(trials[file.SpecPath]);
+        }
     }
 
-    private IEnumerable<TrialRow> Rows(Configuration configuration, int repeat, TrialResult? result) =>
-        (result?.Outcome.Phases ?? []).Select(phase => new TrialRow
+    private IEnumerable<PlannedTrial[]> Groups(IEnumerable<Round> some) =>
+        some.SelectMany(round => plan.TakesTurns ? [round.Trials] : round.Trials.Chunk(1));
+
+    private PlannedTrial[][] Extras()
+    {
+        if (plan.Timing.Precision is not double wanted)
         {
-            Experiment = plan.Experiment.Name,
-            Engine = configuration.Spec.Engine,
-            Dataset = configuration.Dataset,
-            Repeat = repeat,
+            return [];
+        }
+
+        IEnumerable<Round> Wanted(IEnumerable<Round> set)
+        {
+            Round[] done = [.. set.TakeWhile(round => IsDone(round.Trials))];
+            var compared = new RunData(record, [.. Rows(Results(done))]);
+            return set.Skip(done.Length).Take(Precision.MoreRepeats(compared, done.Length, wanted));
+        }
+
+        IEnumerable<Round> next = rounds.GroupBy(round => round.Set).SelectMany(Wanted);
+        return [.. Groups(next.OrderBy(round => round.Trials[0].File.Spec.Repeat)).Where(group => !IsDone(group))];
+    }
+
+    private void Gather(bool complete)
+    {
+        (PlannedTrial Trial, TrialResult? Result)[] results =
+            [.. Results(rounds).Where(one => one.Result is not null || one.Trial.File.Spec.Repeat == 1)];
+        Finished = results.Count(one => one.Result is not null);
+        TrialsFile.Write(folder, [.. Rows(results)]);
+        RunRecord described = RunDescription.WithResults(record, [.. results.Select(one => (one.Trial.Configuration, one.Result))]);
+        RunFile.Write(folder, described with { Finished = complete ? DateTimeOffset.UtcNow : null });
+    }
+
+    private static IEnumerable<(PlannedTrial Trial, TrialResult? Result)> Results(IEnumerable<Round> some) =>
+        some.SelectMany(round => round.Trials).Select(trial => (trial, trial.File.ReadResult()));
+
+    private IEnumerable<TrialRow> Rows(IEnumerable<(PlannedTrial Trial, TrialResult? Result)> results) =>
+        from one in results
+        from phase in one.Result?.Outcome.Phases ?? []
+        let machine = one.Result!.Machine
+        select new TrialRow
+        {
+            Experiment = Name,
+            Engine = one.Trial.File.Spec.Engine,
+            Dataset = one.Trial.Configuration.Dataset,
+            Repeat = one.Trial.File.Spec.Repeat,
             Phase = phase.Phase,
-            Parameters = configuration.Cells(),
+            Parameters = one.Trial.Configuration.Cells(),
             Status = phase.Status,
             Note = phase.Note,
-            Host = result!.Machine?.Host ?? "",
-            Hardware = result.Machine is null ? "" : Machine.Hardware(result.Machine),
+            Host = machine?.Host ?? "",
+            Hardware = machine is null ? "" : Machine.Hardware(machine),
+            TurnGroup = one.Trial.File.Spec.TurnGroup,
             Metrics = phase.Metrics,
-        });
+        };
 
     // Specs, and an executor's scripts and logs, name paths of this machine and have no further use.
     private void RemoveSpecs()

@@ -20,8 +20,8 @@ internal static class RunDescription
 
     public static RunRecord Start(string experiment, long seed, string command, Presentation presentation)
     {
-        string[] version = typeof(RunDescription).Assembly
-            .GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion.Split('+');
+        Assembly tool = typeof(RunDescription).Assembly;
+        string[] version = tool.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion.Split('+');
         return new RunRecord
         {
             Experiment = experiment,
@@ -30,23 +30,23 @@ internal static class RunDescription
             Seed = seed,
             ToolVersion = version[0],
             Commit = version.ElementAtOrDefault(1),
+            UncommittedChanges = tool.GetCustomAttributes<AssemblyMetadataAttribute>()
+                .Any(fact => fact.Key == "UncommittedChanges") ? true : null,
             Presentation = presentation,
         };
     }
 
-    /// <summary>Reads the plan's datasets, so this is also where a bad one is refused.</summary>
-    public static RunRecord OfPlan(Plan plan, string command, DatasetResolver resolver)
+    /// <param name="plan">The plan.</param>
+    /// <param name="command">The command that repeats the run.</param>
+    /// <param name="summarize">Reads a dataset, and refuses a bad one.</param>
+    public static RunRecord OfPlan(Plan plan, string command, Func<Dataset, DatasetSummary> summarize)
     {
-        DatasetSummary[] datasets =
-        [
-            .. plan.Configurations.Select(configuration => configuration.Spec.Dataset).OfType<Dataset>()
-                .GroupBy(dataset => dataset.Name)
-                .Select(sizes => sizes.MaxBy(
-                    size => size.Limit ?? (size.IsSynthetic ? size.GeneratedCount : long.MaxValue))!)
-                .Select(resolver.Summarize),
-        ];
+        DatasetSummary[] datasets = [.. plan.Datasets.Select(summarize)];
         return Start(plan.Experiment.Name, plan.Seed, command, plan.Presentation) with
         {
+            CodeHash = CodeHash.Of(plan.Configurations[0].Spec.Plugins),
+            Schedule = plan.TakesTurns ? "interleaved" : "serial",
+            Precision = plan.Timing.Precision,
             Datasets =
                 [.. datasets.Select(data => new DatasetRecord(data.Name, data.Keys, data.Checksum, data.Synthetic))],
             Engines = Engines(plan.Configurations.Select(configuration => (configuration, (TrialResult?)null))),
@@ -65,7 +65,6 @@ internal static class RunDescription
             + "Choose a folder on a disk with --scratch.");
         return run with
         {
-            Finished = results.Length == trials.Count ? DateTimeOffset.UtcNow : null,
             Machines = machines,
             Engines = Engines(trials),
             Warnings = [.. run.Warnings.Concat(inMemory)
@@ -78,16 +77,22 @@ internal static class RunDescription
     {
         static IEnumerable<(string, string)> Versions(RunRecord run) =>
             run.Engines.Select(engine => (engine.Label, engine.Version));
+
+        // Generated keys follow from the seed and the code, and a dry run does not make them.
+        static IEnumerable<DatasetRecord> Keys(RunRecord run) =>
+            run.Datasets.Select(data => data.Synthetic ? data with { Checksum = "" } : data);
         static string? FingerprintOf(RunRecord run) => (run.Resolved as JsonObject)?[Fingerprint]?.ToString();
 
         return earlier.Experiment != now.Experiment ? $"it is a run of '{earlier.Experiment}'"
             : !earlier.Parts.SequenceEqual(now.Parts) ? "the parts have changed"
             : earlier.Seed != now.Seed ? "the seed has changed"
-            : FingerprintOf(earlier) != FingerprintOf(now)
-                ? "the experiment's engines, datasets, phases, parameters or repeats have changed"
-            : !earlier.Datasets.SequenceEqual(now.Datasets) ? "the keys of a dataset have changed"
+            : !Keys(earlier).SequenceEqual(Keys(now)) ? "the keys of a dataset have changed"
             : earlier.ToolVersion != now.ToolVersion || !Versions(earlier).SequenceEqual(Versions(now))
                 ? "the version of indexlab or of an engine has changed"
+            : earlier.CodeHash != now.CodeHash ? "the code of indexlab or of a plug-in has changed"
+            : FingerprintOf(earlier) != FingerprintOf(now)
+                ? "the experiment's engines, datasets, phases, parameters or repeats have changed"
+            : earlier.Schedule != now.Schedule ? "the schedule has changed"
             : null;
     }
 
@@ -105,6 +110,7 @@ internal static class RunDescription
             fingerprint.Append(JsonSerializer.SerializeToUtf8Bytes(spec, TrialJson.Options));
         }
 
+        fingerprint.Append(BitConverter.GetBytes(plan.Timing.GroupSize ?? Timing.DefaultGroupSize));
         IReadOnlyList<Configuration> all = plan.Configurations;
         return new JsonObject
         {

@@ -1,5 +1,5 @@
+using IndexLab.Harness.Datasets;
 using IndexLab.Harness.Results;
-using IndexLab.Harness.Trials;
 
 namespace IndexLab.Harness.Experiments;
 
@@ -10,39 +10,63 @@ internal sealed class RunSet
     private readonly Experiment experiment;
     private readonly (Plan Plan, RunRecord Record)[] parts;
     private readonly RunRecord? suite;
+    private Run[] runs = [];
 
     /// <summary>Reads the datasets, and writes nothing.</summary>
+    /// <param name="folder">The folder for the results.</param>
+    /// <param name="experiment">The experiment or suite.</param>
+    /// <param name="plans">Its plans, with their costs.</param>
+    /// <param name="command">The command that repeats the run.</param>
+    /// <param name="summarize">Reads a dataset.</param>
+    /// <param name="catalog">The engines.</param>
+    /// <param name="room">What the machine offers.</param>
     public RunSet(
         string folder,
         Experiment experiment,
         IReadOnlyList<Plan> plans,
         string command,
-        DatasetResolver resolver,
-        EngineCatalog catalog)
+        Func<Dataset, DatasetSummary> summarize,
+        EngineCatalog catalog,
+        Room room)
     {
         (this.folder, this.experiment) = (folder, experiment);
-        parts = [.. plans.Select(plan => (plan, RunDescription.OfPlan(plan, command, resolver)))];
+        parts =
+        [
+            .. plans.Select(plan => (plan, RunDescription.OfPlan(plan, command, summarize) with
+            {
+                GroupBytes = plan.TakesTurns ? room.ForGroup : null,
+            })),
+        ];
         suite = experiment.Parts.Count == 0
             ? null
             : RunDescription.Start(experiment.Name, plans[0].Seed, command, Planner.ReadPresentation(experiment, catalog)) with
             {
                 Parts = [.. experiment.Parts.Select(part => part.Name)],
+                CodeHash = parts[0].Record.CodeHash,
             };
     }
 
     /// <summary>What is known to be amiss before any trial has run.</summary>
     public IEnumerable<string> Warnings => parts.SelectMany(part => part.Record.Warnings).Distinct();
 
-    /// <summary>The trials that <see cref="Execute"/> would run, with the name of the experiment that each is from.</summary>
-    public IEnumerable<(string Experiment, Configuration Configuration, TrialSpec Spec)> Preview(EarlierRun earlier) =>
-        parts.Zip(Runs(earlier)).SelectMany(part =>
-            part.Second.Missing.Select(trial => (part.First.Plan.Experiment.Name, trial.Configuration, trial.File.Spec)));
+    /// <summary>How many trials the folder holds after <see cref="Execute"/>, however that ended.</summary>
+    public int Finished => runs.Sum(run => run.Finished);
+
+    /// <summary>The runs as <see cref="Execute"/> would start them.</summary>
+    public Run[] Preview(EarlierRun earlier) =>
+    [
+        .. parts.Select(part => new Run(
+            suite is null ? folder : Path.Combine(folder, part.Plan.Experiment.Name),
+            part.Plan,
+            part.Record,
+            resume: earlier == EarlierRun.Resume)),
+    ];
 
     /// <exception cref="OperationCanceledException">Stopped. The finished trials are kept.</exception>
     public void Execute(EarlierRun earlier, ITrialExecutor executor, IRunProgress progress, CancellationToken stop)
     {
         using var claim = RunFolder.Claim(folder, experiment, earlier);
-        Run[] runs = Runs(earlier);
+        runs = Preview(earlier);
         RunRecord? whole = suite is null ? null : suite with { Started = (Run.Earlier(folder, suite) ?? suite).Started };
         if (whole is not null)
         {
@@ -51,28 +75,22 @@ internal sealed class RunSet
 
         Array.ForEach(runs, run => run.Begin());
         progress.Show(
-            runs.Sum(run => run.Missing.Count),
-            finished => Array.ForEach(runs, run => run.Execute(executor, finished, stop)));
+            runs.Sum(run => run.Missing.Sum(group => group.Length)),
+            listener => Array.ForEach(runs, run => run.Execute(executor, listener, stop)));
         if (whole is not null)
         {
             RunFile.Write(folder, whole with { Finished = DateTimeOffset.UtcNow });
         }
     }
-
-    private Run[] Runs(EarlierRun earlier) =>
-    [
-        .. parts.Select(part => new Run(
-            suite is null ? folder : Path.Combine(folder, part.Plan.Experiment.Name),
-            part.Plan,
-            part.Record,
-            resume: earlier == EarlierRun.Resume)),
-    ];
 }
+
+/// <summary>Hears of each trial that finishes, and of the number of trials that <c>--precision</c> adds.</summary>
+internal sealed record RunListener(Action<PlannedTrial> Finished, Action<int> Added);
 
 /// <summary>Tells the user how far a run has come.</summary>
 internal interface IRunProgress
 {
     /// <param name="trials">How many are to run.</param>
-    /// <param name="work">Runs them, and calls its argument as each one finishes.</param>
-    void Show(int trials, Action<Action<Configuration, TrialFile>> work);
+    /// <param name="work">Runs them.</param>
+    void Show(int trials, Action<RunListener> work);
 }

@@ -2,13 +2,17 @@ using MathNet.Numerics.Statistics;
 
 namespace IndexLab.Harness.Results;
 
-/// <summary>A ratio of medians with a 95% interval. The interval is 0 to infinity where nothing is known.</summary>
+/// <summary>A ratio with its 95% interval. The interval is 0 to infinity where nothing is known.</summary>
 /// <remarks>
-/// The interval is Welch's, on the logarithms, so that a ÷ b and b ÷ a agree. That is an interval for the ratio of
-/// geometric means; it is widened where needed to take in the ratio of medians.
+/// Intervals are worked out on the logarithms, so that a ÷ b and b ÷ a agree. Trials that took turns give one ratio for
+/// each repeat: the result is their geometric mean, with Student's interval. Others give the ratio of their medians, with
+/// Welch's interval, which is widened where needed to take that ratio in.
 /// </remarks>
 internal readonly record struct Comparison(double Ratio, double Low, double High)
 {
+    /// <summary>A tie is one of equals if its whole interval is this close to 1.</summary>
+    public const double EqualWithin = 0.05;
+
     public bool IsLower => High < 1;
 
     public bool IsHigher => Low > 1;
@@ -19,12 +23,24 @@ internal readonly record struct Comparison(double Ratio, double Low, double High
     /// <summary>The difference is inside the noise.</summary>
     public bool IsTie => !IsLower && !IsHigher && !IsUntested;
 
+    /// <summary>A tie that rules out any difference worth having. Any other tie is unresolved.</summary>
+    public bool IsEqual => IsTie && Low >= 1 - EqualWithin && High <= 1 + EqualWithin;
+
+    /// <summary><c>equal</c> or <c>unresolved</c>; null unless it is a tie.</summary>
+    public string? TieWord => IsEqual ? "equal" : IsTie ? "unresolved" : null;
+
     public bool HasInterval => Low > 0 && double.IsFinite(High);
+
+    /// <summary>How far the interval reaches to each side, as a share of the ratio.</summary>
+    public double? HalfWidth => HasInterval ? Math.Sqrt(High / Low) - 1 : null;
 
     public static Comparison Of(Sample subject, Sample baseline) => Of([subject], [baseline]);
 
-    /// <summary>The product of some independent samples over the product of others.</summary>
-    public static Comparison Of(Sample[] above, Sample[] below)
+    /// <summary>For samples from different runs, whose turn groups have nothing to do with each other.</summary>
+    public static Comparison Unpaired(Sample subject, Sample baseline) => Of([subject], [baseline], pairs: false);
+
+    /// <summary>The product of the ratios of each sample above to its counterpart below.</summary>
+    public static Comparison Of(Sample[] above, Sample[] below, bool pairs = true)
     {
         Sample[] all = [.. above, .. below];
         double top = above.Aggregate(1.0, (product, sample) => product * sample.Median);
@@ -45,13 +61,30 @@ internal readonly record struct Comparison(double Ratio, double Low, double High
             return all is [var a, var b] ? ByDifference(a, b, ratio) : new Comparison(ratio, 0, double.PositiveInfinity);
         }
 
-        double centre = above.Sum(sample => Logs(sample).Mean()) - below.Sum(sample => Logs(sample).Mean());
-        double margin = WelchMargin(all.Select(Logs));
+        // Where one set of processes gave every ratio, they are not independent, and are combined within each repeat.
+        List<double[]> terms = pairs && PairedLogs(above, below) is double[] whole ? [whole] : [];
+        foreach ((Sample a, Sample b) in terms.Count == 0 ? above.Zip(below) : [])
+        {
+            terms.AddRange(pairs && PairedLogs([a], [b]) is double[] logs ? [logs] : [Logs(a, 1), Logs(b, -1)]);
+        }
+
+        double centre = terms.Sum(logs => logs.Mean());
+        double margin = WelchMargin(terms);
+        ratio = terms.Count <= above.Length ? Math.Exp(centre) : ratio;
         return new Comparison(
             ratio, Math.Min(ratio, Math.Exp(centre - margin)), Math.Max(ratio, Math.Exp(centre + margin)));
     }
 
-    private static double[] Logs(Sample sample) => [.. sample.Values.Select(value => Math.Log(value))];
+    private static double[] Logs(Sample sample, int sign) => [.. sample.Values.Select(value => sign * Math.Log(value))];
+
+    /// <summary>The logarithm of the ratio in each turn group that has all the samples; null if there are too few.</summary>
+    private static double[]? PairedLogs(Sample[] above, Sample[] below)
+    {
+        static double Sum(Sample[] samples, int group) => samples.Sum(sample => Math.Log(sample.ByGroup[group]));
+        int[] shared =
+            [.. above[0].ByGroup.Keys.Where(group => above.Concat(below).All(sample => sample.ByGroup.ContainsKey(group)))];
+        return shared.Length < 2 ? null : [.. shared.Select(group => Sum(above, group) - Sum(below, group))];
+    }
 
     // A zero has no logarithm, so only the side of 1 that the ratio lies on can be told.
     private static Comparison ByDifference(Sample a, Sample b, double ratio)

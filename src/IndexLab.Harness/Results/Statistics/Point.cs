@@ -10,11 +10,26 @@ internal sealed class Point(Place at, Measure measure, IReadOnlyList<TrialRow> r
     public IReadOnlyList<TrialRow> Rows => rows;
 
     /// <summary>Over the repeats that succeeded. Null if none did, or the engine has no such figure.</summary>
-    public Sample? Sample { get; } =
-        rows.Where(row => row.Status == TrialStatus.Ok).Select(measure.Of).OfType<double>().ToList() is [_, ..] values
-            ? new Sample(values, measure.IsTimed || measure.Column.Contains("rss", StringComparison.Ordinal))
-            : null;
+    public Sample? Sample { get; } = SampleOf(measure, rows);
 
     /// <summary>The worst outcome among the repeats.</summary>
     public TrialStatus Status => rows.Max(row => row.Status);
+
+    private static Sample? SampleOf(Measure measure, IEnumerable<TrialRow> rows)
+    {
+        (int? Group, double Value)[] repeats =
+        [
+            .. from row in rows
+               let value = row.Status == TrialStatus.Ok ? measure.Of(row) : null
+               where value is not null
+               select (row.TurnGroup, value.Value),
+        ];
+        bool varies = measure.IsTimed || measure.Column.Contains("rss", StringComparison.Ordinal);
+        return repeats.Length == 0 ? null : new Sample(repeats.Select(repeat => repeat.Value), varies)
+        {
+            ByGroup = repeats.Where(repeat => measure.IsTimed && repeat.Group is not null)
+                .DistinctBy(repeat => repeat.Group)
+                .ToDictionary(repeat => repeat.Group!.Value, repeat => repeat.Value),
+        };
+    }
 }

@@ -1,3 +1,4 @@
+using System.Collections.ObjectModel;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
 
@@ -17,6 +18,9 @@ internal sealed class Sample
     }
 
     public IReadOnlyList<double> Values { get; }
+
+    /// <summary>The values of those repeats that took turns with other trials, by their turn group.</summary>
+    public IReadOnlyDictionary<int, double> ByGroup { get; init; } = ReadOnlyDictionary<int, double>.Empty;
 
     public double Median { get; }
 

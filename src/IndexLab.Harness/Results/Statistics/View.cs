@@ -69,13 +69,15 @@ internal sealed class View
         shapes.Select(shape => index.GetValueOrDefault((measure, at.Only(shape)))).FirstOrDefault(point =>
             point is not null);
 
-    /// <summary>
-    /// How the point at a place compares with another engine's there; null if there is nothing to compare.
-    /// </summary>
-    public Comparison? Compare(Measure measure, Place at, string? baseline) =>
+    /// <summary>The sample that the point at a place is compared with: the baseline engine's, or a copy's original's.</summary>
+    public Sample? BaselineAt(Measure measure, Place at, string? baseline) =>
         baseline is not null && at[Columns.Engine] is string engine && engine != baseline
-        && Find(measure, at)?.Sample is Sample subject
-            && Find(measure, at.With(Columns.Engine, baseline))?.Sample is Sample other
+            ? Find(measure, at.With(Columns.Engine, EngineCopy.BaselineOf(engine, baseline)))?.Sample
+            : null;
+
+    /// <summary>How the point at a place compares with its baseline; null if there is nothing to compare.</summary>
+    public Comparison? Compare(Measure measure, Place at, string? baseline) =>
+        Find(measure, at)?.Sample is Sample subject && BaselineAt(measure, at, baseline) is Sample other
             ? Comparison.Of(subject, other)
             : null;
 

@@ -17,7 +17,7 @@ internal enum OperationKind : byte
     /// <summary>Read the pairs that start with the key. The payload is a <see cref="ScanAnswer"/>.</summary>
     Prefix,
 
-    /// <summary>Store the payload under the key.</summary>
+    /// <summary>Store the payload under the key. This kind, and those after it, write.</summary>
     Put,
 
     /// <summary>A <see cref="Miss"/> and then a <see cref="Put"/>: a counter's first step.</summary>
@@ -60,6 +60,8 @@ internal readonly ref struct Operation
     public ReadOnlySpan<byte> Key { get; }
 
     public ReadOnlySpan<byte> Payload { get; }
+
+    public bool Writes => Kind >= OperationKind.Put;
 
     public int Length => HeaderLength + Key.Length + Payload.Length;
 

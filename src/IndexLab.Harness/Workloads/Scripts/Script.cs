@@ -18,6 +18,8 @@ internal sealed class Script
 
     public static string PathOfPhase(string folder, int phase) =>
         Path.Combine(folder, FormattableString.Invariant($"{phase}.operations"));
+
+    public static string PathOfWarmUp(string folder, int phase) => PathOfPhase(folder, phase) + "-before";
 }
 
 /// <summary>What a phase does, and what the index holds after it.</summary>
@@ -26,6 +28,12 @@ internal sealed class PhaseScript
     public string Name { get; set; } = "";
 
     public long Operations { get; set; }
+
+    /// <summary>The rate at which operations are marked for timing.</summary>
+    public int SampledOneIn { get; set; }
+
+    /// <summary>The writes in each commit of the untimed updates before the phase; 0 if there are none.</summary>
+    public int WarmUpCommitEvery { get; set; }
 
     public EngineCapabilities Needs { get; set; }
 

@@ -11,14 +11,15 @@ internal sealed class ScriptWriter(string path, SeededRandom sampling, Cancellat
     private byte[] chunk = new byte[ChunkLength];
     private int used;
     private int operationsInChunk;
-    private int sampleOneIn = 8;
 
     public long Operations { get; private set; }
+
+    public int SampledOneIn { get; private set; } = 8;
 
     public int LongestChunk { get; private set; }
 
     /// <summary>Sets the sampling rate: enough for a 99.9th percentile, but never so many that the clock shows.</summary>
-    public void Expect(long operations) => sampleOneIn = (int)Math.Clamp(operations / WantedSamples, 8, 32);
+    public void Expect(long operations) => SampledOneIn = (int)Math.Clamp(operations / WantedSamples, 8, 32);
 
     /// <returns>The operation's payload, to be filled before the next call.</returns>
     public Span<byte> Add(OperationKind kind, ReadOnlySpan<byte> key, int payloadLength)
@@ -31,7 +32,7 @@ internal sealed class ScriptWriter(string path, SeededRandom sampling, Cancellat
         }
 
         Span<byte> operation = chunk.AsSpan(used, length);
-        Operation.WriteHeader(operation, kind, sampling.Below(sampleOneIn) == 0, key.Length, payloadLength);
+        Operation.WriteHeader(operation, kind, sampling.Below(SampledOneIn) == 0, key.Length, payloadLength);
         key.CopyTo(operation[Operation.HeaderLength..]);
         used += length;
         operationsInChunk++;

@@ -2,7 +2,7 @@ using IndexLab.Harness.Trials;
 
 namespace IndexLab.Harness.Experiments;
 
-/// <summary>Some trials as one job array, with its script, its list of specs and its logs beside those specs.</summary>
+/// <summary>Some groups of trials as one job array, with its script, its list of specs and its logs beside those specs.</summary>
 internal sealed class JobArray
 {
     private const string ScriptName = "slurm-task.sh";
@@ -11,7 +11,8 @@ internal sealed class JobArray
     // The script is the same for every run. Paths reach it as arguments, so none is ever read as shell code.
     private const string Script = """
         #!/bin/sh
-        # Runs one trial. Arguments: a file that lists a spec a line, the scratch folder or "", and the tool.
+        # Runs one group of trials. Arguments: a file that lists the specs of a group on each line,
+        # the scratch folder or "", and the tool.
         set -eu
         exec >> "slurm-${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID.log" 2>&1
         spec=$(sed -n "$((SLURM_ARRAY_TASK_ID + 1))p" "$1")
@@ -25,15 +26,17 @@ internal sealed class JobArray
         """;
 
     private readonly string folder;
-    private readonly IReadOnlyList<TrialFile> trials;
+    private readonly IReadOnlyList<TrialFile[]> groups;
 
     /// <summary>Submits the trials, whose specs all lie in one folder that every node can reach.</summary>
-    public JobArray(IReadOnlyList<TrialFile> trials, SlurmSettings settings)
+    public JobArray(IReadOnlyList<TrialFile[]> groups, SlurmSettings settings)
     {
-        this.trials = trials;
-        folder = Path.GetDirectoryName(Path.GetFullPath(trials[0].SpecPath))!;
+        this.groups = groups;
+        folder = Path.GetDirectoryName(Path.GetFullPath(groups[0][0].SpecPath))!;
         string list = $"slurm-{Guid.NewGuid():N}.txt";
-        File.WriteAllLines(Path.Combine(folder, list), trials.Select(trial => Path.GetFileName(trial.SpecPath)));
+        File.WriteAllLines(
+            Path.Combine(folder, list),
+            groups.Select(group => string.Join(',', group.Select(trial => Path.GetFileName(trial.SpecPath)))));
         File.WriteAllText(Path.Combine(folder, ScriptName), Script);
 
         // Slurm adds its own reasons for ending a task to the log, but takes '%' and '\' in its path for patterns.
@@ -45,7 +48,7 @@ internal sealed class JobArray
         [
             "--job-name=indexlab", "--nodes=1", "--ntasks=1", .. sharing,
             .. settings.SbatchOptions,
-            $"--array=0-{trials.Count - 1}{(settings.MaxRunning is int most ? $"%{most}" : "")}",
+            $"--array=0-{groups.Count - 1}{(settings.MaxRunning is int most ? $"%{most}" : "")}",
             $"--chdir={folder}", $"--output={log}", $"--error={log}", "--open-mode=append",
             Path.Combine(folder, ScriptName), list, settings.Scratch ?? "", .. ToolProcess.Command,
         ]);
@@ -53,7 +56,7 @@ internal sealed class JobArray
 
     public SlurmJob Job { get; }
 
-    public IReadOnlyList<TrialFile> Trials => trials;
+    public IReadOnlyList<TrialFile[]> Groups => groups;
 
     /// <summary>What a task, or Slurm on its behalf, said last.</summary>
     public string LastWords(int task)

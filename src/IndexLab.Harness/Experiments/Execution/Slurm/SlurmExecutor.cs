@@ -3,7 +3,7 @@ using IndexLab.Harness.Trials;
 
 namespace IndexLab.Harness.Experiments;
 
-/// <summary>Runs each trial as a task of a job array, and submits again those that end without a result.</summary>
+/// <summary>Runs each group of trials as a task of a job array, and submits again those that end without a result.</summary>
 /// <param name="settings">How to submit.</param>
 /// <param name="tell">Takes a line for the user.</param>
 internal sealed class SlurmExecutor(SlurmSettings settings, Action<string> tell) : ITrialExecutor
@@ -24,9 +24,9 @@ internal sealed class SlurmExecutor(SlurmSettings settings, Action<string> tell)
     private readonly int arraySize = SlurmClient.MaxArraySize();
     private readonly HashSet<string> toldWaits = [.. OrdinaryWaits];
 
-    public IEnumerable<TrialFile> Run(IReadOnlyList<TrialFile> trials, CancellationToken stop)
+    public IEnumerable<TrialFile> Run(IReadOnlyList<TrialFile[]> groups, CancellationToken stop)
     {
-        HashSet<TrialFile> missing = new(trials, ReferenceEqualityComparer.Instance);
+        HashSet<TrialFile[]> missing = [.. groups];
         List<JobArray> arrays = [];
         for (int attempt = 1; attempt <= Attempts && missing.Count > 0; attempt++)
         {
@@ -34,12 +34,13 @@ internal sealed class SlurmExecutor(SlurmSettings settings, Action<string> tell)
             bool ended = false;
             try
             {
-                foreach (TrialFile[] chunk in trials.Where(missing.Contains).Chunk(arraySize))
+                foreach (TrialFile[][] chunk in groups.Where(missing.Contains).Chunk(arraySize))
                 {
                     stop.ThrowIfCancellationRequested();
                     arrays.Add(new JobArray(chunk, settings));
-                    string what = (attempt == 1 ? "" : "lost ") + (chunk.Length == 1 ? "trial" : "trials");
-                    tell($"Submitted {chunk.Length} {what} as Slurm job {arrays[^1].Job.Id}.");
+                    int trials = chunk.Sum(group => group.Length);
+                    string what = (attempt == 1 ? "" : "lost ") + (trials == 1 ? "trial" : "trials");
+                    tell($"Submitted {trials} {what} as Slurm job {arrays[^1].Job.Id}.");
                 }
 
                 foreach (TrialFile finished in Watch([.. arrays.Select(array => array.Job)], missing, stop))
@@ -60,7 +61,8 @@ internal sealed class SlurmExecutor(SlurmSettings settings, Action<string> tell)
 
         foreach (JobArray array in arrays)
         {
-            foreach ((int task, TrialFile lost) in array.Trials.Index().Where(task => missing.Contains(task.Item)))
+            foreach ((int task, TrialFile lost) in array.Groups.Index().Where(task => missing.Contains(task.Item))
+                .SelectMany(task => task.Item, (task, trial) => (task.Index, trial)))
             {
                 lost.Fail($"Its Slurm task ended without a result {Attempts} times. {array.LastWords(task)}");
                 yield return lost;
@@ -69,7 +71,7 @@ internal sealed class SlurmExecutor(SlurmSettings settings, Action<string> tell)
     }
 
     /// <summary>Yields trials as their results appear, until none is missing or the jobs have left the queue.</summary>
-    private IEnumerable<TrialFile> Watch(IReadOnlyList<SlurmJob> jobs, HashSet<TrialFile> missing, CancellationToken stop)
+    private IEnumerable<TrialFile> Watch(IReadOnlyList<SlurmJob> jobs, HashSet<TrialFile[]> missing, CancellationToken stop)
     {
         var clock = Stopwatch.StartNew();
         TimeSpan lastAnswer = TimeSpan.Zero;
@@ -87,18 +89,23 @@ internal sealed class SlurmExecutor(SlurmSettings settings, Action<string> tell)
                 TellOnce(error.Message, $"{error.Message} Trying again.");
             }
 
-            if (!queued && missing.Any(trial => trial.ReadResult() is null))
+            if (!queued && !missing.All(IsDone))
             {
                 Pause(ResultGrace, stop);
             }
 
-            foreach (TrialFile finished in missing.Where(trial => trial.ReadResult() is not null).ToList())
+            foreach (TrialFile[] group in missing.Where(IsDone).ToList())
             {
-                missing.Remove(finished);
-                yield return finished;
+                missing.Remove(group);
+                foreach (TrialFile finished in group)
+                {
+                    yield return finished;
+                }
             }
         }
     }
+
+    private static bool IsDone(TrialFile[] group) => group.All(trial => trial.ReadResult() is not null);
 
     private static void Pause(TimeSpan time, CancellationToken stop)
     {

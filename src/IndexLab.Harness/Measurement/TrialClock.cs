@@ -1,0 +1,75 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace IndexLab.Harness.Measurement;
+
+/// <summary>What a trial's clock shares with the trial's parent.</summary>
+internal struct ClockState
+{
+    /// <summary>How long the trial has waited for turns.</summary>
+    public long StoppedTicks;
+
+    /// <summary>Asks the trial to end its turn when it next reads the clock.</summary>
+    public bool StopWanted;
+}
+
+/// <summary>A trial's own time, which stands still while other trials have their turns.</summary>
+internal unsafe class TrialClock(ClockState* state)
+{
+    /// <summary>The clock of a trial that has the machine to itself.</summary>
+    public static TrialClock Unshared { get; } = new((ClockState*)NativeMemory.AllocZeroed((nuint)sizeof(ClockState)));
+
+    /// <summary>Two readings differ if another trial had a turn between them.</summary>
+    public long StoppedTicks => Volatile.Read(ref state->StoppedTicks);
+
+    protected bool StopWanted => Volatile.Read(ref state->StopWanted);
+
+    public static double Seconds(long ticks) => (double)ticks / Stopwatch.Frequency;
+
+    /// <summary>The time, in ticks of <see cref="Stopwatch"/>.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public long Read()
+    {
+        if (StopWanted)
+        {
+            GiveWay();
+        }
+
+        return Now();
+    }
+
+    /// <summary>Waits until every trial of the group is ready for the phase, and this one has its first turn.</summary>
+    /// <param name="phase">Its position among the trial's phases.</param>
+    /// <param name="expectedSeconds">A guess at its length, by which the turns are spread.</param>
+    public virtual void BeginPhase(int phase, double expectedSeconds)
+    {
+    }
+
+    /// <summary>Waits until every trial of the group has ended the phase.</summary>
+    public virtual void EndPhase()
+    {
+    }
+
+    protected virtual void GiveWay()
+    {
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected long Now()
+    {
+        // The process may be stopped between any two instructions.
+        while (true)
+        {
+            long stopped = StoppedTicks;
+            long now = Stopwatch.GetTimestamp();
+            if (stopped == StoppedTicks)
+            {
+                return now - stopped;
+            }
+        }
+    }
+
+    /// <summary>Takes all the time since an earlier reading off the clock.</summary>
+    protected void SetBack(long earlier) => Interlocked.Add(ref state->StoppedTicks, Now() - earlier);
+}

@@ -1,0 +1,88 @@
+using System.Globalization;
+using System.Runtime.InteropServices;
+
+namespace IndexLab.Harness.Trials;
+
+/// <summary>The core that turns start on, which this process keeps off until it is disposed. It needs Linux.</summary>
+/// <remarks>
+/// Cores differ in pace, a virtual machine's most of all. A trial is only woken there, and not pinned: its threads may
+/// use every core, and the kernel may move it away from another program. The next turn then starts where this one ended.
+/// </remarks>
+internal sealed partial class SharedCore : IDisposable
+{
+    private const int Words = 16;
+    private const int MaskBytes = Words * sizeof(ulong);
+
+    private readonly ulong[] allowed = new ulong[Words];
+    private int? core;
+
+    public SharedCore()
+    {
+        if (GetAffinity(0, MaskBytes, allowed) == 0)
+        {
+            MoveTo(Thread.GetCurrentProcessorId());
+        }
+    }
+
+    /// <summary>Continues a stopped process, with its main thread on the core.</summary>
+    public void Continue(int process)
+    {
+        bool placed = core is int chosen && SetAffinity(process, MaskBytes, Only(chosen)) == 0;
+        JobControl.Continue(process);
+        _ = placed ? SetAffinity(process, MaskBytes, allowed) : 0;
+    }
+
+    /// <summary>Changes to the core that a process's main thread last ran on.</summary>
+    public void Follow(int process)
+    {
+        // The name, which is the second field, may hold spaces.
+        const int ProcessorField = 39, FirstFieldAfterName = 3;
+        try
+        {
+            string line = File.ReadAllText(FormattableString.Invariant($"/proc/{process}/stat"));
+            string[] fields = line[(line.LastIndexOf(')') + 2)..].Split(' ');
+            if (core is not null && int.TryParse(fields.ElementAtOrDefault(ProcessorField - FirstFieldAfterName), out int last))
+            {
+                MoveTo(last);
+            }
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // The process has ended.
+        }
+    }
+
+    public void Dispose()
+    {
+        if (core is not null)
+        {
+            ConfineThisProcess(allowed);
+        }
+    }
+
+    // The kernel refuses an empty set of cores, which leaves a machine of one core as it is.
+    private static void ConfineThisProcess(ulong[] cores)
+    {
+        foreach (string thread in Directory.EnumerateDirectories("/proc/self/task"))
+        {
+            _ = SetAffinity(int.Parse(Path.GetFileName(thread), CultureInfo.InvariantCulture), MaskBytes, cores);
+        }
+    }
+
+    [LibraryImport("libc", EntryPoint = "sched_getaffinity")]
+    private static partial int GetAffinity(int thread, nint bytes, Span<ulong> cores);
+
+    [LibraryImport("libc", EntryPoint = "sched_setaffinity")]
+    private static partial int SetAffinity(int thread, nint bytes, ReadOnlySpan<ulong> cores);
+
+    private ulong[] Only(int chosen) => [.. allowed.Select((cores, word) => word == chosen / 64 ? cores & (1UL << chosen) : 0)];
+
+    private void MoveTo(int chosen)
+    {
+        if (chosen != core)
+        {
+            core = chosen;
+            ConfineThisProcess([.. allowed.Zip(Only(chosen), (all, taken) => all & ~taken)]);
+        }
+    }
+}

@@ -1,0 +1,51 @@
+using IndexLab.Harness.Datasets;
+using IndexLab.Harness.Workloads;
+
+namespace IndexLab.Harness.Trials;
+
+/// <summary>Guesses what a workload takes from its counts alone, with round figures for a middling engine on an SSD.</summary>
+internal static class WorkloadCost
+{
+    private const double SecondsToStart = 0.4;
+    private const double SecondsPerOperation = 1e-6;
+    private const double SecondsPerByte = 2e-9;
+    private const double SecondsPerCommit = 5e-4;
+    private const double RuntimeBytes = 64 << 20;
+    private const int YcsbKeyLength = 23;
+    private const int BytesPerEntry = 16;
+
+    // Half-full pages, a log, and room for a second copy while it is compacted.
+    private const int FileBytesPerByte = 3;
+
+    public static TrialCost Of(TrialSpec spec, Recipe recipe, DatasetSummary? data)
+    {
+        double keys = Math.Min(recipe.Limit > 0 ? recipe.Limit : double.MaxValue, data?.Keys ?? recipe.Limit);
+        int keyLength = data is null ? YcsbKeyLength : (int)(data.KeyBytes / Math.Max(1, data.Keys));
+        var values = ValueRule.Parse(recipe.Value);
+        double pairBytes = (double)keyLength + values.LengthFor(keyLength);
+        double stream = data is null ? keys : keys * data.Occurrences / Math.Max(1, data.Keys);
+        double Counted(double covering) => recipe.Ops > 0 ? recipe.Ops : Math.Min(covering, recipe.MaxOps);
+        double Scripted(string phase) => phase switch
+        {
+            Phase.Build or Phase.Preload => values.IsCount ? stream : keys,
+            Phase.BulkLoad => keys,
+            Phase.Scan or Phase.Check or Phase.Compact => 0,
+            Phase.Delete or Phase.Reinsert => keys * recipe.DeleteFraction,
+            Phase.Update => Math.Min(Counted(keys), recipe.MaxWrites),
+            Phase.SelfSearch => Counted(stream),
+            _ => Counted(keys),
+        };
+
+        string[] phases = [.. recipe.Phases.Select(Phase.WithoutTag)];
+        double operations = phases.Sum(Scripted);
+        long commitEvery = spec.GetInteger(WorkloadParameters.CommitEvery);
+        double commits = commitEvery == 0 ? 0
+            : phases.Where(phase => phase != Phase.Preload && Phase.Writes.Contains(phase)).Sum(Scripted) / commitEvery;
+        double indexBytes = FileBytesPerByte * keys * (pairBytes + BytesPerEntry);
+        return new TrialCost(
+            SecondsToStart + (operations * (SecondsPerOperation + (pairBytes * SecondsPerByte))) + (commits * SecondsPerCommit),
+            InputBytes: operations * (pairBytes + Operation.HeaderLength),
+            indexBytes,
+            MemoryBytes: RuntimeBytes + (1.5 * indexBytes));
+    }
+}

@@ -1,0 +1,143 @@
+using System.Globalization;
+using System.Xml.Linq;
+using IndexLab.Harness.Experiments;
+using IndexLab.Harness.Results;
+using MathNet.Numerics.Distributions;
+
+namespace IndexLab.Reporting.Tests;
+
+/// <summary>Times from trials that took turns, on a machine whose pace doubled between repeats.</summary>
+public class PairedTimeTests
+{
+    private static readonly double[] Pace = [100, 150, 200];
+
+    [Fact]
+    public void The_ratio_and_its_interval_come_from_the_pairs()
+    {
+        Comparison ratio = Run(("btrie", 0.9, 0.01)).Run.TimeIntervals().Single().Ratio!.Value;
+
+        // The logarithms of the three ratios have a standard deviation of 0.01, and t for 2 degrees of freedom is 4.3027.
+        double margin = 4.3027 * 0.01 / Math.Sqrt(3);
+        Assert.Equal(0.9, ratio.Ratio, tolerance: 1e-9);
+        Assert.Equal(0.9 * Math.Exp(-margin), ratio.Low, tolerance: 1e-5);
+        Assert.Equal(0.9 * Math.Exp(margin), ratio.High, tolerance: 1e-5);
+    }
+
+    [Fact]
+    public void Equal_engines_tie_about_19_times_in_20_however_the_machine_drifts()
+    {
+        var random = new Random(1);
+        bool Ties()
+        {
+            double[] pace = [.. LogNormal.Samples(random, 6, 0.3).Take(5)];
+            Sample Draw()
+            {
+                double[] times = [.. pace.Select(time => time * LogNormal.Sample(random, 0, 0.02))];
+                return new(times, isTimed: true) { ByGroup = times.Index().ToDictionary() };
+            }
+
+            return Comparison.Of(Draw(), Draw()).IsTie;
+        }
+
+        Assert.InRange(Enumerable.Range(0, 2000).Count(_ => Ties()), 1870, 1930);
+    }
+
+    [Fact]
+    public void A_tie_is_equal_or_unresolved_in_the_summary_the_table_and_the_answer()
+    {
+        MadeUpRun run = Run(("same", 1.01, 0.01), ("vague", 1.01, 0.1), ("slow", 1.04, 0.01));
+
+        Assert.Equal(
+            [" ", "tie equal", "tie unresolved", "higher "],
+            StatisticsTests.Summary(run).Select(line => $"{line["ns_per_op_verdict"]} {line["ns_per_op_tie"]}"));
+        Assert.Equal([null, "≈1.01×", "?1.01×", "1.04×"], run.Section.Tables[0].Table.Rows.Select(row => row[1].RatioText));
+        Assert.Contains("in an unresolved tie", run.Section.Answers[0]);
+        Assert.Contains("a tie within 5%", Run(("same", 1.01, 0.01)).Section.Answers[0]);
+    }
+
+    [Fact]
+    public void Two_runs_are_not_paired_by_their_group_numbers()
+    {
+        Point At(double factor) => new MadeUpRun().Turns("lmdb words search", [.. Pace.Select(time => time * factor)])
+            .Run.TimeIntervals().Single().Point;
+
+        Assert.False(new Change("", At(1), At(1.1)).IsReal);
+    }
+
+    [Fact]
+    public void Growth_is_compared_within_each_repeat()
+    {
+        var run = new MadeUpRun("""
+            [[claim]]
+            claim = "It scales better"
+            measure = "search:ns_per_op"
+            subject = "btrie"
+            growth = "limit"
+            below = 1
+            """);
+        run.Turns("btrie words search limit=1", 100, 150, 200).Turns("btrie words search limit=9", 190, 286, 379)
+            .Turns("lmdb words search limit=1", 100, 150, 200).Turns("lmdb words search limit=9", 200, 300, 400);
+
+        Assert.Equal(Verdict.Holds, run.Section.Claims.Single().Verdict);
+    }
+
+    [Theory]
+    [InlineData(0.01, false)]
+    [InlineData(0.1, true)]
+    public void An_error_bar_crosses_the_baselines_line_just_if_they_tie(double noise, bool tie)
+    {
+        Section section = Run(("btrie", 0.9, noise)).Section;
+        using Sheet sheet = Chart.Draw(section.Run, section.Presentation.Figures[0]).Single();
+        double[][] strokes =
+        [
+            .. XElement.Parse(sheet.ToSvg("f")).Descendants().Where(shape => shape.Name.LocalName == "path")
+                .Where(path => path.Attribute("stroke-width")?.Value == "0.8" || path.Attribute("stroke")?.Value == Sheet.Ink.ToHex())
+                .Select(path => path.Attribute("d")!.Value.Split(['M', 'L'], StringSplitOptions.RemoveEmptyEntries)
+                    .Select(point => double.Parse(point.Split(' ')[0], CultureInfo.InvariantCulture)).ToArray()),
+        ];
+
+        double baseline = strokes[0][0];
+        double[] bar = strokes.Single(xs => xs.Length > 4);
+        Assert.Equal(tie, bar.Min() < baseline && baseline < bar.Max());
+    }
+
+    [Fact]
+    public void Many_comparisons_come_with_the_number_of_false_differences_to_expect()
+    {
+        string? Chance(int engines) =>
+            Resolution.FalseDifferences([Run([.. Enumerable.Range(0, engines).Select(n => ($"e{n}", n < 3 ? 2.0 : 1, 0.01))]).Run]);
+
+        Assert.Null(Chance(4));
+        Assert.Equal(
+            "Of 30 comparisons of time with the baseline, 3 found a difference, 27 found the times equal within 5%, and "
+            + "0 did not resolve it. If all the engines were equal, chance would give about 1.5 false differences.",
+            Chance(30));
+    }
+
+    [Fact]
+    public void Copies_are_compared_with_their_own_original()
+    {
+        MadeUpRun run = Run(("btrie", 0.5, 0), ("btrie#2", 0.5, 0.01), ("btrie#3", 0.6, 0.01), ("btrie#+5%", 0.525, 0.01));
+
+        Assert.Equal(
+            "btrie, search: the median interval is ±2.5%, and 1 of 2 copies seemed to differ. "
+            + "The slowed copy was found, at 1.05× (1.02–1.08).",
+            Assert.Single(run.Section.Answers));
+    }
+
+    [Fact]
+    public void Counts_that_differ_between_repeats_are_flagged()
+    {
+        static bool Flagged(params double[] sizes) => new MadeUpRun().Add("btrie words build", Columns.FileBytes, sizes)
+            .Section.Warnings.Any(warning => warning.Contains("differ between repeats that should be alike: file_bytes of btrie"));
+
+        Assert.True(Flagged(100, 100, 120, 120));
+        Assert.False(Flagged(100, 100));
+    }
+
+    /// <summary>The baseline, and engines that take a multiple of its time, give or take some noise.</summary>
+    private static MadeUpRun Run(params (string Engine, double Factor, double Noise)[] engines) => engines.Aggregate(
+        new MadeUpRun().Turns("lmdb words search", Pace),
+        (run, one) => run.Turns(
+            $"{one.Engine} words search", [.. Pace.Select((time, at) => time * one.Factor * Math.Exp((at - 1) * one.Noise))]));
+}
