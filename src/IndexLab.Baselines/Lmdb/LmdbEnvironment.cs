@@ -131,7 +131,10 @@ internal sealed class LmdbEnvironment : IDisposable
 
     public Exception Failure(MDBResultCode result)
     {
-        string? cause = Marshal.PtrToStringUTF8(mdb_strerror((int)result));
+        // For an error of Windows, LMDB's own text comes back empty.
+        string? cause = OperatingSystem.IsWindows() && result > 0
+            ? Marshal.GetPInvokeErrorMessage((int)result).TrimEnd().TrimEnd('.')
+            : Marshal.PtrToStringUTF8(mdb_strerror((int)result));
         return result switch
         {
             MDBResultCode.VersionMismatch => LmdbLibrary.Current.CannotRead(path),

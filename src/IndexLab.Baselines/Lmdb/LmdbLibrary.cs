@@ -33,6 +33,12 @@ internal sealed record LmdbLibrary(string? Problem, string Version = "unavailabl
                 return new LmdbLibrary($"{Variable} is '{chosen}', which does not load as LMDB. Correct it or unset it.");
             }
         }
+        else if (IsUnderWine())
+        {
+            return new LmdbLibrary(
+                "LMDB cannot write under Wine, which does not let a file grow into its memory map as Windows does. "
+                + "Run it on Windows, or run the Linux build.");
+        }
         else if (!TryLoadBundled(binding, out handle, out string cause))
         {
             return new LmdbLibrary(
@@ -44,6 +50,10 @@ internal sealed record LmdbLibrary(string? Problem, string Version = "unavailabl
         Lmdb.mdb_version(out int major, out int minor, out int patch);
         return new LmdbLibrary(null, $"{major}.{minor}.{patch}", IsVersionOne: major >= 1) { Handle = handle };
     }
+
+    private static bool IsUnderWine() => OperatingSystem.IsWindows()
+        && NativeLibrary.TryLoad("ntdll.dll", out nint system)
+        && NativeLibrary.TryGetExport(system, "wine_get_version", out _);
 
     private static bool TryLoadBundled(Assembly binding, out nint handle, out string cause)
     {
