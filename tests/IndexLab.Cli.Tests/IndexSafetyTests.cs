@@ -101,6 +101,16 @@ public sealed class IndexSafetyTests : IDisposable
     }
 
     [Fact]
+    public void A_new_index_does_not_delete_a_users_file_that_is_named_like_a_side_file()
+    {
+        Run("put x.wal a 1 --engine btrie");
+        File.WriteAllText(folder.File("y-journal"), "Dear diary");
+        Assert.Contains("'x.wal'", Run("put x a 2 --engine btrie").Error);
+        Assert.Contains("'y-journal'", Run("put y a 2 --engine btrie").Error);
+        Assert.Equal(("1", "Dear diary"), (Run("get x.wal a").Output, File.ReadAllText(folder.File("y-journal"))));
+    }
+
+    [Fact]
     public void A_figure_is_not_drawn_over_its_index()
     {
         Run("put x.png a 1 --engine btrie");

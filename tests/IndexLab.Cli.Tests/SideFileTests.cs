@@ -55,7 +55,7 @@ public sealed class SideFileTests : IDisposable
             File.Copy(folder.File("old-journal"), Index + "-journal");
         }
 
-        Array.ForEach(["-wal", "-shm", "-lock", ".txt"], suffix => File.WriteAllText(Index + suffix, "stale"));
+        Array.ForEach(["-wal", "-shm", "-lock", ".txt"], suffix => File.WriteAllText(Index + suffix, "stale\0"));
         Done("put", "--engine", engine, "key", "value");
         Assert.Equal([Index, Index + ".txt"], Directory.GetFiles(folder.Path, "index*").Order());
         Assert.Equal("value", Done("get", "key"));

@@ -52,6 +52,11 @@ internal sealed record IndexFile(string Path, EngineDescriptor Engine, EngineSet
                 : $"'{path}' does not exist.");
         }
 
+        if (HoldsNothing(path))
+        {
+            RequireOnlyLeftoversBeside(path, catalog);
+        }
+
         EngineDescriptor engine = HoldsNothing(path) ? chosen!.Engine : Recognize(path, chosen?.Engine, catalog);
         var file = new IndexFile(path, engine, engine.Configure([.. chosen?.Settings ?? [], .. settings]));
         return engine.UnavailableReason is string reason ? throw new IndexLabException(reason)
@@ -92,6 +97,21 @@ internal sealed record IndexFile(string Path, EngineDescriptor Engine, EngineSet
 
     private static bool HoldsNothing(string path) =>
         !Directory.Exists(path) && (!PhysicalFileSystem.Instance.Exists(path) || new FileInfo(path).Length == 0);
+
+    /// <summary>A new index deletes the files with these names, so none may be another index or the user's text.</summary>
+    private static void RequireOnlyLeftoversBeside(string path, EngineCatalog catalog)
+    {
+        foreach (string side in SideFileSuffixes.Select(suffix => path + suffix).Where(File.Exists))
+        {
+            // Every engine's log, journal or lock file is empty, or has a zero byte in its header.
+            byte[] head = ReadHead(side);
+            if (head.Length > 0 && (!head.Contains((byte)0) || catalog.All.Any(engine => engine.Recognizes(head))))
+            {
+                throw new IndexLabException(
+                    $"An index at '{path}' would take '{side}' for its own file. Move that, or choose another name.");
+            }
+        }
+    }
 
     // A rewrite must replace the file that a link leads to, and not the link.
     private static string FollowLinks(string path) =>
