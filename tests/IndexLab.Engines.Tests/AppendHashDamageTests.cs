@@ -40,9 +40,15 @@ public sealed class AppendHashDamageTests
         (int block, int offset) = LogBlock.Locate(address);
         file[LogBlock.OffsetOf(block) + LogBlock.FrameSize + offset] ^= 4;
 
+        using (IDiskIndex salvaged = Open(Holding(file)))
+        {
+            salvaged.Compact();
+            Assert.Equal(510, salvaged.KeyCount);
+            Assert.Contains("'large'", salvaged.RecoveryNote);
+        }
+
         using IDiskIndex damaged = Open(Holding(file));
         Assert.Throws<IndexCorruptException>(() => damaged.GetBytes("large"));
-        Assert.Contains("\"large\"", Assert.Throws<IndexCorruptException>(damaged.Compact).Message);
         if (replace)
         {
             damaged.Put("large", "small");
@@ -55,6 +61,7 @@ public sealed class AppendHashDamageTests
         damaged.Compact();
         damaged.Check();
         Assert.Equal(replace ? "small" : null, damaged.GetString("large"));
+        Assert.Null(damaged.RecoveryNote);
         Assert.Equal(replace ? 511 : 510, damaged.KeyCount);
         Assert.All(Enumerable.Range(0, 510), n => Assert.Equal($"value {n}", damaged.GetString($"key {n}")));
     }

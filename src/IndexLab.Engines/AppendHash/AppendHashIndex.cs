@@ -55,7 +55,7 @@ internal sealed class AppendHashIndex : IDiskIndex
         }
     }
 
-    public string? RecoveryNote { get; }
+    public string? RecoveryNote { get; private set; }
 
     public IoCounters Counters => counters.With(reader.CacheHits);
 
@@ -222,12 +222,11 @@ internal sealed class AppendHashIndex : IDiskIndex
         {
             LogHeader.WriteIfBlank(file.Device, settings);
             var copy = new LogWriter(file, Root.None, LogBlock.First, syncFolder: null);
-            using (ICursor cursor = reader.OpenCursor())
+            using ICursor all = reader.OpenCursor();
+            using var readable = new SalvageCursor(all);
+            for (bool on = readable.MoveFirst(); on; on = readable.MoveNext())
             {
-                for (bool on = cursor.MoveFirst(); on; on = cursor.MoveNext())
-                {
-                    copy.Put(cursor.Key, cursor.Value);
-                }
+                copy.Put(readable.Key, readable.Value);
             }
 
             Root root = copy.Commit();
@@ -236,6 +235,11 @@ internal sealed class AppendHashIndex : IDiskIndex
             // Whatever the durability, a rename must not replace a good file with one that a power cut can empty.
             file.Sync();
             fileSystem.Rename(temporary, path);
+            if (readable.DescribeLoss(path) is string loss)
+            {
+                RecoveryNote = RecoveryNote is null ? loss : $"{RecoveryNote} {loss}";
+            }
+
             return new LogWriter(file, root, root.End, durable ? SyncFolder : null);
         }
         catch

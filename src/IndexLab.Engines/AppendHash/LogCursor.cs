@@ -1,4 +1,4 @@
-using System.Text;
+using System.Runtime.CompilerServices;
 
 namespace IndexLab.Engines.AppendHash;
 
@@ -9,8 +9,10 @@ namespace IndexLab.Engines.AppendHash;
 /// </remarks>
 /// <param name="latest">Gives the reader of the index's present file.</param>
 /// <param name="scans">Where a scan that is interrupted by writes hears of them; null if there can be none.</param>
-internal sealed class LogCursor(Func<LogReader> latest, SuspendedScans? scans) : ISuspendableCursor
+internal sealed class LogCursor(Func<LogReader> latest, SuspendedScans? scans) : ISuspendableCursor, IDirectCursor
 {
+    private const long Unreadable = -1;
+
     private LogReader reader = latest();
     private byte[] keyCopy = [];
     private byte[] valueCopy = [];
@@ -21,6 +23,7 @@ internal sealed class LogCursor(Func<LogReader> latest, SuspendedScans? scans) :
 
     // A value that spans blocks is read only when it is asked for. Until then, this is where it lies.
     private (long Address, int Length) unread;
+    private IndexCorruptException? damage;
     private long next;
     private long end;
     private bool allAreLive;
@@ -50,7 +53,7 @@ internal sealed class LogCursor(Func<LogReader> latest, SuspendedScans? scans) :
     {
         Dispose();
         reader = latest();
-        (next, end) = (LogBlock.AddressOf(LogBlock.First), reader.End);
+        (next, end, blockAddress) = (LogBlock.AddressOf(LogBlock.First), reader.End, 0);
         allAreLive = reader.Records == reader.Keys;
         return MoveNext();
     }
@@ -60,16 +63,16 @@ internal sealed class LogCursor(Func<LogReader> latest, SuspendedScans? scans) :
         while (next < end)
         {
             long record = next;
-            if (ReadRecord() && (allAreLive || reader.IsLive(Key, record) || FindReplacement(record)))
+            if ((TryReadInBlock() || ReadRecord()) && (allAreLive || reader.IsLive(Key, record) || FindReplacement(record)))
             {
                 return true;
             }
         }
 
-        return brokenBecause is null
-            ? false
-            : throw new InvalidOperationException($"This scan cannot carry on {brokenBecause}. Start again with MoveFirst.");
+        return brokenBecause is null ? false : throw Broken();
     }
+
+    public ICursor GuardedBy(GuardedReader reader) => new GuardedCursor<Calls>(reader, this);
 
     public void Suspend()
     {
@@ -102,30 +105,32 @@ internal sealed class LogCursor(Func<LogReader> latest, SuspendedScans? scans) :
         (block, replaced, liveRecords, brokenBecause, isSuspended, end) = (default, null, null, null, false, 0);
     }
 
-    private static IndexCorruptException WithKey(IndexCorruptException damage, ReadOnlySpan<byte> key)
+    private InvalidOperationException Broken() =>
+        new($"This scan cannot carry on {brokenBecause}. Start again with MoveFirst.");
+
+    private void ReadValue() => (value, unread) =
+        (unread.Address == Unreadable ? throw damage! : reader.Join(unread.Address, unread.Length, ref valueCopy), default);
+
+    /// <summary>Reads the next record if all of it lies in the block that the cursor holds.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool TryReadInBlock()
     {
-        const int LongestShown = 200;
-        if (key.IsEmpty || key.Length > LongestShown)
+        if (next - blockAddress >= block.Length)
         {
-            return damage;
+            return false;
         }
 
-        string name = key.ContainsAnyExceptInRange((byte)' ', (byte)'~')
-            ? $"{Convert.ToHexStringLower(key)} (hex)"
-            : $"\"{Encoding.ASCII.GetString(key)}\"";
-        return new($"{damage.Message} Delete or replace the key {name} to get past it.", damage);
-    }
+        int offset = (int)(next - blockAddress);
+        RecordHeader header = RecordHeader.Read(block.Span[offset..]);
+        if (header.Size == 0 || header.IsMark || header.RecordSize > block.Length - offset)
+        {
+            return false;
+        }
 
-    private void ReadValue()
-    {
-        try
-        {
-            (value, unread) = (reader.Join(unread.Address, unread.Length, ref valueCopy), default);
-        }
-        catch (IndexCorruptException damage)
-        {
-            throw WithKey(damage, Key);
-        }
+        key = block.Slice(offset + header.Size, header.KeyLength);
+        (value, unread) = (block.Slice(offset + header.Size + header.KeyLength, header.ValueLength), default);
+        next += header.RecordSize;
+        return true;
     }
 
     /// <returns>False if a mark, or dead records in a damaged block, were there instead.</returns>
@@ -139,21 +144,11 @@ internal sealed class LogCursor(Func<LogReader> latest, SuspendedScans? scans) :
                 (block, blockAddress) = (reader.MemoryFrom(next), next);
             }
 
-            int offset = (int)(next - blockAddress);
-            RecordHeader header = RecordHeader.Read(block.Span[offset..]);
-            if (header.Size == 0 || header.IsMark || header.RecordSize > block.Length - offset)
-            {
-                return ReadAcrossBlocks();
-            }
-
-            key = block.Slice(offset + header.Size, header.KeyLength);
-            (value, unread) = (block.Slice(offset + header.Size + header.KeyLength, header.ValueLength), default);
-            next += header.RecordSize;
-            return true;
+            return TryReadInBlock() || ReadAcrossBlocks();
         }
-        catch (IndexCorruptException damage)
+        catch (IndexCorruptException cause)
         {
-            return TrySkipDead() ? false : throw WithKey(damage, reader.GuessKey(next));
+            return PassDamaged(cause);
         }
     }
 
@@ -191,16 +186,28 @@ internal sealed class LogCursor(Func<LogReader> latest, SuspendedScans? scans) :
     }
 
     /// <summary>A record that cannot be read does not say where the next one starts, but the sub-indexes do.</summary>
-    /// <returns>False if the scan needs that very record.</returns>
-    private bool TrySkipDead()
+    /// <returns>Whether it is live. If so it becomes the current pair, with a value that cannot be read.</returns>
+    private bool PassDamaged(IndexCorruptException cause)
     {
-        liveRecords ??= [.. reader.LiveRecords().Concat(replaced ?? []).Order()];
+        liveRecords ??= [.. reader.LiveRecords().Concat(replaced ?? []).Distinct().Order()];
         int place = Array.BinarySearch(liveRecords, next);
-        if (place < 0)
+        bool isLive = place >= 0;
+        if (isLive)
         {
-            next = ~place < liveRecords.Length ? liveRecords[~place] : end;
+            (key, unread, damage) = (reader.GuessKey(next) ?? throw cause, (Unreadable, 1), cause);
         }
 
-        return place < 0;
+        int following = isLive ? place + 1 : ~place;
+        next = following < liveRecords.Length ? liveRecords[following] : end;
+        return isLive;
+    }
+
+    private readonly struct Calls : ICursorCalls
+    {
+        public static ReadOnlySpan<byte> Key(ICursor cursor) => Unsafe.As<LogCursor>(cursor).Key;
+
+        public static ReadOnlySpan<byte> Value(ICursor cursor) => Unsafe.As<LogCursor>(cursor).Value;
+
+        public static bool MoveNext(ICursor cursor) => Unsafe.As<LogCursor>(cursor).MoveNext();
     }
 }

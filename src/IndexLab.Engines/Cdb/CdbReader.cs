@@ -142,7 +142,7 @@ internal sealed class CdbReader
         new($"'{path}' is damaged at byte {position}: {fault}.");
 
     /// <summary>Lists the records in file order, as <c>cdb -d</c> does.</summary>
-    private sealed class RecordCursor(CdbReader reader) : ISuspendableCursor
+    private sealed class RecordCursor(CdbReader reader) : ISuspendableCursor, IDirectCursor
     {
         private byte[] copy = [];
         private ArraySegment<byte> record;
@@ -157,6 +157,8 @@ internal sealed class CdbReader
         public bool MoveFirst() => MoveTo(HeaderSize);
 
         public bool MoveNext() => MoveTo(Position + PairSize + record.Count);
+
+        public ICursor GuardedBy(GuardedReader reader) => new GuardedCursor<Calls>(reader, this);
 
         public void Suspend() => copy = [];
 
@@ -173,6 +175,15 @@ internal sealed class CdbReader
 
             (record, Position) = (reader.ReadRecord(position, ref copy, out keyLength), position);
             return true;
+        }
+
+        private readonly struct Calls : ICursorCalls
+        {
+            public static ReadOnlySpan<byte> Key(ICursor cursor) => Unsafe.As<RecordCursor>(cursor).Key;
+
+            public static ReadOnlySpan<byte> Value(ICursor cursor) => Unsafe.As<RecordCursor>(cursor).Value;
+
+            public static bool MoveNext(ICursor cursor) => Unsafe.As<RecordCursor>(cursor).MoveNext();
         }
     }
 }
