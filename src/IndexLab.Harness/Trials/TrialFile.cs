@@ -22,6 +22,13 @@ internal sealed record TrialFile(TrialSpec Spec, string SpecPath)
         }
     }
 
+    /// <summary>Whether all have results, and those that take turns have them from one attempt.</summary>
+    public static bool AreDone(IEnumerable<TrialFile> trials)
+    {
+        TrialResult?[] results = [.. trials.Select(trial => trial.ReadResult())];
+        return results.All(result => result is not null && result.Attempt == results[0]!.Attempt);
+    }
+
     public void WriteSpec() => TrialJson.Write(SpecPath, Spec);
 
     /// <returns>Null if the result is missing or half-written.</returns>

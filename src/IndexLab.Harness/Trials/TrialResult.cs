@@ -6,4 +6,7 @@ namespace IndexLab.Harness.Trials;
 internal sealed record TrialResult(TrialOutcome Outcome, MachineRecord? Machine)
 {
     public int Version { get; init; } = TrialJson.FormatVersion;
+
+    /// <summary>Equal for the trials that took turns in one go, and null for a trial that ran alone.</summary>
+    public Guid? Attempt { get; init; }
 }

@@ -26,9 +26,10 @@ internal sealed class LocalExecutor(string? scratchParent) : ITrialExecutor
         {
             stop.ThrowIfCancellationRequested();
             TrialOutcome[] outcomes = RunGroup([.. group.Select(trial => trial.Spec)], InputOf, scratch.Folder, stop);
+            Guid? attempt = group.Length > 1 ? Guid.NewGuid() : null;
             foreach ((TrialFile trial, TrialOutcome outcome) in group.Zip(outcomes))
             {
-                trial.WriteResult(new TrialResult(WithoutPath(outcome, scratch.Folder), machine));
+                trial.WriteResult(new TrialResult(WithoutPath(outcome, scratch.Folder), machine) { Attempt = attempt });
                 string input = InputOf(trial.Spec);
                 if (--usesLeft[input] == 0 && Directory.Exists(input))
                 {

@@ -92,7 +92,7 @@ internal sealed class Run
         RemoveSpecs();
     }
 
-    private static bool IsDone(IEnumerable<PlannedTrial> trials) => trials.All(trial => trial.File.ReadResult() is not null);
+    private static bool IsDone(IEnumerable<PlannedTrial> trials) => TrialFile.AreDone(trials.Select(trial => trial.File));
 
     private static void Execute(
         IReadOnlyList<PlannedTrial[]> groups, ITrialExecutor executor, RunListener listener, CancellationToken stop)
