@@ -36,7 +36,7 @@ public sealed class LocalSlurm : IDisposable
         var start = new ProcessStartInfo("bash", [Script, "start", folder.Path]);
 
         // So that a handful of trials already needs more than one array.
-        start.Environment["LOCAL_SLURM_MAX_ARRAY_SIZE"] = "2";
+        start.Environment["LOCAL_SLURM_MAX_ARRAY_TASKS"] = "2";
         ChildProcess started = ChildProcess.Run(start);
         Assert.SkipWhen(started.Error.Contains("is missing") || started.Error.Contains("does not resolve"), started.Error);
         Assert.True(started.ExitCode == 0, started.Error);

@@ -13,26 +13,50 @@ public sealed class SlurmTests(LocalSlurm slurm) : IClassFixture<LocalSlurm>, ID
     ];
 
     private readonly ScratchFolder folder = new();
+    private readonly string jobName = $"test-{Guid.NewGuid():N}";
+    private Process? background;
 
-    public void Dispose() => folder.Dispose();
+    private string Out => folder.File("out");
 
-    [Fact]
-    public void A_cluster_run_gives_the_same_counts_and_sizes_as_a_local_one_whatever_its_paths_hold()
+    public void Dispose()
+    {
+        if (background is not null)
+        {
+            background.Kill();
+            background.Dispose();
+            slurm.Run("scancel", "--name=" + jobName);
+        }
+
+        folder.Dispose();
+    }
+
+    [Theory]
+    [InlineData("interleaved", "btrie,witness", 2, 2)]
+    [InlineData("serial", "btrie,sqlite,witness", 1, 3)]
+    public void A_task_for_each_group_gives_the_counts_of_a_local_run_whatever_the_paths_hold(
+        string schedule, string engines, int repeats, int groups)
     {
         const string Awkward = "it's $(touch pwned) `touch pwned`; 100%j \"x\"";
         string keys = folder.File(Awkward + ".txt");
         File.WriteAllLines(keys, Enumerable.Range(0, 2_000).Select(i => $"key {i * 7919}"));
-        string[] arguments = [.. Experiment("btrie,append-hash,sqlite"), "--dataset", keys];
+        string[] arguments =
+        [
+            .. Experiment(engines, repeats), "--dataset", keys, "--schedule", schedule,
+            "--plugin", typeof(WitnessEngine).Assembly.Location,
+        ];
         string onCluster = folder.File(Awkward), scratch = folder.File(Awkward + " scratch");
 
-        AssertDone(ChildProcess.Run(slurm.Aim(Tool.StartInfo(
-            [.. arguments, "--executor", "slurm", "--out", onCluster, "--scratch", scratch, "--sbatch=--comment=" + Awkward]))));
-        AssertDone(Tool.Run([.. arguments, "--out", folder.File("local")]));
+        AssertDone(ChildProcess.Run(
+            OnCluster([.. arguments, "--out", onCluster, "--scratch", scratch, "--sbatch=--comment=" + Awkward])));
+        AssertDone(Tool.Run([.. arguments, "--out", Out]));
 
-        Assert.Equal(6, Figures(onCluster).Length);
-        Assert.Equal(Figures(folder.File("local")), Figures(onCluster));
-        Assert.All(TrialsFile.Read(onCluster), row => Assert.NotEmpty(row.Host));
-        Assert.Equal(Listing(folder.File("local")), Listing(onCluster));
+        List<TrialRow> rows = TrialsFile.Read(onCluster);
+        Assert.Equal(2 * repeats * engines.Split(',').Length, rows.Count(row => row.Status == TrialStatus.Ok));
+        Assert.Equal(Figures(Out), Figures(onCluster));
+        Assert.All(rows, row => Assert.Equal(schedule == "serial" ? null : row.Repeat, row.TurnGroup));
+        Assert.All(rows, row => Assert.NotEmpty(row.Host));
+        Assert.Equal(Enumerable.Repeat("COMPLETED", groups), Tasks("all"));
+        Assert.Equal(Listing(Out), Listing(onCluster));
         Assert.Empty(Directory.GetFileSystemEntries(scratch));
         Assert.Empty(Directory.GetFiles(folder.Path, "pwned", SearchOption.AllDirectories));
         string jobs = slurm.Run("scontrol", "show", "job").Output;
@@ -41,46 +65,116 @@ public sealed class SlurmTests(LocalSlurm slurm) : IClassFixture<LocalSlurm>, ID
     }
 
     [Fact]
-    public void A_lost_task_is_submitted_again_and_one_that_is_always_lost_becomes_a_failed_row()
+    public void A_cancelled_task_is_submitted_again_at_once_and_one_that_is_always_lost_gives_failed_rows()
     {
-        using Process run = StartHeld("btrie,append-hash");
-        string first = NextJob(run, "2 trials");
-        slurm.Run("scancel", first);
-        string second = NextJob(run, "2 lost trials");
+        StartHeld(Experiment("btrie,append-hash", repeats: 2));
+        slurm.Run("scancel", NextJob("4 trials"));
+        string second = NextJob("4 lost trials");
         slurm.Run("scancel", second + "_1");
         slurm.Run("scontrol", "release", second + "_0");
-        slurm.Run("scancel", NextJob(run, "1 lost trial"));
-        run.StandardError.ReadToEnd();
-        run.WaitForExit();
+        slurm.Run("scancel", NextJob("2 lost trials"));
 
-        Assert.Equal(ExitStatus.Negative, run.ExitCode);
-        ILookup<TrialStatus, TrialRow> rows = TrialsFile.Read(folder.File("out")).ToLookup(row => row.Status);
-        Assert.Equal((2, 2), (rows[TrialStatus.Ok].Count(), rows[TrialStatus.Failed].Count()));
+        Assert.DoesNotContain("not visible", Finish(ExitStatus.Negative));
+        ILookup<TrialStatus, TrialRow> rows = TrialsFile.Read(Out).ToLookup(row => row.Status);
+        Assert.Equal((4, 4), (rows[TrialStatus.Ok].Count(), rows[TrialStatus.Failed].Count()));
         Assert.All(rows[TrialStatus.Failed], row => Assert.Contains("without a result 3 times", row.Note));
     }
 
     [Fact]
-    public void An_interrupted_run_cancels_its_jobs_and_can_be_resumed()
+    public void Results_that_stay_hidden_after_their_task_has_completed_are_waited_for()
     {
-        using Process run = StartHeld("btrie");
-        NextJob(run, "1 trial");
+        StartHeld(Experiment("btrie"));
+        string job = NextJob("1 trial");
+        Signal("STOP");
+        slurm.Run("scontrol", "release", job);
+        while (Tasks("pending,running,completing") is [_, ..])
+        {
+            Thread.Sleep(200);
+        }
+
+        File.Move(Result(Out, 1), folder.File("hidden"));
+        Signal("CONT");
+        Assert.Contains("not visible here yet", NextLine("A task's results", "Submitted"));
+        Thread.Sleep(TimeSpan.FromSeconds(5));
+        File.Move(folder.File("hidden"), Result(Out, 1));
+
+        Assert.DoesNotContain("Submitted", Finish(ExitStatus.Done));
+        Assert.Equal(2, Figures(Out).Length);
+    }
+
+    [Fact]
+    public void Results_of_two_attempts_do_not_finish_a_group_and_late_ones_cancel_its_retry()
+    {
+        string donor = folder.File("donor");
+        AssertDone(Tool.Run([.. Experiment("btrie,append-hash", repeats: 2), "--out", donor]));
+        StartHeld(Experiment("btrie,append-hash"));
+        string first = NextJob("2 trials");
+        File.Copy(Result(donor, 1), Result(Out, 1));
+        File.Copy(Result(donor, 4), Result(Out, 2));
+        slurm.Run("scancel", first);
+        NextJob("2 lost trials");
+        File.Move(Result(donor, 2), Result(Out, 2), overwrite: true);
+
+        Assert.Contains("Cancelled Slurm job", Finish(ExitStatus.Done));
+        Assert.Empty(Tasks("pending"));
+    }
+
+    [Fact]
+    public void An_interrupted_run_cancels_its_jobs_and_resumes_with_the_missing_groups_and_those_of_precision()
+    {
+        string[] arguments = [.. Experiment("btrie,append-hash", repeats: 2), "--precision", "0.01%", "--max-repeat", "3"];
+        StartHeld(arguments);
+        slurm.Run("scontrol", "release", NextJob("4 trials") + "_0");
+        NextLine("[2/4");
 
         // The tool treats SIGTERM as Ctrl-C, and a test runner in the background may have SIGINT ignored.
-        ChildProcess.Run("bash", "-c", $"kill -TERM {run.Id}");
-        Assert.Contains("Cancelled Slurm job", run.StandardError.ReadToEnd());
-        run.WaitForExit();
-        Assert.Equal(ExitStatus.Interrupted, run.ExitCode);
-        Assert.Equal("", slurm.Run("squeue", "--noheader", "--states=pending").Output);
+        Signal("TERM");
+        Assert.Contains("Cancelled Slurm job", Finish(ExitStatus.Interrupted));
+        Assert.Empty(Tasks("pending"));
+        string kept = File.ReadAllText(Result(Out, 1));
 
-        AssertDone(Tool.Run([.. Experiment("btrie"), "--out", folder.File("out"), "--resume"]));
-        Assert.Equal(2, Figures(folder.File("out")).Length);
+        AssertDone(ChildProcess.Run(OnCluster([.. arguments, "--out", Out, "--resume"])));
+        Assert.Equal(kept, File.ReadAllText(Result(Out, 1)));
+        Assert.Equal(3, Tasks("completed").Length);
+        Assert.Equal([4, 4, 4], TrialsFile.Read(Out).CountBy(row => row.TurnGroup!.Value).Select(rows => rows.Value));
+    }
+
+    [Fact]
+    public void Max_running_holds_across_the_arrays_that_max_array_tasks_forces()
+    {
+        StartHeld([.. Experiment("btrie", repeats: 6), "--max-running", "3"]);
+        string first = NextJob("2 trials");
+        NextJob("1 trial");
+        slurm.Run("scontrol", "release", first + "_0");
+        NextJob("1 trial");
+
+        Assert.Equal(["COMPLETED", "PENDING", "PENDING", "PENDING"], Tasks("all").Order());
+        Signal("TERM");
+        Finish(ExitStatus.Interrupted);
+        Assert.Empty(Tasks("pending"));
+    }
+
+    [Fact]
+    public void At_a_submit_limit_the_rest_follows_as_tasks_leave_the_queue()
+    {
+        ChildProcess run = RunWithSubmitLimit(1);
+        AssertDone(run);
+        Assert.Contains("submit limit is reached", run.Error);
+        Assert.Equal(["COMPLETED", "COMPLETED"], Tasks("all"));
+    }
+
+    [Fact]
+    public void A_submit_limit_that_admits_nothing_is_an_error()
+    {
+        ChildProcess run = RunWithSubmitLimit(0);
+        Assert.Equal(ExitStatus.Refused, run.ExitCode);
+        Assert.Contains("no room for even one task", run.Error);
     }
 
     [Fact]
     public void What_sbatch_refuses_is_passed_on_in_its_words()
     {
-        ChildProcess run = ChildProcess.Run(slurm.Aim(Tool.StartInfo(
-            [.. Experiment("btrie"), "--executor", "slurm", "--out", folder.File("out"), "--sbatch=--partition=nowhere"])));
+        ChildProcess run = ChildProcess.Run(OnCluster([.. Experiment("btrie"), "--out", Out, "--sbatch=--partition=nowhere"]));
         Assert.Equal(ExitStatus.Refused, run.ExitCode);
         Assert.Contains("invalid partition", run.Error);
     }
@@ -104,39 +198,87 @@ public sealed class SlurmTests(LocalSlurm slurm) : IClassFixture<LocalSlurm>, ID
     private static string[] Listing(string run) =>
         [.. Directory.GetFiles(run, "*", SearchOption.AllDirectories).Select(file => Path.GetRelativePath(run, file)).Order()];
 
-    private static string NextJob(Process run, string what)
-    {
-        string? line;
-        do
-        {
-            line = run.StandardError.ReadLine();
-        }
-        while (line is not null && !line.StartsWith("Submitted", StringComparison.Ordinal));
+    private static string Result(string run, int trial) => Path.Combine(run, "trials", $"{trial:D6}.result.json");
 
-        Assert.StartsWith($"Submitted {what} as", line);
-        return line!.Split(' ')[^1].TrimEnd('.');
-    }
-
-    private string[] Experiment(string engines)
+    private string[] Experiment(string engines, int repeats = 1)
     {
         File.WriteAllText(folder.File("small.toml"), """
             question = "How large?"
             engines = ["btrie"]
             datasets = ["random"]
             phases = ["build", "search"]
-            repeat = 1
             """);
-        return ["experiment", folder.File("small.toml"), "--engine", engines, "--limit", "2000"];
+        return ["experiment", folder.File("small.toml"), "--engine", engines, "--limit", "2000", "--repeat", $"{repeats}"];
+    }
+
+    private ProcessStartInfo OnCluster(string[] arguments) =>
+        slurm.Aim(Tool.StartInfo([.. arguments, "--executor", "slurm", "--sbatch=--job-name=" + jobName]));
+
+    /// <summary>The state of each task of this test that is in one of the given states.</summary>
+    private string[] Tasks(string states) =>
+        slurm.Run("squeue", "--noheader", "--array", "--name=" + jobName, "--states=" + states, "--format=%T")
+            .Output.Split('\n', StringSplitOptions.RemoveEmptyEntries);
+
+    /// <summary>A real limit needs slurmdbd and a database, so a script in front of sbatch refuses in its words.</summary>
+    private ChildProcess RunWithSubmitLimit(int limit)
+    {
+        ProcessStartInfo start = OnCluster([.. Experiment("btrie", repeats: 2), "--out", Out]);
+        File.WriteAllText(folder.File("sbatch"), $$"""
+            #!/bin/sh
+            last=$(printf '%s\n' "$@" | sed -n 's/^--array=0-//p')
+            if [ $(($(squeue --noheader --array | wc -l) + last + 1)) -gt {{limit}} ]; then
+              echo "sbatch: error: AssocMaxSubmitJobLimit" >&2
+              echo "sbatch: error: Batch job submission failed: Job violates accounting/QOS policy" >&2
+              exit 1
+            fi
+            PATH=${PATH#*:} exec sbatch "$@"
+
+            """);
+        ChildProcess.Run("chmod", "+x", folder.File("sbatch"));
+        start.Environment["PATH"] = $"{folder.Path}:{start.Environment["PATH"]}";
+        return ChildProcess.Run(start);
     }
 
     /// <summary>Held tasks stay in the queue until the test decides their fate.</summary>
-    private Process StartHeld(string engines)
+    private void StartHeld(string[] arguments)
     {
-        ProcessStartInfo start = slurm.Aim(Tool.StartInfo(
-            [.. Experiment(engines), "--executor", "slurm", "--out", folder.File("out"), "--sbatch=--hold"]));
+        ProcessStartInfo start = OnCluster([.. arguments, "--out", Out, "--sbatch=--hold"]);
         start.RedirectStandardOutput = start.RedirectStandardError = true;
-        Process run = Process.Start(start)!;
-        run.BeginOutputReadLine();
-        return run;
+        background = Process.Start(start)!;
+        background.BeginOutputReadLine();
     }
+
+    private void Signal(string name) => ChildProcess.Run("bash", "-c", $"kill -{name} {background!.Id}");
+
+    private string NextLine(params string[] starts)
+    {
+        while (Await(background!.StandardError.ReadLineAsync()) is string line)
+        {
+            if (starts.Any(start => line.StartsWith(start, StringComparison.Ordinal)))
+            {
+                return line;
+            }
+        }
+
+        throw new InvalidOperationException($"The run ended before it said '{starts[0]}'.");
+    }
+
+    private string NextJob(string what)
+    {
+        string line = NextLine("Submitted", "A task's results");
+        Assert.StartsWith($"Submitted {what} as", line);
+        return line.Split(' ')[^1].TrimEnd('.');
+    }
+
+    /// <returns>What the run still had to say.</returns>
+    private string Finish(int status)
+    {
+        string rest = Await(background!.StandardError.ReadToEndAsync());
+        background.WaitForExit();
+        Assert.True(background.ExitCode == status, rest);
+        return rest;
+    }
+
+    // A run whose tasks are held would otherwise keep a failing test waiting for ever.
+    private static T Await<T>(Task<T> reading) => reading.WaitAsync(TimeSpan.FromMinutes(2)).GetAwaiter().GetResult();
 }

@@ -14,7 +14,7 @@ internal static class SlurmOptions
     };
 
     private static readonly NumberOption MaxRunning = new(
-        "--max-running", "With --executor slurm: the most trials of a job array that run at once.", 1, int.MaxValue);
+        "--max-running", "With --executor slurm: the most groups of trials that run at once.", 1, int.MaxValue);
 
     public static void AddTo(Command command)
     {

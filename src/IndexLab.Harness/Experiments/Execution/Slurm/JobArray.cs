@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using IndexLab.Harness.Trials;
 
 namespace IndexLab.Harness.Experiments;
@@ -26,12 +27,10 @@ internal sealed class JobArray
         """;
 
     private readonly string folder;
-    private readonly IReadOnlyList<TrialFile[]> groups;
 
     /// <summary>Submits the trials, whose specs all lie in one folder that every node can reach.</summary>
     public JobArray(IReadOnlyList<TrialFile[]> groups, SlurmSettings settings)
     {
-        this.groups = groups;
         folder = Path.GetDirectoryName(Path.GetFullPath(groups[0][0].SpecPath))!;
         string list = $"slurm-{Guid.NewGuid():N}.txt";
         File.WriteAllLines(
@@ -56,7 +55,11 @@ internal sealed class JobArray
 
     public SlurmJob Job { get; }
 
-    public IReadOnlyList<TrialFile[]> Groups => groups;
+    /// <summary>A <see cref="Stopwatch"/> timestamp from just before sbatch ran.</summary>
+    public long Submitted { get; } = Stopwatch.GetTimestamp();
+
+    /// <summary>Lists the folder, which makes an NFS client ask its server again about files that were missing.</summary>
+    public void RefreshFolder() => _ = Directory.GetFiles(folder);
 
     /// <summary>What a task, or Slurm on its behalf, said last.</summary>
     public string LastWords(int task)

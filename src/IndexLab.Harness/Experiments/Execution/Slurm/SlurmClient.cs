@@ -1,6 +1,5 @@
 using System.ComponentModel;
 using System.Diagnostics;
-using System.Globalization;
 
 namespace IndexLab.Harness.Experiments;
 
@@ -10,17 +9,7 @@ internal sealed record SlurmJob(string Id, string? Cluster);
 /// <summary>Runs Slurm's commands. No shell is involved, so every argument arrives as it was given.</summary>
 internal static class SlurmClient
 {
-    private const int DefaultMaxArraySize = 1001;
-
-    /// <summary>The most tasks that the cluster takes in one array.</summary>
-    public static int MaxArraySize() => Run("scontrol", ["show", "config"])
-        .Select(line => line.Split('=', StringSplitOptions.TrimEntries))
-        .FirstOrDefault(setting => setting is ["MaxArraySize", _]) switch
-    {
-        [_, "0"] => throw new IndexLabException("This cluster does not allow job arrays (its MaxArraySize is 0)."),
-        [_, string size] => int.Parse(size, CultureInfo.InvariantCulture),
-        _ => DefaultMaxArraySize,
-    };
+    public static SlurmLimits Limits() => SlurmLimits.Parse(Run("scontrol", ["show", "config"]));
 
     public static SlurmJob Submit(IEnumerable<string> arguments) =>
         Run("sbatch", ["--parsable", .. arguments]).Select(line => line.Split(';'))
@@ -28,16 +17,23 @@ internal static class SlurmClient
             ? new SlurmJob(job[0], job.ElementAtOrDefault(1))
             : throw new IndexLabException("sbatch submitted no job. Check the options given with --sbatch.");
 
-    /// <summary>For each of the jobs' tasks that is still in the queue, why it is waiting: <c>None</c> if it runs.</summary>
-    public static List<string> Queued(IReadOnlyList<SlurmJob> jobs) =>
-    [
-        // Asking by job number is an error once Slurm has forgotten the job, so all of the user's are listed.
-        .. jobs.GroupBy(job => job.Cluster).SelectMany(cluster =>
-            Run("squeue", [.. On(cluster.Key), "--me", "--all", "--noheader", "--format=%F %r"])
-                .Select(line => line.Split(' ', 2))
-                .Where(fields => fields.Length == 2 && cluster.Any(job => job.Id == fields[0]))
-                .Select(fields => fields[1])),
-    ];
+    /// <summary>Whether sbatch named a limit on queued jobs, such as AssocMaxSubmitJobLimit.</summary>
+    public static bool IsSubmitLimit(IndexLabException error) =>
+        error.Message.Contains("MaxSubmitJob", StringComparison.Ordinal)
+        || error.Message.Contains("GrpSubmitJob", StringComparison.Ordinal);
+
+    // Asking by job number is an error once Slurm has forgotten the job, so all of the user's are listed.
+    public static SlurmQueue Queue(IEnumerable<string?> clusters) => new(
+        Stopwatch.GetTimestamp(),
+        [
+            .. from cluster in clusters
+               from line in Run(
+                   "squeue",
+                   [.. On(cluster), "--me", "--all", "--array", "--states=all", "--noheader", "--format=%F %K %T %r"])
+               let fields = line.Split(' ', 4)
+               where fields.Length == 4
+               select new QueueEntry(new SlurmJob(fields[0], cluster), fields[1], fields[2], fields[3]),
+        ]);
 
     public static void Cancel(SlurmJob job) => Run("scancel", [.. On(job.Cluster), job.Id]);
 

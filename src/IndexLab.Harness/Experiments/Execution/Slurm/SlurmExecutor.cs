@@ -3,141 +3,150 @@ using IndexLab.Harness.Trials;
 
 namespace IndexLab.Harness.Experiments;
 
-/// <summary>Runs each group of trials as a task of a job array, and submits again those that end without a result.</summary>
-/// <param name="settings">How to submit.</param>
-/// <param name="tell">Takes a line for the user.</param>
-internal sealed class SlurmExecutor(SlurmSettings settings, Action<string> tell) : ITrialExecutor
+/// <summary>Runs each group of trials as a task of a job array, and submits again those that end without results.</summary>
+internal sealed class SlurmExecutor : ITrialExecutor
 {
     private const int Attempts = 3;
 
     private static readonly TimeSpan ShortestPause = TimeSpan.FromMilliseconds(500);
     private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(15);
 
-    /// <summary>A shared file system may show a result some time after its task has left the queue.</summary>
-    private static readonly TimeSpan ResultGrace = TimeSpan.FromSeconds(3);
+    /// <summary>By default an NFS client may go on believing for 60 seconds that a file is not there.</summary>
+    private static readonly TimeSpan ResultGrace = TimeSpan.FromSeconds(90);
 
     /// <summary>Controllers get restarted, and the jobs carry on meanwhile.</summary>
     private static readonly TimeSpan ControllerPatience = TimeSpan.FromMinutes(10);
 
-    private static readonly string[] OrdinaryWaits = ["None", "Resources", "Priority", "JobArrayTaskLimit", "Prolog"];
+    private readonly SlurmLimits limits = SlurmClient.Limits();
+    private readonly SlurmNotices notices;
+    private readonly TaskSubmitter submitter;
 
-    private readonly int arraySize = SlurmClient.MaxArraySize();
-    private readonly HashSet<string> toldWaits = [.. OrdinaryWaits];
+    /// <param name="settings">How to submit.</param>
+    /// <param name="tell">Takes a line for the user.</param>
+    public SlurmExecutor(SlurmSettings settings, Action<string> tell)
+    {
+        notices = new SlurmNotices(tell);
+        submitter = new TaskSubmitter(settings, limits.ArraySize, notices);
+    }
 
     public IEnumerable<TrialFile> Run(IReadOnlyList<TrialFile[]> groups, CancellationToken stop)
     {
-        HashSet<TrialFile[]> missing = [.. groups];
-        List<JobArray> arrays = [];
-        for (int attempt = 1; attempt <= Attempts && missing.Count > 0; attempt++)
-        {
-            arrays.Clear();
-            bool ended = false;
-            try
-            {
-                foreach (TrialFile[][] chunk in groups.Where(missing.Contains).Chunk(arraySize))
-                {
-                    stop.ThrowIfCancellationRequested();
-                    arrays.Add(new JobArray(chunk, settings));
-                    int trials = chunk.Sum(group => group.Length);
-                    string what = (attempt == 1 ? "" : "lost ") + (trials == 1 ? "trial" : "trials");
-                    tell($"Submitted {trials} {what} as Slurm job {arrays[^1].Job.Id}.");
-                }
-
-                foreach (TrialFile finished in Watch([.. arrays.Select(array => array.Job)], missing, stop))
-                {
-                    yield return finished;
-                }
-
-                ended = true;
-            }
-            finally
-            {
-                if (!ended)
-                {
-                    arrays.ForEach(array => Cancel(array.Job));
-                }
-            }
-        }
-
-        foreach (JobArray array in arrays)
-        {
-            foreach ((int task, TrialFile lost) in array.Groups.Index().Where(task => missing.Contains(task.Item))
-                .SelectMany(task => task.Item, (task, trial) => (task.Index, trial)))
-            {
-                lost.Fail($"Its Slurm task ended without a result {Attempts} times. {array.LastWords(task)}");
-                yield return lost;
-            }
-        }
-    }
-
-    /// <summary>Yields trials as their results appear, until none is missing or the jobs have left the queue.</summary>
-    private IEnumerable<TrialFile> Watch(IReadOnlyList<SlurmJob> jobs, HashSet<TrialFile[]> missing, CancellationToken stop)
-    {
+        List<GroupAttempt> waiting = [.. groups.Select(group => new GroupAttempt(group, 1))];
+        List<SlurmTask> tasks = [];
         var clock = Stopwatch.StartNew();
-        TimeSpan lastAnswer = TimeSpan.Zero;
-        for (bool queued = true; queued && missing.Count > 0;)
+        try
         {
-            // The longer the run, the less often the controller is asked.
-            Pause(TimeSpan.FromTicks(Math.Clamp(clock.Elapsed.Ticks / 20, ShortestPause.Ticks, LongestPause.Ticks)), stop);
-            try
+            while (waiting.Count + tasks.Count > 0)
             {
-                queued = AnyQueued(jobs);
-                lastAnswer = clock.Elapsed;
-            }
-            catch (IndexLabException error) when (clock.Elapsed - lastAnswer < ControllerPatience)
-            {
-                TellOnce(error.Message, $"{error.Message} Trying again.");
-            }
+                SlurmQueue queue = ReadQueue(stop);
+                foreach (SlurmTask task in tasks)
+                {
+                    task.Update(queue, limits.MinJobAge);
+                    notices.State(task.Entry);
+                }
 
-            if (!queued && !missing.All(IsDone))
-            {
-                Pause(ResultGrace, stop);
-            }
-
-            foreach (TrialFile[] group in missing.Where(IsDone).ToList())
-            {
-                missing.Remove(group);
-                foreach (TrialFile finished in group)
+                foreach (TrialFile finished in Collect(tasks, waiting))
                 {
                     yield return finished;
                 }
+
+                submitter.Submit(waiting, tasks, queue, stop);
+                if (waiting.Count + tasks.Count > 0)
+                {
+                    Pause(clock.Elapsed, stop);
+                }
+            }
+        }
+        finally
+        {
+            foreach (SlurmJob job in tasks.Where(task => task.IsQueued).Select(task => task.Array.Job).Distinct())
+            {
+                Cancel(job, task: null);
             }
         }
     }
 
-    private static bool IsDone(TrialFile[] group) => group.All(trial => trial.ReadResult() is not null);
-
-    private static void Pause(TimeSpan time, CancellationToken stop)
+    // The longer the wait has been, the less often the controller is asked.
+    private static void Pause(TimeSpan soFar, CancellationToken stop)
     {
-        stop.WaitHandle.WaitOne(time);
+        stop.WaitHandle.WaitOne(TimeSpan.FromTicks(Math.Clamp(soFar.Ticks / 20, ShortestPause.Ticks, LongestPause.Ticks)));
         stop.ThrowIfCancellationRequested();
     }
 
-    private bool AnyQueued(IReadOnlyList<SlurmJob> jobs)
+    private SlurmQueue ReadQueue(CancellationToken stop)
     {
-        List<string> reasons = SlurmClient.Queued(jobs);
-        reasons.ForEach(reason => TellOnce(reason, $"Slurm gives this reason for a task's state: {reason}."));
-        return reasons.Count > 0;
-    }
-
-    private void TellOnce(string subject, string message)
-    {
-        if (toldWaits.Add(subject))
+        for (var silence = Stopwatch.StartNew(); ; Pause(silence.Elapsed, stop))
         {
-            tell(message);
+            try
+            {
+                return SlurmClient.Queue(submitter.Clusters.DefaultIfEmpty());
+            }
+            catch (IndexLabException error) when (submitter.Clusters.Count > 0 && silence.Elapsed < ControllerPatience)
+            {
+                notices.Once($"{error.Message} Trying again.");
+            }
         }
     }
 
-    private void Cancel(SlurmJob job)
+    /// <summary>Takes out the tasks whose fate is settled, and puts the lost ones back to wait.</summary>
+    /// <returns>The trials that now have their results.</returns>
+    private List<TrialFile> Collect(List<SlurmTask> tasks, List<GroupAttempt> waiting)
     {
+        // Results count only once their task has left the queue, since until then it may write them anew.
+        SlurmTask[] ended = [.. tasks.Where(task => !task.IsQueued)];
+        SlurmTask[] retries = [.. tasks.Where(task => task is { Attempt.Number: > 1, Entry.IsPending: true })];
+        ended.Concat(retries).FirstOrDefault()?.Array.RefreshFolder();
+
+        // The earlier attempt's results have come after all.
+        foreach (SlurmTask needless in retries.Where(task => TrialFile.AreDone(task.Attempt.Trials)))
+        {
+            Cancel(needless.Array.Job, needless.Index);
+        }
+
+        List<TrialFile> finished = [];
+        List<GroupAttempt> lost = [];
+        foreach (SlurmTask task in ended)
+        {
+            (TrialFile[] trials, int attempt) = task.Attempt;
+            if (TrialFile.AreDone(trials))
+            {
+                finished.AddRange(trials);
+            }
+            else if (task.MayHaveCompleted && task.SinceEnd < ResultGrace)
+            {
+                notices.Once(FormattableString.Invariant(
+                    $"A task's results are not visible here yet. Waiting up to {ResultGrace.TotalSeconds} s for them."));
+                continue;
+            }
+            else if (attempt < Attempts)
+            {
+                lost.Add(new GroupAttempt(trials, attempt + 1));
+            }
+            else
+            {
+                string note = $"Its Slurm task ended without a result {Attempts} times. {task.Array.LastWords(task.Index)}";
+                Array.ForEach(trials, trial => trial.Fail(note));
+                finished.AddRange(trials);
+            }
+
+            tasks.Remove(task);
+        }
+
+        waiting.InsertRange(0, lost);
+        return finished;
+    }
+
+    private void Cancel(SlurmJob job, int? task)
+    {
+        string name = task is null ? job.Id : FormattableString.Invariant($"{job.Id}_{task}");
         try
         {
-            SlurmClient.Cancel(job);
-            tell($"Cancelled Slurm job {job.Id}.");
+            SlurmClient.Cancel(job with { Id = name });
+            notices.Once($"Cancelled Slurm job {name}.");
         }
         catch (IndexLabException error)
         {
-            tell($"Slurm job {job.Id} may still be running. {error.Message}");
+            notices.Once($"Slurm job {name} may still be running. {error.Message}");
         }
     }
 }

@@ -14,7 +14,7 @@ internal sealed record SlurmSettings
     /// <summary>A folder on each node; null for the node's temporary folder.</summary>
     public string? Scratch { get; init; }
 
-    /// <summary>The most trials of an array that run at once; null for as many as Slurm will.</summary>
+    /// <summary>The most tasks that run at once; null for as many as Slurm will.</summary>
     public int? MaxRunning { get; init; }
 
     public bool SharesNodes => SbatchOptions.Any(option => option is "--oversubscribe" or "-s");
