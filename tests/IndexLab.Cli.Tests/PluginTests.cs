@@ -47,7 +47,7 @@ public sealed class PluginTests : IDisposable
         ChildProcess run =
             Tool.Run("verify", "--plugin", RocksDb, "--engine", "rocksdb:durability=none", "--iterations", "1");
         Assert.True(run.ExitCode == 0, run.Output + run.Error);
-        Assert.Contains("17 passed, 0 failed, 7 skipped", run.Output);
+        Assert.Contains("23 passed, 0 failed, 1 skipped", run.Output);
     }
 
     [Fact]
