@@ -1,3 +1,5 @@
+using System.Reflection;
+using IndexLab.Harness;
 using IndexLab.Harness.Verification;
 
 namespace IndexLab.Engines.Tests;
@@ -51,6 +53,12 @@ public class ContractVersionTests
     [InlineData("threads", "refuses other threads")]
     public void An_unordered_engine_may_throw_where_the_contract_lets_it(string check, string behaviour) =>
         Assert.Equal(new CheckResult(), Run(check, ordered: false, behaviour));
+
+    [Fact]
+    public void Every_built_in_engine_that_stores_pairs_declares_version_2() => Assert.All(
+        new[] { "IndexLab.Engines", "IndexLab.Baselines" }.Select(Assembly.Load).SelectMany(EngineCatalog.EnginesIn)
+            .Where(engine => !engine.GetTraits(engine.Configure()).Discards),
+        engine => Assert.Equal((engine.Name, 2), (engine.Name, engine.ContractVersion)));
 
     private static CheckResult Run(string check, bool ordered, string fault)
     {

@@ -1,0 +1,81 @@
+namespace IndexLab.Engines.Tests;
+
+public class GuardedReaderTests
+{
+    [Fact]
+    public async Task No_two_threads_are_ever_inside_while_ownership_comes_and_goes()
+    {
+        int handOvers = 0;
+        for (int round = 0; round < 40; round++)
+        {
+            var inner = new Turnstile();
+            using var guard = new GuardedReader(inner, ordered: true, () => Interlocked.Increment(ref handOvers));
+            void Work(int calls, int pauses)
+            {
+                for (int call = 0; call < calls; call++)
+                {
+                    Thread.SpinWait(pauses);
+                    using (call % 3 == 0 ? guard.Enter() : guard.EnterLeaf())
+                    {
+                        inner.TryGet([], out _);
+                        _ = call % 3 == 0 && guard.TryGet([], out _);
+                    }
+                }
+            }
+
+            await Task.WhenAll(OnThread(() => Work(30_000, 0)), OnThread(() => Work(30, 2000)), OnThread(() => Work(300, 9)));
+            Assert.Equal(30_330 / 3 * 4, inner.Calls);
+        }
+
+        Assert.InRange(handOvers, 40, int.MaxValue);
+    }
+
+    [Fact]
+    public async Task A_thread_that_keeps_the_reader_to_itself_stops_getting_copies()
+    {
+        using var guard = new GuardedReader(new Turnstile(), ordered: true);
+        bool IsCopy() => guard.TryGet([], out ReadOnlySpan<byte> value) && !value.Overlaps(Turnstile.Value);
+        Assert.False(IsCopy());
+        await OnThread(() =>
+        {
+            Assert.True(IsCopy());
+            Assert.Contains(false, Enumerable.Range(0, 2000).Select(_ => IsCopy()));
+        });
+    }
+
+    [Fact]
+    public void Cursors_beyond_the_number_kept_live_carry_on()
+    {
+        using var folder = new ScratchFolder();
+        using IDiskIndex index = new BTrieEngine().Open(folder.File("index"));
+        index.BulkLoad([KeyValuePair.Create("a", ""), KeyValuePair.Create("b", "")]);
+        ICursor[] cursors = [.. Enumerable.Range(0, 3000).Select(_ => index.OpenCursor()).Where(cursor => cursor.MoveNext())];
+        Assert.Equal(3000, cursors.Count(cursor => cursor.MoveNext() && cursor.Key.SequenceEqual("b"u8)));
+    }
+
+    private static Task OnThread(Action work) =>
+        Task.Factory.StartNew(work, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+
+    /// <summary>Counts its calls in a way that loses some if two overlap.</summary>
+    private sealed class Turnstile : IIndexReader
+    {
+        public static byte[] Value { get; } = [1];
+
+        public int Calls { get; private set; }
+
+        public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
+        {
+            int before = Calls;
+            Thread.SpinWait(1);
+            Calls = before + 1;
+            value = Value;
+            return true;
+        }
+
+        public ICursor OpenCursor() => throw new NotSupportedException();
+
+        public void Dispose()
+        {
+        }
+    }
+}
