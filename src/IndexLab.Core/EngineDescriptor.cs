@@ -15,10 +15,12 @@ public abstract class EngineDescriptor
     /// <summary>The version of the code that does the work, for the record of a run.</summary>
     public virtual string Version => GetType().Assembly.GetName().Version?.ToString(3) ?? "unknown";
 
-    /// <summary>The version of the contract that the engine keeps, and that <c>verify</c> holds it to: 1 or 2.</summary>
+    /// <summary>
+    /// The version of the contract that the engine keeps, and that <c>verify</c> holds it to: 1 or 2.
+    /// </summary>
     /// <remarks>
-    /// Version 2 adds the rules marked in <see cref="IIndexReader"/>, <see cref="ICursor"/>, <see cref="IBulkLoadable"/>
-    /// and <see cref="Open"/>. A <see cref="GuardedReader"/> keeps most of them for an engine.
+    /// Version 2 adds the rules marked in <see cref="IIndexReader"/>, <see cref="ICursor"/>,
+    /// <see cref="IBulkLoadable"/> and <see cref="Open"/>. A <see cref="GuardedReader"/> keeps most of them.
     /// </remarks>
     public virtual int ContractVersion => 1;
 

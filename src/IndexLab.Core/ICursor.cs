@@ -15,7 +15,7 @@ namespace IndexLab;
 /// <item>An unordered cursor that is on a pair during such a change either throws
 /// <see cref="InvalidOperationException"/> from its next <see cref="MoveNext"/>, or carries on. If it carries on, it
 /// gives no key twice, only pairs as they are now, and every key that was present throughout.</item>
-/// <item>Once the cursor, its snapshot or its index is disposed, it throws <see cref="ObjectDisposedException"/>.</item>
+/// <item>Once the cursor or its reader is disposed, it throws <see cref="ObjectDisposedException"/>.</item>
 /// </list>
 /// </remarks>
 public interface ICursor : IDisposable

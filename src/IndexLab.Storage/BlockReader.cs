@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace IndexLab.Storage;
 
-/// <summary>The half of an engine that reads one version of its blocks. A <see cref="GuardedReader"/> guards it.</summary>
+/// <summary>
+/// The half of an engine that reads one version of its blocks. A <see cref="GuardedReader"/> guards it.
+/// </summary>
 internal abstract class BlockReader(BlockView view) : IIndexReader
 {
     private byte[] largeValue = [];
@@ -13,13 +15,17 @@ internal abstract class BlockReader(BlockView view) : IIndexReader
 
     public abstract long? KeyCount { get; }
 
-    /// <summary>In a writer's reader: applies the waiting puts, and gives the reader that has its place by now.</summary>
+    /// <summary>
+    /// In a writer's reader: applies the waiting puts, and gives the reader that has its place by now.
+    /// </summary>
     public Func<BlockReader>? FindLatest { get; set; }
 
     /// <summary>Where a value from an overflow chain is gathered.</summary>
     protected ref byte[] LargeValue => ref largeValue;
 
-    /// <summary>Starts with <see cref="BeginLookUp"/>, and sets <see cref="BlockView.Lent"/> if it finds the key.</summary>
+    /// <summary>
+    /// Starts with <see cref="BeginLookUp"/>, and sets <see cref="BlockView.Lent"/> if it finds the key.
+    /// </summary>
     public abstract bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value);
 
     public abstract ICursor OpenCursor();
@@ -34,7 +40,9 @@ internal abstract class BlockReader(BlockView view) : IIndexReader
 
     public void Dispose() => snapshotOf?.CloseSnapshot(View);
 
-    /// <summary>Gives up the memory behind the span that was returned last, which another thread may be reading.</summary>
+    /// <summary>
+    /// Gives up the memory behind the span that was returned last, which another thread may be reading.
+    /// </summary>
     public void DisownSpans(GuardedReader guard)
     {
         largeValue = [];

@@ -272,7 +272,7 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex
 
     [DoesNotReturn]
     private void ThrowFull() => throw new IndexLimitException(
-        $"'{Store.View.Path}' is too near its limit of {BlockLimit} blocks to take this pair. Use a larger block-size.");
+        $"'{Store.View.Path}' is too near its limit of {BlockLimit} blocks for this pair. Use a larger block-size.");
 
     // A load holds blocks while it asks for the next pair, and any other call might evict them.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

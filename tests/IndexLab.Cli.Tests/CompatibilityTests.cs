@@ -29,7 +29,8 @@ public sealed class CompatibilityTests : IDisposable
     [Fact]
     public void The_released_plug_in_passes_the_checks_that_it_passed_then_and_is_spared_the_rest()
     {
-        ChildProcess run = Tool.Run("verify", "--plugin", Binary, "--engine", "strict:durability=none", "--iterations", "1");
+        ChildProcess run =
+            Tool.Run("verify", "--plugin", Binary, "--engine", "strict:durability=none", "--iterations", "1");
         Assert.True(run.ExitCode == 0, run.Output + run.Error);
         Assert.Contains("18 passed, 0 failed", run.Output);
         Assert.Matches("writes-under-cursors +skipped: the engine keeps contract version 1", run.Output);

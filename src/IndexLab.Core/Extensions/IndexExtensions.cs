@@ -1,7 +1,9 @@
 namespace IndexLab;
 
 /// <summary>Opening and writing with strings and sequences.</summary>
-/// <remarks>Strings are stored as UTF-8. One that is not valid Unicode throws <see cref="ArgumentException"/>.</remarks>
+/// <remarks>
+/// Strings are stored as UTF-8. One that is not valid Unicode throws <see cref="ArgumentException"/>.
+/// </remarks>
 public static class IndexExtensions
 {
     /// <summary>Opens an index, and by default creates it if there is none.</summary>
@@ -36,9 +38,12 @@ public static class IndexExtensions
     }
 
     /// <summary>The same for text. The keys must ascend in the order of their UTF-8 bytes.</summary>
-    /// <remarks><see cref="StringComparer.Ordinal"/> gives that order unless keys have characters above U+FFFF.</remarks>
+    /// <remarks>
+    /// <see cref="StringComparer.Ordinal"/> gives that order unless keys have characters above U+FFFF.
+    /// </remarks>
     public static void BulkLoad(this IDiskIndex index, IEnumerable<KeyValuePair<string, string>> sorted) =>
-        index.BulkLoad(sorted.Select(pair => KeyValuePair.Create(Utf8Text.Encode(pair.Key), Utf8Text.Encode(pair.Value))));
+        index.BulkLoad(
+            sorted.Select(pair => KeyValuePair.Create(Utf8Text.Encode(pair.Key), Utf8Text.Encode(pair.Value))));
 
     // A bulk load reads its source once, from the first pair.
     private sealed class SequenceCursor(IEnumerator<KeyValuePair<byte[], byte[]>> pairs) : ICursor

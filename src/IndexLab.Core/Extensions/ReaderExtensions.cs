@@ -16,7 +16,8 @@ public static class ReaderExtensions
     /// <param name="key">The key.</param>
     /// <param name="value">Its value, valid until the next call on the reader or one of its cursors.</param>
     /// <returns>Whether the key is present.</returns>
-    public static bool TryGetValue(this IIndexReader reader, scoped ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
+    public static bool TryGetValue(
+        this IIndexReader reader, scoped ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
     {
         // The compiler fears that the value is a part of the key. Where an engine really does that, it is copied.
         ReadOnlySpan<byte> unscoped = MemoryMarshal.CreateReadOnlySpan(ref MemoryMarshal.GetReference(key), key.Length);
@@ -60,7 +61,8 @@ public static class ReaderExtensions
         Range(reader, Copy(from), Copy(to), Copy);
 
     /// <summary>The pairs from one key up to, but not including, another. Ordered engines only.</summary>
-    public static IEnumerable<KeyValuePair<string, string>> ScanRange(this IIndexReader reader, string from, string to) =>
+    public static IEnumerable<KeyValuePair<string, string>> ScanRange(
+        this IIndexReader reader, string from, string to) =>
         Range(reader, Utf8Text.Encode(from), Utf8Text.Encode(to), Utf8Text.Decode);
 
     /// <summary>The pairs whose keys start with a prefix. Ordered engines only.</summary>
@@ -77,7 +79,8 @@ public static class ReaderExtensions
         IIndexReader reader, byte[] from, byte[] to, Converter<T> convert) =>
         Pairs(() => reader.OpenRange(from, to), convert);
 
-    private static IEnumerable<KeyValuePair<T, T>> Prefix<T>(IIndexReader reader, byte[] prefix, Converter<T> convert) =>
+    private static IEnumerable<KeyValuePair<T, T>> Prefix<T>(
+        IIndexReader reader, byte[] prefix, Converter<T> convert) =>
         Pairs(() => reader.OpenPrefix(prefix), convert);
 
     private static IEnumerable<KeyValuePair<T, T>> Pairs<T>(Func<ICursor> open, Converter<T> convert)

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace IndexLab;
 
-/// <summary>One thread's spell of owning a <see cref="ThreadGate"/>. Other threads only revoke it and watch it.</summary>
+/// <summary>
+/// One thread's spell of owning a <see cref="ThreadGate"/>. Other threads only revoke it and watch it.
+/// </summary>
 /// <remarks>
 /// The owner first marks itself as inside and then looks for a revocation. The other thread does the reverse, with a
 /// barrier on every processor in between, so at least one of them sees the other.

@@ -30,6 +30,8 @@ internal abstract class GuardedCursor
         Disposed,
     }
 
+    public bool SurvivesParking => reader.Ordered || state != State.OnPair || inner is ISuspendableCursor;
+
     /// <summary>While the cursor is on a pair, the gate's owner when it got there; otherwise nobody.</summary>
     protected GateOwner OwnerOnPair { get; private set; } = GateOwner.Nobody;
 

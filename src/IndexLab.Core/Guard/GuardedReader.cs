@@ -17,7 +17,7 @@ namespace IndexLab;
 /// </remarks>
 public sealed class GuardedReader : IIndexReader
 {
-    // Beyond this many, the oldest ordered one is parked, so that cursors which nobody disposes can be collected.
+    // Beyond this many, the oldest is parked, so that cursors which nobody disposes can be collected.
     private const int MostLiveCursors = 1024;
 
     private readonly List<GuardedCursor> liveCursors = [];
@@ -81,7 +81,7 @@ public sealed class GuardedReader : IIndexReader
     {
         using Scope scope = Enter();
         ICursor cursor = Inner.OpenCursor();
-        return cursor is IDirectCursor direct ? direct.GuardedBy(this) : new GuardedCursor<InterfaceCalls>(this, cursor);
+        return (cursor as IDirectCursor)?.GuardedBy(this) ?? new GuardedCursor<InterfaceCalls>(this, cursor);
     }
 
     /// <summary>Waits for this thread's turn, for a call that changes nothing. Scopes may nest.</summary>
@@ -191,7 +191,7 @@ public sealed class GuardedReader : IIndexReader
 
     internal void Add(GuardedCursor cursor)
     {
-        if (Ordered && liveCursors.Count >= MostLiveCursors)
+        if (liveCursors.Count >= MostLiveCursors && liveCursors[0].SurvivesParking)
         {
             liveCursors[0].Park();
         }

@@ -21,7 +21,9 @@ internal sealed class ThreadGate(Action? onShared)
     private long callsToOwn;
     private bool closed;
 
-    /// <summary>The owner, or one that nobody can enter as. Short calls try <see cref="GateOwner.TryEnterLeaf"/>.</summary>
+    /// <summary>
+    /// The owner, or one that nobody can enter as. Short calls try <see cref="GateOwner.TryEnterLeaf"/>.
+    /// </summary>
     public GateOwner Current => owner;
 
     /// <returns>What to pass to <see cref="Exit"/>: null if the gate is shared.</returns>
@@ -73,7 +75,9 @@ internal sealed class ThreadGate(Action? onShared)
         owner.Revoke();
     }
 
-    /// <summary>Like <see cref="Enter"/>. It also lets the owner's next leaf call from nearby take the quick way.</summary>
+    /// <summary>
+    /// Like <see cref="Enter"/>. It also lets the owner's next leaf call from nearby take the quick way.
+    /// </summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public GateOwner? EnterSlowly()
     {

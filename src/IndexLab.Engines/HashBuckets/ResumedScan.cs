@@ -26,7 +26,9 @@ internal sealed class ResumedScan(Func<BlockReader> latest, Queue<byte[]> keys, 
 
     public ReadOnlySpan<byte> Value => latest().TryGet(Key, out ReadOnlySpan<byte> value) ? value : default;
 
-    /// <summary>Adds the keys of a chain of blocks whose hashes end in the low <paramref name="depth"/> bits given.</summary>
+    /// <summary>
+    /// Adds the keys of a chain of blocks whose hashes end in the low <paramref name="depth"/> bits given.
+    /// </summary>
     public static void Collect(BlockView view, int number, Queue<byte[]> keys, int bits = 0, int depth = 0)
     {
         var guard = default(WalkGuard);

@@ -304,13 +304,15 @@ internal sealed class CaseRunner : IDisposable
         if (afterRefusals && model.Count > 0)
         {
             RequireRefusal<IndexLabException>(
-                () => loadable.BulkLoad(model.OpenCursor(thenKey: model.Keys[0])), "A bulk load with a key out of order");
+                () => loadable.BulkLoad(model.OpenCursor(thenKey: model.Keys[0])),
+                "A bulk load with a key out of order");
             RequireEmpty();
             if (traits.MaxKeyLength < LongestRefusedKey)
             {
                 byte[] tooLong = [.. Enumerable.Repeat(byte.MaxValue, traits.MaxKeyLength + 1)];
                 RequireRefusal<IndexLimitException>(
-                    () => loadable.BulkLoad(model.OpenCursor(thenKey: tooLong)), "A bulk load with a key over the limit");
+                    () => loadable.BulkLoad(model.OpenCursor(thenKey: tooLong)),
+                    "A bulk load with a key over the limit");
                 RequireEmpty();
             }
         }

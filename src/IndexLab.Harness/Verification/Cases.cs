@@ -83,11 +83,12 @@ internal sealed class Cases(EngineTraits traits, bool brief)
             StepKind.Get or StepKind.Delete => Gen.OneOf(key, near).Select(chosen => new Step(kind, chosen, [])),
             StepKind.Seek or StepKind.WalkFromFirst or StepKind.WalkFromLast =>
                 Gen.Select(near, Gen.Byte.Array[0, 12], (target, moves) => new Step(kind, target, moves)),
-            StepKind.MoveHeld => Gen.Select(near, MostlyForward.Array[1, 8], (target, moves) => new Step(kind, target, moves)),
+            StepKind.MoveHeld =>
+                Gen.Select(near, MostlyForward.Array[1, 8], (target, moves) => new Step(kind, target, moves)),
             StepKind.PutAtHeld or StepKind.PutUnderReturned =>
                 Gen.Select(key, value, (chosen, bytes) => new Step(kind, chosen, bytes)),
             StepKind.PutReturned => Gen.Select(key, key, (from, to) => new Step(kind, from, to)),
-            StepKind.PutHeldValue or StepKind.GetReturned or StepKind.DeleteReturned or StepKind.HoldSpanAcrossThreads =>
+            StepKind.PutHeldValue or StepKind.GetReturned or StepKind.DeleteReturned =>
                 key.Select(chosen => new Step(kind, chosen, [])),
             _ => Gen.Const(new Step(kind)),
         };

@@ -97,7 +97,7 @@ internal sealed class CursorAndSpanSteps(EngineTraits traits, Func<int, bool> ma
 
     // Each span has the same bytes as the array beside it. Refusals are for other checks, so a misfit is left out.
     private Model Put(
-        IDiskIndex index, Model model, ReadOnlySpan<byte> keySpan, byte[] key, ReadOnlySpan<byte> valueSpan, byte[] value)
+        IDiskIndex index, Model model, ReadOnlySpan<byte> keySpan, byte[] key, ReadOnlySpan<byte> span, byte[] value)
     {
         if (!traits.Fits(key.Length, value.Length))
         {
@@ -107,7 +107,7 @@ internal sealed class CursorAndSpanSteps(EngineTraits traits, Func<int, bool> ma
         bool crowded = mayRefuse(value.Length);
         try
         {
-            index.Put(keySpan, valueSpan);
+            index.Put(keySpan, span);
             return model.With(key, value);
         }
         catch (IndexLimitException) when (crowded)

@@ -30,7 +30,8 @@ internal sealed class HeldCursor(ICursor cursor, bool ordered) : IDisposable
         {
             Require(!cursor.MoveNext(), "MoveNext gave a pair after a move had returned false.");
             Require(!(ordered && cursor.MovePrevious()), "MovePrevious gave a pair after a move had returned false.");
-            RequireRefusal<InvalidOperationException>(() => _ = cursor.Key.Length, "Key on a cursor that is on no pair");
+            RequireRefusal<InvalidOperationException>(
+                () => _ = cursor.Key.Length, "Key on a cursor that is on no pair");
         }
 
         if (!ordered)
@@ -47,7 +48,8 @@ internal sealed class HeldCursor(ICursor cursor, bool ordered) : IDisposable
         }
         else
         {
-            Expect(model, Describe("MovePrevious"), cursor.MovePrevious(), (Key is null ? model.Count : model.Seek(Key)) - 1);
+            int before = (Key is null ? model.Count : model.Seek(Key)) - 1;
+            Expect(model, Describe("MovePrevious"), cursor.MovePrevious(), before);
         }
     }
 

@@ -48,7 +48,7 @@ internal sealed class OpeningRules(EngineDescriptor engine, EngineSettings setti
         {
             Require(
                 error is IndexInUseException,
-                $"Opening an index twice threw {error.GetType().Name}, not {nameof(IndexInUseException)}: {error.Message}");
+                $"Opening an index twice threw {error.GetType().Name}, not IndexInUseException: {error.Message}");
         }
     }
 

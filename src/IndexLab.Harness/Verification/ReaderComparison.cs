@@ -5,12 +5,15 @@ namespace IndexLab.Harness.Verification;
 /// <summary>Compares what a reader answers with what the model says.</summary>
 internal readonly struct ReaderComparison(IIndexReader reader, Model model, bool ordered)
 {
-    /// <summary>Requires that a move has brought a cursor to a place in the model, or to no pair if there is none.</summary>
+    /// <summary>
+    /// Requires that a move has brought a cursor to a place in the model, or to no pair if there is none.
+    /// </summary>
     public static void Expect(Model model, ICursor cursor, string call, bool on, int place)
     {
         bool exists = place >= 0 && place < model.Count;
         if (on != exists
-            || (on && !(cursor.Key.SequenceEqual(model.Keys[place]) && cursor.Value.SequenceEqual(model.Values[place]))))
+            || (on && !cursor.Key.SequenceEqual(model.Keys[place]))
+            || (on && !cursor.Value.SequenceEqual(model.Values[place])))
         {
             string actual = on ? $"{Quote(cursor.Key)} = {Quote(cursor.Value)}" : "nothing";
             string expected = exists ? $"{Quote(model.Keys[place])} = {Quote(model.Values[place])}" : "nothing";

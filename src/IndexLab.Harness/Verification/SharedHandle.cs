@@ -3,7 +3,9 @@ using static IndexLab.Harness.Verification.Step;
 
 namespace IndexLab.Harness.Verification;
 
-/// <summary>Uses one handle from several threads. Each call must be right, or be refused as the contract says.</summary>
+/// <summary>
+/// Uses one handle from several threads. Each call must be right, or be refused as the contract says.
+/// </summary>
 /// <param name="index">The index, whose pairs are the same afterwards.</param>
 /// <param name="model">Its pairs.</param>
 /// <param name="traits">What it can do.</param>

@@ -31,7 +31,8 @@ internal sealed record Verifier(EngineDescriptor Engine, IReadOnlyList<KeyValueP
             return new CheckResult(reason);
         }
 
-        EngineSettings WithCache(string size) => Engine.Configure([.. Settings, new(CommonParameters.CacheSize.Name, size)]);
+        EngineSettings WithCache(string size) =>
+            Engine.Configure([.. Settings, new(CommonParameters.CacheSize.Name, size)]);
         EngineSettings[] variants = check.CacheSizes.Count > 0
             ? [.. check.CacheSizes.Select(WithCache)]
             : [given, .. check.FurtherCacheSizes.Where(_ => HasCacheSize).Select(WithCache)];

@@ -91,7 +91,8 @@ internal sealed class CarelessEngine(EngineDescriptor sound, string fault) : Eng
 
         public ICursor OpenCursor() => new Cursor(this, inner.OpenCursor());
 
-        public IIndexReader OpenSnapshot() => fault == "never closes a snapshot" ? new Unclosed(inner) : inner.OpenSnapshot();
+        public IIndexReader OpenSnapshot() =>
+            fault == "never closes a snapshot" ? new Unclosed(inner) : inner.OpenSnapshot();
 
         public void Commit() => inner.Commit();
 
@@ -132,7 +133,8 @@ internal sealed class CarelessEngine(EngineDescriptor sound, string fault) : Eng
 
         public ReadOnlySpan<byte> Key => onPair == false && Has("has a key past the end") ? default : inner.Key;
 
-        public ReadOnlySpan<byte> Value => Has("keeps an old value") && onPair == true ? lastValue : index.Lend(inner.Value);
+        public ReadOnlySpan<byte> Value =>
+            Has("keeps an old value") && onPair == true ? lastValue : index.Lend(inner.Value);
 
         private bool SawWrite => onPair == true && writesAtLastMove != index.Writes;
 
@@ -155,7 +157,8 @@ internal sealed class CarelessEngine(EngineDescriptor sound, string fault) : Eng
             "skips a pair after a write" when SawWrite => inner.MoveNext() && inner.MoveNext(),
             "starts again after a write" when SawWrite => inner.MoveFirst(),
             "throws after a write" when SawWrite => throw new InvalidOperationException("Changed."),
-            "throws without a write" when onPair == true && !SawWrite => throw new InvalidOperationException("Changed."),
+            "throws without a write" when onPair == true && !SawWrite =>
+                throw new InvalidOperationException("Changed."),
             _ => inner.MoveNext(),
         });
 

@@ -4,7 +4,9 @@ using IndexLab.Harness.Verification;
 
 namespace IndexLab.Engines.Tests;
 
-/// <summary>Shows that each check of contract version 2 can fail, and that it allows what the contract allows.</summary>
+/// <summary>
+/// Shows that each check of contract version 2 can fail, and that it allows what the contract allows.
+/// </summary>
 public class ContractVersionTests
 {
     public static TheoryData<string> Checks =>
@@ -63,7 +65,9 @@ public class ContractVersionTests
     private static CheckResult Run(string check, bool ordered, string fault)
     {
         var engine = new CarelessEngine(ordered ? new BTreeEngine() : new LinearHashEngine(), fault);
-        return new Verifier(engine, EngineSettings.Split("durability=none")) { Brief = true, ShrinkTime = TimeSpan.Zero }
-            .Run(ConformanceCheck.All.Single(candidate => candidate.Name == check), TestContext.Current.CancellationToken);
+        var verifier =
+            new Verifier(engine, EngineSettings.Split("durability=none")) { Brief = true, ShrinkTime = default };
+        return verifier.Run(
+            ConformanceCheck.All.Single(one => one.Name == check), TestContext.Current.CancellationToken);
     }
 }

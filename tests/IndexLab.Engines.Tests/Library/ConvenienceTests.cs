@@ -84,7 +84,8 @@ public sealed class ConvenienceTests : IDisposable
     [Fact]
     public void A_bulk_load_refuses_a_null_and_an_engine_without_one()
     {
-        using IDiskIndex index = new BTrieEngine().Open(folder.File("trie")), hash = new LinearHashEngine().Open(folder.File("hash"));
+        using IDiskIndex index = new BTrieEngine().Open(folder.File("trie"));
+        using IDiskIndex hash = new LinearHashEngine().Open(folder.File("hash"));
         Assert.Throws<ArgumentException>(() => index.BulkLoad([new KeyValuePair<byte[], byte[]>([1], null!)]));
         Assert.Throws<NotSupportedException>(() => hash.BulkLoad(Pairs));
     }
@@ -117,11 +118,13 @@ public sealed class ConvenienceTests : IDisposable
         using IDiskIndex index = new LinearHashEngine().Open(folder.File("index"));
         index.Put(new byte[3000], []);
         index.Commit();
-        Assert.Throws<IndexLimitException>(() => new BTreeEngine().Backup(index, folder.File("copy"), "block-size=4KiB"));
+        Assert.Throws<IndexLimitException>(
+            () => new BTreeEngine().Backup(index, folder.File("copy"), "block-size=4KiB"));
         Assert.Equal([folder.File("index")], Directory.GetFileSystemEntries(folder.Path));
 
         File.WriteAllText(folder.File("copy-journal"), "Left by a crash.");
-        Assert.Throws<IndexLabException>(() => new SqliteEngine().Backup(index, folder.File("copy"), "journal=rollback"));
+        Assert.Throws<IndexLabException>(
+            () => new SqliteEngine().Backup(index, folder.File("copy"), "journal=rollback"));
         Assert.False(File.Exists(folder.File("copy")));
     }
 

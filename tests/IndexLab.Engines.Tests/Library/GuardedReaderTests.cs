@@ -23,7 +23,8 @@ public class GuardedReaderTests
                 }
             }
 
-            await Task.WhenAll(OnThread(() => Work(30_000, 0)), OnThread(() => Work(30, 2000)), OnThread(() => Work(300, 9)));
+            await Task.WhenAll(
+                OnThread(() => Work(30_000, 0)), OnThread(() => Work(30, 2000)), OnThread(() => Work(300, 9)));
             Assert.Equal(30_330 / 3 * 4, inner.Calls);
         }
 
@@ -43,14 +44,19 @@ public class GuardedReaderTests
         });
     }
 
-    [Fact]
-    public void Cursors_beyond_the_number_kept_live_carry_on()
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public void Cursors_beyond_the_number_kept_live_carry_on(bool ordered)
     {
         using var folder = new ScratchFolder();
-        using IDiskIndex index = new BTrieEngine().Open(folder.File("index"));
-        index.BulkLoad([KeyValuePair.Create("a", ""), KeyValuePair.Create("b", "")]);
-        ICursor[] cursors = [.. Enumerable.Range(0, 3000).Select(_ => index.OpenCursor()).Where(cursor => cursor.MoveNext())];
-        Assert.Equal(3000, cursors.Count(cursor => cursor.MoveNext() && cursor.Key.SequenceEqual("b"u8)));
+        EngineDescriptor engine = ordered ? new BTrieEngine() : new LinearHashEngine();
+        using IDiskIndex index = engine.Open(folder.File("index"));
+        index.Put("a", "");
+        index.Put("b", "");
+        byte[] last = index.Scan().Last().Key;
+        ICursor[] cursors = [.. Enumerable.Range(0, 3000).Select(_ => index.OpenCursor()).Where(one => one.MoveNext())];
+        Assert.Equal(3000, cursors.Count(cursor => cursor.MoveNext() && cursor.Key.SequenceEqual(last)));
     }
 
     private static Task OnThread(Action work) =>

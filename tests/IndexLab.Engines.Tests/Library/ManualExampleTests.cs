@@ -5,7 +5,9 @@ using LightningDB;
 
 namespace IndexLab.Engines.Tests;
 
-/// <summary>Runs the examples of docs/library.md, which are the bodies of the methods at the end of this file.</summary>
+/// <summary>
+/// Runs the examples of docs/library.md, which are the bodies of the methods at the end of this file.
+/// </summary>
 public sealed class ManualExampleTests : IDisposable
 {
     private const string Output = "Ag\nsilver: Ag\nsilverware: forks\n3\n";

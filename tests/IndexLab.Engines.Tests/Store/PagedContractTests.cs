@@ -9,13 +9,15 @@ public sealed class PagedContractTests : IDisposable
     private static readonly EngineDescriptor[] All =
         [new BTrieEngine(), new BTreeEngine(), new ExtendibleHashEngine(), new LinearHashEngine()];
 
-    private static readonly EngineDescriptor[] Unpaged = [new AppendHashEngine(), new ClassicBTrieEngine(), new CdbEngine()];
+    private static readonly EngineDescriptor[] Unpaged =
+        [new AppendHashEngine(), new ClassicBTrieEngine(), new CdbEngine()];
 
     private readonly ScratchFolder folder = new();
 
     public static TheoryData<string> Engines => [.. All.Select(engine => engine.Name)];
 
-    public static TheoryData<string> Updatable => [.. All.Select(engine => engine.Name), "append-hash", "btrie-classic"];
+    public static TheoryData<string> Updatable =>
+        [.. All.Select(engine => engine.Name), "append-hash", "btrie-classic"];
 
     public static TheoryData<string> Every => [.. All.Concat(Unpaged).Select(engine => engine.Name)];
 
@@ -57,7 +59,8 @@ public sealed class PagedContractTests : IDisposable
         }
 
         Assert.Equal(10_000, index.KeyCount);
-        Assert.All(Enumerable.Range(0, 10_000), n => Assert.Equal([.. Value(n), .. new byte[100]], Get(index, Key(n))!));
+        Assert.All(
+            Enumerable.Range(0, 10_000), n => Assert.Equal([.. Value(n), .. new byte[100]], Get(index, Key(n))!));
     }
 
     [Theory]
@@ -222,7 +225,8 @@ public sealed class PagedContractTests : IDisposable
         index.BlockLimit = 8300;
         int taken = 0;
         Assert.Throws<IndexLimitException>(() => index.Put("large"u8, new byte[1 << 20]));
-        Assert.Throws<IndexLimitException>(() => Enumerable.Range(0, 20_000).All(n => Put(index, Key(taken = n), new byte[900])));
+        Assert.Throws<IndexLimitException>(
+            () => Enumerable.Range(0, 20_000).All(n => Put(index, Key(taken = n), new byte[900])));
         index.Commit();
         index.Check();
         Assert.InRange(taken, 300, 1000);
