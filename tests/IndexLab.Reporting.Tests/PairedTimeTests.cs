@@ -120,7 +120,7 @@ public class PairedTimeTests
         MadeUpRun run = Run(("btrie", 0.5, 0), ("btrie#2", 0.5, 0.01), ("btrie#3", 0.6, 0.01), ("btrie#+5%", 0.525, 0.01));
 
         Assert.Equal(
-            "btrie, search: the median interval is ±2.5%, and 1 of 2 copies seemed to differ. "
+            "btrie, search: the median interval is ±2.5%, and 2 of 3 pairs of copies seemed to differ. "
             + "The slowed copy was found, at 1.05× (1.02–1.08).",
             Assert.Single(run.Section.Answers));
     }

@@ -45,7 +45,7 @@ internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions,
         IoCounters before = subject.Counters ?? default;
         using var script = new ScriptReader(Script.PathOfPhase(input, number), buffer);
         var meter = new PhaseMeter(clock, conditions.Slowdown);
-        clock.BeginPhase(number, expectedSeconds);
+        clock.BeginPhase(number, phase.Writes, expectedSeconds);
 
         // Opening a cold index counts, or an engine could read all that it needs off the clock.
         meter.Time(() => subject.Open());

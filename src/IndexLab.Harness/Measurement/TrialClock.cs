@@ -41,8 +41,9 @@ internal unsafe class TrialClock(ClockState* state)
 
     /// <summary>Waits until every trial of the group is ready for the phase, and this one has its first turn.</summary>
     /// <param name="phase">Its position among the trial's phases.</param>
+    /// <param name="writes">Whether it changes the index.</param>
     /// <param name="expectedSeconds">A guess at its length, by which the turns are spread.</param>
-    public virtual void BeginPhase(int phase, double expectedSeconds)
+    public virtual void BeginPhase(int phase, bool writes, double expectedSeconds)
     {
     }
 

@@ -22,7 +22,8 @@ internal sealed unsafe class TurnTakingClock(ClockPage page, string fromParent, 
         }
     }
 
-    public override void BeginPhase(int phase, double expectedSeconds) => Tell(new(TurnEvent.Ready, phase, expectedSeconds));
+    public override void BeginPhase(int phase, bool writes, double expectedSeconds) =>
+        Tell(new(TurnEvent.Ready, phase, writes, expectedSeconds));
 
     public override void EndPhase() => Tell(new(TurnEvent.Done));
 

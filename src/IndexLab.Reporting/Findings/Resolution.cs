@@ -12,7 +12,11 @@ internal static class Resolution
 
     public static string? FalseDifferences(IEnumerable<RunData> runs)
     {
-        Comparison[] ratios = [.. runs.SelectMany(Tested).Select(timing => timing.Ratio)];
+        Comparison[] ratios =
+        [
+            .. runs.SelectMany(run => run.TimeIntervals()).Select(timing => timing.Ratio).OfType<Comparison>()
+                .Where(ratio => ratio.HasInterval),
+        ];
         int equal = ratios.Count(ratio => ratio.IsEqual);
         int ties = ratios.Count(ratio => ratio.IsTie);
         return ratios.Length < ManyComparisons ? null
@@ -23,24 +27,36 @@ internal static class Resolution
     }
 
     /// <summary>What the copies of an engine show, phase by phase. Empty if the run has none.</summary>
-    public static IEnumerable<string> OfCopies(RunData run) =>
-        from timing in Tested(run)
-        let original = EngineCopy.OriginalOf(timing.Row.Engine)
-        where original is not null
-        group timing by (original, timing.Row.Phase) into phase
-        select $"{phase.Key.original}, {phase.Key.Phase}: " + string.Join(' ', new[]
+    public static IEnumerable<string> OfCopies(RunData run)
+    {
+        static string EngineOf(Point point) => point.Rows[0].Engine;
+        static string FamilyOf(Point point) => EngineCopy.OriginalOf(EngineOf(point)) ?? EngineOf(point);
+        var view = new View(run.Trials, [new Measure(Columns.NsPerOp)]);
+        foreach (IGrouping<(string Engine, string Phase), Point> phase in view.Points
+            .Where(point => point.Sample is { Variance: not null })
+            .GroupBy(point => (FamilyOf(point), point.Rows[0].Phase)))
         {
-            Alike([.. phase.Where(timing => !EngineCopy.IsSlowed(timing.Row.Engine)).Select(timing => timing.Ratio)]),
-            Slowed([.. phase.Where(timing => EngineCopy.IsSlowed(timing.Row.Engine)).Select(timing => timing.Ratio)]),
-        }.OfType<string>());
+            Point[][] cases = [.. phase.GroupBy(point => point.At.With(Columns.Engine, null), (_, same) => same.ToArray())];
+            ILookup<bool, Point> slowed = phase.ToLookup(point => EngineCopy.IsSlowed(EngineOf(point)));
+            string?[] findings =
+            [
+                Alike([.. cases.SelectMany(copies => EveryPair([.. copies.Intersect(slowed[false])]))]),
+                Slowed([.. slowed[true].Select(point => view.Compare(point.Measure, point.At, phase.Key.Engine)).OfType<Comparison>()]),
+            ];
+            if (findings.Any(finding => finding is not null))
+            {
+                yield return $"{phase.Key.Engine}, {phase.Key.Phase}: {string.Join(' ', findings.OfType<string>())}";
+            }
+        }
+    }
 
-    private static IEnumerable<(TrialRow Row, Comparison Ratio)> Tested(RunData run) =>
-        run.TimeIntervals().Where(timing => timing.Ratio is { HasInterval: true })
-            .Select(timing => (timing.Point.Rows[0], timing.Ratio!.Value));
+    private static IEnumerable<Comparison> EveryPair(Point[] copies) =>
+        copies.SelectMany((one, at) => copies[..at], (one, other) => Comparison.Of(one.Sample!, other.Sample!))
+            .Where(ratio => ratio.HasInterval);
 
-    private static string? Alike(Comparison[] copies) => copies.Length == 0 ? null
-        : $"the median interval is ±{Wording.Percent(copies.Select(ratio => ratio.HalfWidth!.Value).Median())}, and "
-            + $"{copies.Count(ratio => !ratio.IsTie)} of {copies.Length} copies seemed to differ.";
+    private static string? Alike(Comparison[] pairs) => pairs.Length == 0 ? null
+        : $"the median interval is ±{Wording.Percent(pairs.Select(ratio => ratio.HalfWidth!.Value).Median())}, and "
+            + $"{pairs.Count(ratio => !ratio.IsTie)} of {pairs.Length} pairs of copies seemed to differ.";
 
     private static string? Slowed(Comparison[] copies) => copies switch
     {

@@ -10,8 +10,10 @@ namespace IndexLab.Harness.Experiments;
 /// <param name="scratch">A folder on the file system of the indexes.</param>
 internal sealed class TurnScheduler(IReadOnlyList<TrialProcess> trials, Func<TrialProcess, double> expectedSeconds, string scratch)
 {
-    // A turn starts with the processor's caches full of another engine's data, so shorter ones would bias the ratios.
-    private static readonly TimeSpan Slice = TimeSpan.FromMilliseconds(20);
+    // A turn starts with the processor's caches full of other engines' data, which costs it 1 to 3 ms, and most where
+    // it writes. Shorter turns would be less noisy, but would favour the engine with the least to fetch again.
+    private static readonly TimeSpan ReadingSlice = TimeSpan.FromMilliseconds(30);
+    private static readonly TimeSpan WritingSlice = TimeSpan.FromMilliseconds(60);
 
     private readonly SeededRandom random =
         SeededRandom.For(trials.Sum(trial => trial.Spec.TurnGroup ?? 0L), "turns");
@@ -55,7 +57,7 @@ internal sealed class TurnScheduler(IReadOnlyList<TrialProcess> trials, Func<Tri
     }
 
     private Player NewPlayer(TrialProcess trial) =>
-        new(trial, trial.OwnTime, Math.Max(expectedSeconds(trial), Slice.TotalSeconds));
+        new(trial, trial.Ready.Writes ? WritingSlice : ReadingSlice, expectedSeconds(trial));
 
     private void TakeTurns(List<Player> players, CancellationToken stop)
     {
@@ -68,7 +70,7 @@ internal sealed class TurnScheduler(IReadOnlyList<TrialProcess> trials, Func<Tri
             bool atWork;
             do
             {
-                atWork = trial.Wait(players.Count > 1 ? Slice : null, stop);
+                atWork = trial.Wait(players.Count > 1 ? next.Slice : null, stop);
                 next.DrawNextTurn(random);
             }
             while (atWork && players.MinBy(player => player.NextTurn) == next);
@@ -79,14 +81,18 @@ internal sealed class TurnScheduler(IReadOnlyList<TrialProcess> trials, Func<Tri
     }
 
     /// <summary>A trial within a phase.</summary>
-    private sealed class Player(TrialProcess trial, TimeSpan start, double expectedSeconds)
+    private sealed class Player(TrialProcess trial, TimeSpan slice, double expectedSeconds)
     {
+        private readonly TimeSpan start = trial.OwnTime;
+
         public TrialProcess Trial => trial;
+
+        public TimeSpan Slice => slice;
 
         /// <summary>The share of the phase at which its next turn is due. A slow engine's turns come more often.</summary>
         public double NextTurn { get; private set; }
 
-        public void DrawNextTurn(SeededRandom random) =>
-            NextTurn = (trial.OwnTime - start + (random.Fraction() * Slice)).TotalSeconds / expectedSeconds;
+        public void DrawNextTurn(SeededRandom random) => NextTurn =
+            (trial.OwnTime - start + (random.Fraction() * slice)).TotalSeconds / Math.Max(expectedSeconds, slice.TotalSeconds);
     }
 }
