@@ -22,7 +22,6 @@ internal sealed class TrialProcess : IDisposable
     private static readonly TimeSpan LongestWait = TimeSpan.FromDays(1);
     private static readonly TimeSpan Patience = TimeSpan.FromMilliseconds(1);
 
-    private readonly string scratch;
     private readonly Process process;
     private readonly ClockPage clock;
     private readonly AnonymousPipeServerStream answers = new(PipeDirection.Out, HandleInheritability.Inheritable);
@@ -43,7 +42,7 @@ internal sealed class TrialProcess : IDisposable
     /// <param name="scratch">An empty folder of its own.</param>
     public TrialProcess(TrialSpec spec, string input, string scratch)
     {
-        (Spec, this.scratch) = (spec, scratch);
+        (Spec, Scratch) = (spec, scratch);
         TrialMessage.Write(Path.Combine(scratch, TrialChild.SpecFile), spec);
         clock = new ClockPage(scratch);
         ProcessStartInfo start = ToolProcess.StartInfo(
@@ -63,6 +62,8 @@ internal sealed class TrialProcess : IDisposable
 
     public TrialSpec Spec { get; }
 
+    public string Scratch { get; }
+
     public TrialState State { get; private set; }
 
     /// <summary>The trial's message at the start of its latest timed phase.</summary>
@@ -77,7 +78,7 @@ internal sealed class TrialProcess : IDisposable
         get
         {
             process.WaitForExit();
-            string path = Path.Combine(scratch, TrialChild.OutcomeFile);
+            string path = Path.Combine(Scratch, TrialChild.OutcomeFile);
             return process.ExitCode == 0 && File.Exists(path) ? TrialMessage.Read<TrialOutcome>(path)
                 : timedOut ? Spec.Failure($"Stopped at the time-out of {Spec.TimeoutSeconds} s. --time-out allows more.")
                 : Spec.Failure($"The trial's process ended with status {process.ExitCode}. {complaint}".TrimEnd());

@@ -100,17 +100,17 @@ internal sealed class LocalExecutor(string? scratchParent) : ITrialExecutor
     private TrialOutcome[] Measure(TrialSpec[] specs, Func<TrialSpec, string> inputOf, string scratch, CancellationToken stop)
     {
         using var shared = new ScratchSpace(scratch);
-        string FolderOf(int trial) => Path.Combine(shared.Folder, FormattableString.Invariant($"{trial}"));
-        List<TrialProcess> trials = [];
+        var trials = new TrialProcess?[specs.Length];
         try
         {
-            foreach ((int at, TrialSpec spec) in specs.Index())
+            // Where its memory and its files come to lie can make a process a percent faster, so that is left to chance.
+            foreach (int at in Enumerable.Range(0, specs.Length).Shuffle())
             {
-                trials.Add(new TrialProcess(spec, inputOf(spec), Directory.CreateDirectory(FolderOf(at)).FullName));
+                trials[at] = new TrialProcess(specs[at], inputOf(specs[at]), new ScratchSpace(shared.Folder).Folder);
             }
 
-            new TurnScheduler(trials, ExpectedSeconds, shared.Folder).Run(stop);
-            TrialOutcome[] outcomes = [.. trials.Select((trial, at) => WithoutPath(trial.Outcome, FolderOf(at)))];
+            new TurnScheduler(trials!, ExpectedSeconds, shared.Folder).Run(stop);
+            TrialOutcome[] outcomes = [.. trials.Select(trial => WithoutPath(trial!.Outcome, trial.Scratch))];
             if (outcomes.Any(outcome => outcome.Phases.Any(phase => phase.Status == TrialStatus.Failed)))
             {
                 stop.WaitHandle.WaitOne(SignalGrace);
@@ -126,7 +126,7 @@ internal sealed class LocalExecutor(string? scratchParent) : ITrialExecutor
         }
         finally
         {
-            trials.ForEach(trial => trial.Dispose());
+            Array.ForEach(trials, trial => trial?.Dispose());
         }
     }
 

@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using IndexLab.Harness.Trials;
-using IndexLab.Harness.Workloads;
 
 namespace IndexLab.Harness.Experiments;
 
@@ -10,13 +9,12 @@ namespace IndexLab.Harness.Experiments;
 /// <param name="scratch">A folder on the file system of the indexes.</param>
 internal sealed class TurnScheduler(IReadOnlyList<TrialProcess> trials, Func<TrialProcess, double> expectedSeconds, string scratch)
 {
+    private const double Jitter = 0.1;
+
     // A turn starts with the processor's caches full of other engines' data, which costs it 1 to 3 ms, and most where
     // it writes. Shorter turns would be less noisy, but would favour the engine with the least to fetch again.
     private static readonly TimeSpan ReadingSlice = TimeSpan.FromMilliseconds(30);
     private static readonly TimeSpan WritingSlice = TimeSpan.FromMilliseconds(60);
-
-    private readonly SeededRandom random =
-        SeededRandom.For(trials.Sum(trial => trial.Spec.TurnGroup ?? 0L), "turns");
 
     /// <summary>Returns once every trial has ended.</summary>
     public void Run(CancellationToken stop)
@@ -39,7 +37,7 @@ internal sealed class TurnScheduler(IReadOnlyList<TrialProcess> trials, Func<Tri
 
     // Nothing is being timed, so this may use every core.
     private void DoUntimedWork(CancellationToken stop) => Parallel.ForEach(
-        Partitioner.Create(trials.Where(trial => trial.State == TrialState.Untimed), EnumerablePartitionerOptions.NoBuffering),
+        Partitioner.Create(trials.Where(trial => trial.State == TrialState.Untimed).Shuffle(), EnumerablePartitionerOptions.NoBuffering),
         new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount, CancellationToken = stop },
         trial =>
         {
@@ -56,12 +54,15 @@ internal sealed class TurnScheduler(IReadOnlyList<TrialProcess> trials, Func<Tri
         RandomAccess.FlushToDisk(file);
     }
 
-    private Player NewPlayer(TrialProcess trial) =>
-        new(trial, trial.Ready.Writes ? WritingSlice : ReadingSlice, expectedSeconds(trial));
+    // Without the jitter, a trial that once ended last would end last in every repeat, and so be biased.
+    private Player NewPlayer(TrialProcess trial) => new(
+        trial,
+        trial.Ready.Writes ? WritingSlice : ReadingSlice,
+        expectedSeconds(trial) * (1 + (Jitter * Random.Shared.NextDouble())));
 
     private void TakeTurns(List<Player> players, CancellationToken stop)
     {
-        players.ForEach(player => player.DrawNextTurn(random));
+        players.ForEach(player => player.DrawNextTurn());
         using SharedCore? core = JobControl.IsSupported ? new SharedCore() : null;
         while (players.MinBy(player => player.NextTurn) is Player next)
         {
@@ -71,7 +72,7 @@ internal sealed class TurnScheduler(IReadOnlyList<TrialProcess> trials, Func<Tri
             do
             {
                 atWork = trial.Wait(players.Count > 1 ? next.Slice : null, stop);
-                next.DrawNextTurn(random);
+                next.DrawNextTurn();
             }
             while (atWork && players.MinBy(player => player.NextTurn) == next);
 
@@ -92,7 +93,7 @@ internal sealed class TurnScheduler(IReadOnlyList<TrialProcess> trials, Func<Tri
         /// <summary>The share of the phase at which its next turn is due. A slow engine's turns come more often.</summary>
         public double NextTurn { get; private set; }
 
-        public void DrawNextTurn(SeededRandom random) => NextTurn =
-            (trial.OwnTime - start + (random.Fraction() * slice)).TotalSeconds / Math.Max(expectedSeconds, slice.TotalSeconds);
+        public void DrawNextTurn() => NextTurn =
+            (trial.OwnTime - start + (Random.Shared.NextDouble() * slice)).TotalSeconds / Math.Max(expectedSeconds, slice.TotalSeconds);
     }
 }
