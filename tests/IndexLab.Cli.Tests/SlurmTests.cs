@@ -122,7 +122,8 @@ public sealed class SlurmTests(LocalSlurm slurm) : IClassFixture<LocalSlurm>, ID
     [Fact]
     public void An_interrupted_run_cancels_its_jobs_and_resumes_with_the_missing_groups_and_those_of_precision()
     {
-        string[] arguments = [.. Experiment("btrie,append-hash", repeats: 2), "--precision", "0.01%", "--max-repeat", "3"];
+        string[] arguments =
+            [.. Experiment("btrie,append-hash", repeats: 2), "--precision", "0.01%", "--max-repeat", "3"];
         StartHeld(arguments);
         slurm.Run("scontrol", "release", NextJob("4 trials") + "_0");
         NextLine("[2/4");
@@ -174,7 +175,8 @@ public sealed class SlurmTests(LocalSlurm slurm) : IClassFixture<LocalSlurm>, ID
     [Fact]
     public void What_sbatch_refuses_is_passed_on_in_its_words()
     {
-        ChildProcess run = ChildProcess.Run(OnCluster([.. Experiment("btrie"), "--out", Out, "--sbatch=--partition=nowhere"]));
+        ChildProcess run =
+            ChildProcess.Run(OnCluster([.. Experiment("btrie"), "--out", Out, "--sbatch=--partition=nowhere"]));
         Assert.Equal(ExitStatus.Refused, run.ExitCode);
         Assert.Contains("invalid partition", run.Error);
     }
@@ -208,7 +210,7 @@ public sealed class SlurmTests(LocalSlurm slurm) : IClassFixture<LocalSlurm>, ID
             datasets = ["random"]
             phases = ["build", "search"]
             """);
-        return ["experiment", folder.File("small.toml"), "--engine", engines, "--limit", "2000", "--repeat", $"{repeats}"];
+        return ["experiment", folder.File("small.toml"), "--engine", engines, "--limit=2000", $"--repeat={repeats}"];
     }
 
     private ProcessStartInfo OnCluster(string[] arguments) =>
@@ -219,7 +221,7 @@ public sealed class SlurmTests(LocalSlurm slurm) : IClassFixture<LocalSlurm>, ID
         slurm.Run("squeue", "--noheader", "--array", "--name=" + jobName, "--states=" + states, "--format=%T")
             .Output.Split('\n', StringSplitOptions.RemoveEmptyEntries);
 
-    /// <summary>A real limit needs slurmdbd and a database, so a script in front of sbatch refuses in its words.</summary>
+    /// <summary>A real limit needs slurmdbd, so a script in front of sbatch refuses in its words.</summary>
     private ChildProcess RunWithSubmitLimit(int limit)
     {
         ProcessStartInfo start = OnCluster([.. Experiment("btrie", repeats: 2), "--out", Out]);

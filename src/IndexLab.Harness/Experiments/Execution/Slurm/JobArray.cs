@@ -3,7 +3,7 @@ using IndexLab.Harness.Trials;
 
 namespace IndexLab.Harness.Experiments;
 
-/// <summary>Some groups of trials as one job array, with its script, its list of specs and its logs beside those specs.</summary>
+/// <summary>Groups of trials as one job array. Its script, its list and its logs lie beside their specs.</summary>
 internal sealed class JobArray
 {
     private const string ScriptName = "slurm-task.sh";
@@ -58,7 +58,7 @@ internal sealed class JobArray
     /// <summary>A <see cref="Stopwatch"/> timestamp from just before sbatch ran.</summary>
     public long Submitted { get; } = Stopwatch.GetTimestamp();
 
-    /// <summary>Lists the folder, which makes an NFS client ask its server again about files that were missing.</summary>
+    /// <summary>Lists the folder, so that an NFS client asks again about files that were missing.</summary>
     public void RefreshFolder() => _ = Directory.GetFiles(folder);
 
     /// <summary>What a task, or Slurm on its behalf, said last.</summary>

@@ -3,7 +3,7 @@ using IndexLab.Harness.Trials;
 
 namespace IndexLab.Harness.Experiments;
 
-/// <summary>Runs each group of trials as a task of a job array, and submits again those that end without results.</summary>
+/// <summary>Runs each group of trials as a task of a job array, and submits again those that are lost.</summary>
 internal sealed class SlurmExecutor : ITrialExecutor
 {
     private const int Attempts = 3;
@@ -69,7 +69,8 @@ internal sealed class SlurmExecutor : ITrialExecutor
     // The longer the wait has been, the less often the controller is asked.
     private static void Pause(TimeSpan soFar, CancellationToken stop)
     {
-        stop.WaitHandle.WaitOne(TimeSpan.FromTicks(Math.Clamp(soFar.Ticks / 20, ShortestPause.Ticks, LongestPause.Ticks)));
+        long ticks = Math.Clamp(soFar.Ticks / 20, ShortestPause.Ticks, LongestPause.Ticks);
+        stop.WaitHandle.WaitOne(TimeSpan.FromTicks(ticks));
         stop.ThrowIfCancellationRequested();
     }
 
@@ -115,7 +116,7 @@ internal sealed class SlurmExecutor : ITrialExecutor
             else if (task.MayHaveCompleted && task.SinceEnd < ResultGrace)
             {
                 notices.Once(FormattableString.Invariant(
-                    $"A task's results are not visible here yet. Waiting up to {ResultGrace.TotalSeconds} s for them."));
+                    $"A task's results are not visible here yet. Waiting up to {ResultGrace.TotalSeconds} s."));
                 continue;
             }
             else if (attempt < Attempts)
@@ -124,7 +125,8 @@ internal sealed class SlurmExecutor : ITrialExecutor
             }
             else
             {
-                string note = $"Its Slurm task ended without a result {Attempts} times. {task.Array.LastWords(task.Index)}";
+                string note = $"Its Slurm task ended without a result {Attempts} times. "
+                    + task.Array.LastWords(task.Index);
                 Array.ForEach(trials, trial => trial.Fail(note));
                 finished.AddRange(trials);
             }

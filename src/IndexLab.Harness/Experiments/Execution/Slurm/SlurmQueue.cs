@@ -16,7 +16,8 @@ internal sealed record QueueEntry(SlurmJob Job, string Task, string State, strin
 /// <param name="entries">Its answer.</param>
 internal sealed class SlurmQueue(long asked, IReadOnlyList<QueueEntry> entries)
 {
-    private readonly ILookup<(SlurmJob, string), QueueEntry> byTask = entries.ToLookup(entry => (entry.Job, entry.Task));
+    private readonly ILookup<(SlurmJob, string), QueueEntry> byTask =
+        entries.ToLookup(entry => (entry.Job, entry.Task));
 
     public long Asked => asked;
 
