@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Xml.Linq;
-using IndexLab.Harness.Experiments;
 using IndexLab.Harness.Results;
 using MathNet.Numerics.Distributions;
 

@@ -27,9 +27,9 @@ internal static class DryRun
         {
             double seconds = groups.Sum(group => group.Sum(trial => trial.Configuration.Cost.Seconds));
             double bytes = runs.Max(ScratchBytes);
+            string lack = room.ScratchBytes is long free && bytes > free ? $", of which only {Size(free)} are free" : "";
             Console.Error.WriteLine(
-                $"As a rough guess, that takes {Duration(seconds)} and {Size(bytes)} of scratch space"
-                + (room.ScratchBytes is long free ? $", of which {(bytes > free ? "only " : "")}{Size(free)} are free." : "."));
+                $"As a rough guess, that takes {Duration(seconds)} and {Size(bytes)} of scratch space{lack}.");
         }
     }
 
@@ -47,7 +47,8 @@ internal static class DryRun
         _ => Whole(seconds / (24 * 3600), "days"),
     };
 
-    private static string Size(double bytes) => bytes < 2L << 30 ? Whole(bytes / (1 << 20), "MiB") : Whole(bytes / (1 << 30), "GiB");
+    private static string Size(double bytes) =>
+        bytes < 2L << 30 ? Whole(bytes / (1 << 20), "MiB") : Whole(bytes / (1 << 30), "GiB");
 
     private static string Whole(double amount, string unit) =>
         string.Create(CultureInfo.InvariantCulture, $"{Math.Ceiling(amount):N0} {unit}");

@@ -84,7 +84,8 @@ internal sealed class ExperimentCommand : ICliCommand
             : where is LocalExecutor ? FolderFrom(arguments, scratch)
             : Path.GetDirectoryName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder))));
         var resolver = new DatasetResolver(ReadOptionSet.From(arguments), spool.Folder, interruption.Token);
-        Plan[] plans = [.. new Planner(catalog, resolver, overrides).Plan(experiment).Select(plan => plan.WithCosts(resolver))];
+        Plan[] plans =
+            [.. new Planner(catalog, resolver, overrides).Plan(experiment).Select(plan => plan.WithCosts(resolver))];
         var room = Room.Here(arguments.GetValue(executor) == Slurm ? null : ExistingPartOf(FolderFrom(arguments, scratch)));
         if (!arguments.GetValue(dryRun))
         {

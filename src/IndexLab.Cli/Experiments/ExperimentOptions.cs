@@ -1,5 +1,4 @@
 using System.CommandLine;
-using IndexLab.Harness.Datasets;
 using IndexLab.Harness.Experiments;
 using IndexLab.Harness.Toml;
 using IndexLab.Harness.Workloads;
@@ -37,7 +36,10 @@ internal static class ExperimentOptions
         "--precision", "PERCENT", "Add repeats until each time ratio's 95% interval is this narrow, such as 3%.");
 
     private static readonly NumberOption MaxRepeat = new(
-        "--max-repeat", $"The most repeats that --precision leads to; {Timing.DefaultMaxRepeat} when absent.", 1, Sweep.MaxRepeat);
+        "--max-repeat",
+        $"The most repeats that --precision leads to; {Timing.DefaultMaxRepeat} when absent.",
+        1,
+        Sweep.MaxRepeat);
 
     private static readonly NumberOption GroupSize = new(
         "--group-size", $"The most trials that take turns; {Timing.DefaultGroupSize} when absent.", 2, Timing.LargestGroup);

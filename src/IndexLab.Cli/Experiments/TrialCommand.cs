@@ -1,11 +1,12 @@
 using System.CommandLine;
 using IndexLab.Harness.Experiments;
-using IndexLab.Harness.Results;
 using IndexLab.Harness.Trials;
 
 namespace IndexLab.Cli;
 
-/// <summary>Runs one group of spec files and writes their results beside them. It is what a cluster's node is asked to do.</summary>
+/// <summary>
+/// Runs one group of spec files and writes their results beside them. It is what a cluster's node is asked to do.
+/// </summary>
 internal sealed class TrialCommand : ICliCommand
 {
     /// <summary>The measured process that every trial starts.</summary>

@@ -45,7 +45,9 @@ internal sealed class IndexUnderTest(TrialContext context) : IDisposable
         OsCache.Evict(context.Scratch);
     }
 
-    /// <summary>Syncs the closed index's files, so that the kernel does not write them out during a later timing.</summary>
+    /// <summary>
+    /// Syncs the closed index's files, so that the kernel does not write them out during a later timing.
+    /// </summary>
     /// <param name="writesFollow">Also caches them afresh, so that the kernel counts later writes by the page.</param>
     public void Flush(bool writesFollow)
     {

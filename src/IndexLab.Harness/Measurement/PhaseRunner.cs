@@ -24,7 +24,9 @@ internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions,
 
     public bool StartsCold(PhaseScript phase) => conditions.Cold && !Phase.Loads.Contains(Phase.WithoutTag(phase.Name));
 
-    /// <summary>Plays the script's phase of this number, whose operations are in the folder <paramref name="input"/>.</summary>
+    /// <summary>
+    /// Plays the script's phase of this number, whose operations are in the folder <paramref name="input"/>.
+    /// </summary>
     public Metrics Run(Script whole, int number, string input, double expectedSeconds)
     {
         PhaseScript phase = whole.Phases[number];
@@ -57,6 +59,13 @@ internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions,
         long? peak = KernelCounters.PeakResidentBytes;
         metrics.Add(Columns.PeakRssBytes, peak);
         metrics.Add(Columns.IndexRssBytes, peak is long bytes ? Math.Max(0, bytes - residentBefore) : null);
+
+        // In a steady state, what the phase leaves in a log makes up for what the warm-up left there.
+        if (phase.WarmUpCommitEvery > 0)
+        {
+            AddTraffic(metrics, phase, meter);
+        }
+
         if (phase.Writes)
         {
             // Work that an engine puts off until it closes, such as a checkpoint, belongs to these writes.
@@ -66,7 +75,11 @@ internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions,
             metrics.Add(Columns.Commits, commits);
         }
 
-        AddTraffic(metrics, phase, meter);
+        if (phase.WarmUpCommitEvery == 0)
+        {
+            AddTraffic(metrics, phase, meter);
+        }
+
         clock.EndPhase();
         if (phase.Writes)
         {

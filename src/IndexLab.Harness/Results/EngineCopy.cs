@@ -3,7 +3,9 @@ using System.Text.RegularExpressions;
 
 namespace IndexLab.Harness.Results;
 
-/// <summary>The labels of an engine's copies: <c>btrie#2</c>, and <c>btrie#+5%</c> for one that is slowed on purpose.</summary>
+/// <summary>
+/// The labels of an engine's copies: <c>btrie#2</c>, and <c>btrie#+5%</c> for one that is slowed on purpose.
+/// </summary>
 internal static partial class EngineCopy
 {
     public static string Label(string original, int number) =>
@@ -13,7 +15,8 @@ internal static partial class EngineCopy
         string.Create(CultureInfo.InvariantCulture, $"{original}#+{100 * slowdown:0.##}%");
 
     /// <returns>Null if the label is not a copy's.</returns>
-    public static string? OriginalOf(string label) => Suffix().Match(label) is { Success: true } suffix ? label[..suffix.Index] : null;
+    public static string? OriginalOf(string label) =>
+        Suffix().Match(label) is { Success: true } suffix ? label[..suffix.Index] : null;
 
     public static bool IsSlowed(string label) => OriginalOf(label) is not null && label.EndsWith('%');
 

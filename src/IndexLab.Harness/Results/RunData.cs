@@ -53,7 +53,9 @@ internal sealed class RunData
 
     public bool IsSynthetic(string dataset) => Record.Datasets.Any(known => known.Name == dataset && known.Synthetic);
 
-    /// <summary>The intervals that the run's conclusions about time rest on. The baseline's own times are not among them.</summary>
+    /// <summary>
+    /// The intervals that the run's conclusions about time rest on. The baseline's own times are not among them.
+    /// </summary>
     public List<TimeInterval> TimeIntervals()
     {
         var time = new Measure(Columns.NsPerOp);

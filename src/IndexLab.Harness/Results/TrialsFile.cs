@@ -129,7 +129,8 @@ internal static class TrialsFile
             Note = Cell(Columns.Note),
             Host = Cell(Columns.Host),
             Hardware = Cell(Columns.Hardware),
-            TurnGroup = Cell(Columns.TurnGroup).Trim() is "" ? null : (int)Number(Columns.TurnGroup, Cell(Columns.TurnGroup)),
+            TurnGroup = Cell(Columns.TurnGroup).Trim() is "" ? null
+                : (int)Number(Columns.TurnGroup, Cell(Columns.TurnGroup)),
             Metrics = filled.Where(at => at > status).ToDictionary(at => header[at], at => Number(header[at], cells[at])),
         };
     }

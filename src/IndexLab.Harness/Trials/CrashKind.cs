@@ -35,8 +35,9 @@ internal sealed class CrashKind : TrialKind
     public override TrialCost Estimate(TrialSpec spec, DatasetSummary? data)
     {
         const double SecondsPerKill = 0.1, SecondsPerCut = 0.001;
-        double seconds = spec.Phases.Sum(phase =>
-            phase == KillPhase ? SecondsPerKill * spec.GetInteger(KillCount) : SecondsPerCut * spec.GetInteger(PowerCutCount));
+        double seconds = spec.Phases.Sum(phase => phase == KillPhase
+            ? SecondsPerKill * spec.GetInteger(KillCount)
+            : SecondsPerCut * spec.GetInteger(PowerCutCount));
         return new TrialCost(seconds, InputBytes: 0, IndexBytes: 1 << 20, MemoryBytes: 256 << 20);
     }
 

@@ -19,7 +19,9 @@ internal static partial class JobControl
         _ = ProcessControl(SetParentDeathSignal, KillSignal, 0, 0, 0);
     }
 
-    /// <summary>Returns once the process has stopped or ended. A sync in progress finishes first, in its own turn.</summary>
+    /// <summary>
+    /// Returns once the process has stopped or ended. A sync in progress finishes first, in its own turn.
+    /// </summary>
     public static void Stop(int process)
     {
         const int ByProcessId = 1, Stopped = 2, Exited = 4, LeaveWaitable = 0x0100_0000;

@@ -41,7 +41,8 @@ internal sealed partial class SharedCore : IDisposable
         {
             string line = File.ReadAllText(FormattableString.Invariant($"/proc/{process}/stat"));
             string[] fields = line[(line.LastIndexOf(')') + 2)..].Split(' ');
-            if (core is not null && int.TryParse(fields.ElementAtOrDefault(ProcessorField - FirstFieldAfterName), out int last))
+            if (core is not null
+                && int.TryParse(fields.ElementAtOrDefault(ProcessorField - FirstFieldAfterName), out int last))
             {
                 MoveTo(last);
             }
@@ -75,7 +76,8 @@ internal sealed partial class SharedCore : IDisposable
     [LibraryImport("libc", EntryPoint = "sched_setaffinity")]
     private static partial int SetAffinity(int thread, nint bytes, ReadOnlySpan<ulong> cores);
 
-    private ulong[] Only(int chosen) => [.. allowed.Select((cores, word) => word == chosen / 64 ? cores & (1UL << chosen) : 0)];
+    private ulong[] Only(int chosen) =>
+        [.. allowed.Select((cores, word) => word == chosen / 64 ? cores & (1UL << chosen) : 0)];
 
     private void MoveTo(int chosen)
     {

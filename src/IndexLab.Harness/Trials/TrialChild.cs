@@ -5,7 +5,9 @@ namespace IndexLab.Harness.Trials;
 /// <summary>What runs inside a trial's process, where a crash or a hang can harm no other trial.</summary>
 internal static class TrialChild
 {
-    /// <summary>The hidden command, which takes the input folder, the scratch folder and the handles of two pipes.</summary>
+    /// <summary>
+    /// The hidden command, which takes the input folder, the scratch folder and the handles of two pipes.
+    /// </summary>
     public const string CommandName = "measure";
 
     public const string SpecFile = "spec";

@@ -69,7 +69,9 @@ internal sealed class TrialProcess : IDisposable
     /// <summary>The trial's message at the start of its latest timed phase.</summary>
     public TurnMessage Ready { get; private set; }
 
-    /// <summary>How long it has run. Waiting for turns does not count, so neither does it towards the time-out.</summary>
+    /// <summary>
+    /// How long it has run. Waiting for turns does not count, so neither does it towards the time-out.
+    /// </summary>
     public TimeSpan OwnTime => ownTime.Elapsed;
 
     /// <summary>What an ended trial found, or why it found nothing.</summary>

@@ -36,7 +36,9 @@ internal sealed record TrialSpec
     /// <summary>From 1.</summary>
     public int Repeat { get; init; } = 1;
 
-    /// <summary>The number that it shares with the trials that it takes turns with; null if it runs by itself.</summary>
+    /// <summary>
+    /// The number that it shares with the trials that it takes turns with; null if it runs by itself.
+    /// </summary>
     public int? TurnGroup { get; init; }
 
     /// <summary>The share of its own time that the engine is made to waste, to test the measurement.</summary>

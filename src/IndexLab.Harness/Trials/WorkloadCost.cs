@@ -3,7 +3,9 @@ using IndexLab.Harness.Workloads;
 
 namespace IndexLab.Harness.Trials;
 
-/// <summary>Guesses what a workload takes from its counts alone, with round figures for a middling engine on an SSD.</summary>
+/// <summary>
+/// Guesses what a workload takes from its counts alone, with round figures for a middling engine on an SSD.
+/// </summary>
 internal static class WorkloadCost
 {
     private const double SecondsToStart = 0.4;
@@ -33,7 +35,7 @@ internal static class WorkloadCost
             Phase.Delete or Phase.Reinsert => keys * recipe.DeleteFraction,
             Phase.Update => Math.Min(Counted(keys), recipe.MaxWrites),
             Phase.SelfSearch => Counted(stream),
-            _ => Counted(keys),
+            _ => Counted(Phase.RandomSearches.Contains(phase) ? Math.Max(keys, recipe.MinOps) : keys),
         };
 
         string[] phases = [.. recipe.Phases.Select(Phase.WithoutTag)];
@@ -42,8 +44,9 @@ internal static class WorkloadCost
         double commits = commitEvery == 0 ? 0
             : phases.Where(phase => phase != Phase.Preload && Phase.Writes.Contains(phase)).Sum(Scripted) / commitEvery;
         double indexBytes = FileBytesPerByte * keys * (pairBytes + BytesPerEntry);
+        double secondsPerOperation = SecondsPerOperation + (pairBytes * SecondsPerByte);
         return new TrialCost(
-            SecondsToStart + (operations * (SecondsPerOperation + (pairBytes * SecondsPerByte))) + (commits * SecondsPerCommit),
+            SecondsToStart + (operations * secondsPerOperation) + (commits * SecondsPerCommit),
             InputBytes: operations * (pairBytes + Operation.HeaderLength),
             indexBytes,
             MemoryBytes: RuntimeBytes + (1.5 * indexBytes));

@@ -115,10 +115,13 @@ internal sealed class WorkloadKind : TrialKind
         spec.GetText(WorkloadParameters.Order),
         spec.GetText(WorkloadParameters.Value),
         (int)spec.GetInteger(WorkloadParameters.Ops),
+        spec.GetInteger(WorkloadParameters.MinOps),
         spec.GetInteger(WorkloadParameters.MaxOps) is > 0 and long most ? most : long.MaxValue,
         spec.GetInteger(WorkloadParameters.CommitEvery) * spec.GetInteger(WorkloadParameters.MaxCommits)
             is > 0 and long writes ? writes : long.MaxValue,
-        spec.GetText(WorkloadParameters.WarmUp) == "on" && !IsCold(spec) ? spec.GetInteger(WorkloadParameters.CommitEvery) : 0,
+        spec.GetText(WorkloadParameters.WarmUp) == "on" && !IsCold(spec)
+            ? spec.GetInteger(WorkloadParameters.CommitEvery)
+            : 0,
         spec.GetNumber(WorkloadParameters.HitRatio),
         spec.GetNumber(WorkloadParameters.Skew),
         (int)spec.GetInteger(WorkloadParameters.ScanLength),

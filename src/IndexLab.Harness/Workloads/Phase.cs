@@ -24,12 +24,15 @@ internal static class Phase
     /// <summary>The phases that fill an empty index.</summary>
     public static IReadOnlyList<string> Loads { get; } = [Build, Preload, BulkLoad];
 
+    /// <summary>The phases of look-ups that can go on for any number of them.</summary>
+    public static IReadOnlyList<string> RandomSearches { get; } = [Search, SearchMiss, SearchMixed, SearchSkewed];
+
     /// <summary>The phases that may change the index.</summary>
     public static IReadOnlyList<string> Writes { get; } = [.. Loads, Update, Delete, Reinsert, Compact, Ycsb];
 
     public static IReadOnlyList<string> All { get; } =
     [
-        .. Loads, Search, SearchMiss, SearchMixed, SearchSkewed, SelfSearch, Scan, ScanRange, ScanPrefix,
+        .. Loads, .. RandomSearches, SelfSearch, Scan, ScanRange, ScanPrefix,
         Update, Delete, Reinsert, Compact, Check, Ycsb,
     ];
 

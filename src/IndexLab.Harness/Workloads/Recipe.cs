@@ -13,6 +13,7 @@ internal sealed record Recipe(
     string Order,
     string Value,
     int Ops,
+    long MinOps,
     long MaxOps,
     long MaxWrites,
     long WarmUpCommitEvery,

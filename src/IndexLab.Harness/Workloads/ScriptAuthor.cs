@@ -48,6 +48,7 @@ internal sealed class ScriptAuthor
             if (author.NeedsWarmUp(name))
             {
                 phase.WarmUpCommitEvery = (int)Math.Min(recipe.WarmUpCommitEvery, LargestWarmUpCommit);
+                (phase.Writes, phase.Needs) = (true, EngineCapabilities.Update);
                 using var before = new ScriptWriter(Script.PathOfWarmUp(folder, number), sampling, stop);
                 author.index.Record(new PhaseScript(), before, () => author.WarmUp(phase));
             }
@@ -62,7 +63,8 @@ internal sealed class ScriptAuthor
 
     private void Act(PhaseScript phase, SeededRandom random)
     {
-        long ops = OpsOr(index.Count);
+        long fewest = Phase.RandomSearches.Contains(Phase.WithoutTag(phase.Name)) ? recipe.MinOps : 0;
+        long ops = OpsOr(Math.Max(index.Count, fewest));
         switch (Phase.WithoutTag(phase.Name))
         {
             case Phase.Build or Phase.Preload when values.IsCount:

@@ -30,6 +30,9 @@ internal static class WorkloadParameters
     public static Parameter Ops { get; } = Parameter.Count(
         "ops", "Operations in a search, range, update or ycsb phase; 0 covers each key once", 0, 0, MaxCount);
 
+    public static Parameter MinOps { get; } = Parameter.Count(
+        "min-ops", "With ops=0, the fewest look-ups in a search phase, so that it lasts several turns", 0, 0, MaxCount);
+
     public static Parameter MaxOps { get; } = Parameter.Count(
         "max-ops", "With ops=0, the most operations in a search, range or update phase; 0 is no limit", 0, 0, MaxCount);
 
@@ -60,23 +63,20 @@ internal static class WorkloadParameters
 
     public static IReadOnlyList<Parameter> All { get; } =
     [
-        Limit, Take, Order, Value, CommitEvery, MaxCommits, WarmUp, Ops, MaxOps, OsCache, Threads,
+        Limit, Take, Order, Value, CommitEvery, MaxCommits, WarmUp, Ops, MinOps, MaxOps, OsCache, Threads,
         HitRatio, Skew, ScanLength, PrefixLength, DeleteFraction, Workload,
     ];
 
     /// <summary>Whether the parameter has any effect on a trial with these phases.</summary>
     public static bool Applies(Parameter parameter, IEnumerable<string> phases)
     {
-        string[] counted =
-        [
-            Phase.Search, Phase.SearchMiss, Phase.SearchMixed, Phase.SearchSkewed, Phase.SelfSearch,
-            Phase.ScanRange, Phase.ScanPrefix, Phase.Update,
-        ];
+        string[] counted = [.. Phase.RandomSearches, Phase.SelfSearch, Phase.ScanRange, Phase.ScanPrefix, Phase.Update];
         string[]? users = parameter.Name switch
         {
             "max-commits" => [Phase.Update, Phase.Ycsb],
             "warm-up" => [Phase.Update, Phase.Delete, Phase.Reinsert, Phase.Ycsb],
             "ops" => [.. counted, Phase.Ycsb],
+            "min-ops" => [.. Phase.RandomSearches],
             "max-ops" => counted,
             "hit-ratio" => [Phase.SearchMixed],
             "skew" => [Phase.SearchSkewed],

@@ -1,4 +1,3 @@
-using IndexLab.Harness.Experiments;
 using IndexLab.Harness.Results;
 using ScottPlot;
 using ScottPlot.TickGenerators;

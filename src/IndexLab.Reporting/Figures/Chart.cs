@@ -61,12 +61,15 @@ internal abstract class Chart(RunData run, FigureSpec spec, View view)
 
     protected virtual List<Mark> MarksOf(Panel panel) => [.. PointsOf(panel).Select(MarkOf)];
 
-    /// <summary>A time has the interval that its verdict rests on: that of its ratio to the baseline, which has none.</summary>
+    /// <summary>
+    /// A time has the interval that its verdict rests on: that of its ratio to the baseline, which has none.
+    /// </summary>
     protected Mark MarkOf(Point point)
     {
         Unit unit = units[point.Measure] = units.TryGetValue(point.Measure, out Unit known) ? known : UnitOf(point.Measure);
         return !DrawsRatios(point.Measure) ? Mark.Of(point.Sample!, unit)
-            : view.BaselineAt(point.Measure, point.At, run.Baseline) is Sample baseline ? Mark.Against(point.Sample!, baseline, unit)
+            : view.BaselineAt(point.Measure, point.At, run.Baseline) is Sample baseline
+                ? Mark.Against(point.Sample!, baseline, unit)
             : point.At[Columns.Engine] == run.Baseline ? Mark.Bare(point.Sample!, unit)
             : Mark.Of(point.Sample!, unit);
     }
@@ -103,7 +106,8 @@ internal abstract class Chart(RunData run, FigureSpec spec, View view)
     {
         string subject = view.Measures.Count > 3 ? "results" : Wording.List(view.Measures.Select(Wording.InSentence));
         string errors = !panels.SelectMany(MarksOf).Any(mark => mark.HasError) ? ""
-            : panels.Any(panel => DrawsRatios(panel.Measure)) ? $", with 95% intervals; a time's is that of its ratio to {run.Baseline}"
+            : panels.Any(panel => DrawsRatios(panel.Measure))
+                ? $", with 95% intervals; a time's is that of its ratio to {run.Baseline}"
             : ", with 95% intervals";
         string[] failed = [.. view.Points.Where(point => point.Status == TrialStatus.Failed)
             .Select(point => point.Rows[0].Engine).Distinct()];

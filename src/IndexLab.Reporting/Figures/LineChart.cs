@@ -1,4 +1,3 @@
-using IndexLab.Harness.Experiments;
 using IndexLab.Harness.Formats;
 using IndexLab.Harness.Results;
 using ScottPlot;

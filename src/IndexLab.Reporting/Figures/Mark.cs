@@ -17,10 +17,16 @@ internal readonly record struct Mark(double Value, double Low, double High)
         Math.Clamp(sample.Mean - sample.Margin ?? sample.Median, Math.Min(0, sample.Median), sample.Median) / unit.Size,
         Math.Max(sample.Mean + sample.Margin ?? 0, sample.Median) / unit.Size);
 
-    /// <summary>With the interval of its ratio to a baseline, which takes in the baseline's median just if they tie.</summary>
+    /// <summary>
+    /// With the interval of its ratio to a baseline, which takes in the baseline's median just if they tie.
+    /// </summary>
     public static Mark Against(Sample sample, Sample baseline, Unit unit) =>
         Comparison.Of(sample, baseline) is { HasInterval: true } ratio
-            ? new(sample.Median / unit.Size, ratio.Low * baseline.Median / unit.Size, ratio.High * baseline.Median / unit.Size)
+            ? Bare(sample, unit) with
+            {
+                Low = ratio.Low * baseline.Median / unit.Size,
+                High = ratio.High * baseline.Median / unit.Size,
+            }
             : Bare(sample, unit);
 
     public static Mark Bare(Sample sample, Unit unit) =>

@@ -161,8 +161,8 @@ internal sealed class Answer
         /// <summary>One that is clearly behind the best: the first such, or in a sweep the last.</summary>
         public Point? Rival => IsSweep ? Ranked.Except(Tied).LastOrDefault() : Ranked.Except(Tied).FirstOrDefault();
 
-        public double? Lead =>
-            Rival is Point rival && Comparison.Of(rival.Sample!, Ranked[0].Sample!).Ratio is double ratio && double.IsFinite(ratio)
+        public double? Lead => Rival is Point rival
+            && Comparison.Of(rival.Sample!, Ranked[0].Sample!).Ratio is double ratio && double.IsFinite(ratio)
                 ? ratio
                 : null;
     }

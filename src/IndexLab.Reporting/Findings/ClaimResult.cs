@@ -1,5 +1,3 @@
-using IndexLab.Harness.Datasets;
-
 namespace IndexLab.Reporting;
 
 internal enum Verdict

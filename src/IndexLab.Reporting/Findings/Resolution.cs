@@ -41,7 +41,8 @@ internal static class Resolution
             string?[] findings =
             [
                 Alike([.. cases.SelectMany(copies => EveryPair([.. copies.Intersect(slowed[false])]))]),
-                Slowed([.. slowed[true].Select(point => view.Compare(point.Measure, point.At, phase.Key.Engine)).OfType<Comparison>()]),
+                Slowed([.. slowed[true].Select(point => view.Compare(point.Measure, point.At, phase.Key.Engine))
+                    .OfType<Comparison>()]),
             ];
             if (findings.Any(finding => finding is not null))
             {

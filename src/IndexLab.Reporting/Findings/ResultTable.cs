@@ -1,5 +1,4 @@
 using IndexLab.Harness.Results;
-using IndexLab.Harness.Verification;
 
 namespace IndexLab.Reporting;
 

@@ -80,7 +80,8 @@ internal static class Warnings
                 .Where(point => point.Sample?.Variance > 0),
         ];
         return differing.Length == 0 ? null
-            : $"Counts differ between repeats that should be alike: {Wording.List(differing.Select(point => point.Measure.Column).Distinct())} "
+            : "Counts differ between repeats that should be alike: "
+                + $"{Wording.List(differing.Select(point => point.Measure.Column).Distinct())} "
                 + $"of {Wording.List(differing.Select(point => point.Rows[0].Engine).Distinct(), 4)}. "
                 + $"Their medians may be values that no trial had; see {TrialsFile.Name}.";
     }

@@ -28,7 +28,7 @@ public sealed class SettingsFuzzTests
             if (read++ % 20 == 0)
             {
                 var recipe = new Recipe(
-                    null, workload, ["preload", "ycsb"], 1, 5, "file", "8", 20, 20, long.MaxValue, 0, 0, 0, 1, 1, 0);
+                    null, workload, ["preload", "ycsb"], 1, 5, "file", "8", 20, 0, 20, long.MaxValue, 0, 0, 0, 1, 1, 0);
                 KeySource keys = workload.Keys(5 + YcsbPhase.CountInserts(recipe));
                 Assert.Equal(
                     20, ScriptAuthor.Write(recipe, keys, scratch.Path, CancellationToken.None).Phases[1].Operations);

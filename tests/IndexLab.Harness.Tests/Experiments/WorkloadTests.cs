@@ -115,6 +115,9 @@ public sealed class WorkloadTests : IDisposable
     [InlineData("max-ops=30", 30)]
     [InlineData("max-ops=300", 100)]
     [InlineData("ops=300 max-ops=30", 300)]
+    [InlineData("min-ops=30", 100)]
+    [InlineData("min-ops=250", 250)]
+    [InlineData("min-ops=250 max-ops=30", 30)]
     public void A_search_covers_each_key_once_unless_its_operations_are_set_or_capped(string settings, int ops) =>
         Assert.Equal(
             ops, bench.Run(bench.Spec("null", "build search", $"limit=100 {settings}"))["search"].Metrics["ops"]);

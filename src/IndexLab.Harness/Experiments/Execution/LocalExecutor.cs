@@ -83,7 +83,8 @@ internal sealed class LocalExecutor(string? scratchParent) : ITrialExecutor
         };
     }
 
-    private TrialOutcome[] RunGroup(TrialSpec[] specs, Func<TrialSpec, string> inputOf, string scratch, CancellationToken stop)
+    private TrialOutcome[] RunGroup(
+        TrialSpec[] specs, Func<TrialSpec, string> inputOf, string scratch, CancellationToken stop)
     {
         TrialOutcome?[] settled =
         [
@@ -97,7 +98,8 @@ internal sealed class LocalExecutor(string? scratchParent) : ITrialExecutor
         return [.. settled.Select(outcome => outcome ?? measured.Dequeue())];
     }
 
-    private TrialOutcome[] Measure(TrialSpec[] specs, Func<TrialSpec, string> inputOf, string scratch, CancellationToken stop)
+    private TrialOutcome[] Measure(
+        TrialSpec[] specs, Func<TrialSpec, string> inputOf, string scratch, CancellationToken stop)
     {
         using var shared = new ScratchSpace(scratch);
         var trials = new TrialProcess?[specs.Length];

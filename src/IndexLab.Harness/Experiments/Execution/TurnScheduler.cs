@@ -3,11 +3,14 @@ using IndexLab.Harness.Trials;
 
 namespace IndexLab.Harness.Experiments;
 
-/// <summary>Runs a group of trials phase by phase, in turns, so that the machine's changes of pace fall on all alike.</summary>
+/// <summary>
+/// Runs a group of trials phase by phase, in turns, so that the machine's changes of pace fall on all alike.
+/// </summary>
 /// <param name="trials">Processes that have not had a turn yet.</param>
 /// <param name="expectedSeconds">How long a trial's next phase should take.</param>
 /// <param name="scratch">A folder on the file system of the indexes.</param>
-internal sealed class TurnScheduler(IReadOnlyList<TrialProcess> trials, Func<TrialProcess, double> expectedSeconds, string scratch)
+internal sealed class TurnScheduler(
+    IReadOnlyList<TrialProcess> trials, Func<TrialProcess, double> expectedSeconds, string scratch)
 {
     private const double Jitter = 0.1;
 
@@ -37,7 +40,8 @@ internal sealed class TurnScheduler(IReadOnlyList<TrialProcess> trials, Func<Tri
 
     // Nothing is being timed, so this may use every core.
     private void DoUntimedWork(CancellationToken stop) => Parallel.ForEach(
-        Partitioner.Create(trials.Where(trial => trial.State == TrialState.Untimed).Shuffle(), EnumerablePartitionerOptions.NoBuffering),
+        Partitioner.Create(
+            trials.Where(trial => trial.State == TrialState.Untimed).Shuffle(), EnumerablePartitionerOptions.NoBuffering),
         new ParallelOptions { MaxDegreeOfParallelism = Environment.ProcessorCount, CancellationToken = stop },
         trial =>
         {
@@ -60,7 +64,7 @@ internal sealed class TurnScheduler(IReadOnlyList<TrialProcess> trials, Func<Tri
         trial.Ready.Writes ? WritingSlice : ReadingSlice,
         expectedSeconds(trial) * (1 + (Jitter * Random.Shared.NextDouble())));
 
-    private void TakeTurns(List<Player> players, CancellationToken stop)
+    private static void TakeTurns(List<Player> players, CancellationToken stop)
     {
         players.ForEach(player => player.DrawNextTurn());
         using SharedCore? core = JobControl.IsSupported ? new SharedCore() : null;
@@ -90,10 +94,15 @@ internal sealed class TurnScheduler(IReadOnlyList<TrialProcess> trials, Func<Tri
 
         public TimeSpan Slice => slice;
 
-        /// <summary>The share of the phase at which its next turn is due. A slow engine's turns come more often.</summary>
+        /// <summary>
+        /// The share of the phase at which its next turn is due. A slow engine's turns come more often.
+        /// </summary>
         public double NextTurn { get; private set; }
 
-        public void DrawNextTurn() => NextTurn =
-            (trial.OwnTime - start + (Random.Shared.NextDouble() * slice)).TotalSeconds / Math.Max(expectedSeconds, slice.TotalSeconds);
+        public void DrawNextTurn()
+        {
+            TimeSpan due = trial.OwnTime - start + (Random.Shared.NextDouble() * slice);
+            NextTurn = due.TotalSeconds / Math.Max(expectedSeconds, slice.TotalSeconds);
+        }
     }
 }

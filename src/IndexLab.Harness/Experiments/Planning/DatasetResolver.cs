@@ -23,7 +23,9 @@ internal sealed class DatasetResolver(ReadOptions options, string spoolFolder, C
         summaries[dataset] = summaries.GetValueOrDefault(dataset)
             ?? (dataset.IsSynthetic ? dataset.Summarize(stop) : dataset.Summarize(DatasetCache.Load(dataset)));
 
-    /// <summary>Like <see cref="Summarize"/>, but generated keys are judged by the first few and get no checksum.</summary>
+    /// <summary>
+    /// Like <see cref="Summarize"/>, but generated keys are judged by the first few and get no checksum.
+    /// </summary>
     public DatasetSummary Survey(Dataset dataset)
     {
         const long FewKeys = 1000;

@@ -28,8 +28,8 @@ internal sealed class Grouping(Plan plan, long roomBytes)
 
     private IEnumerable<Configuration> BaselineOf(Configuration subject, Configuration[] workload) => workload
         .Where(other => other.Spec.Engine == EngineCopy.BaselineOf(subject.Spec.Engine, baseline))
-        .Where(other => other.Spec.Settings.All(setting =>
-            !subject.Given.Contains(setting.Key) || subject.Spec.Settings.GetValueOrDefault(setting.Key, setting.Value) == setting.Value))
+        .Where(other => other.Spec.Settings.All(setting => !subject.Given.Contains(setting.Key)
+            || subject.Spec.Settings.GetValueOrDefault(setting.Key, setting.Value) == setting.Value))
         .Concat(workload.Where(other => other.Spec.Engine == baseline))
         .Take(1);
 

@@ -19,7 +19,9 @@ internal sealed record Plan(
         .GroupBy(dataset => dataset.Name)
         .Select(sizes => sizes.MaxBy(size => size.Limit ?? (size.IsSynthetic ? size.GeneratedCount : long.MaxValue))!);
 
-    /// <summary>The plan with the cost of each configuration. It reads real keys, but only a few generated ones.</summary>
+    /// <summary>
+    /// The plan with the cost of each configuration. It reads real keys, but only a few generated ones.
+    /// </summary>
     public Plan WithCosts(DatasetResolver resolver)
     {
         Dictionary<string, DatasetSummary> data = Datasets.ToDictionary(dataset => dataset.Name, resolver.Survey);

@@ -65,7 +65,7 @@ internal sealed class Planner(EngineCatalog catalog, DatasetResolver datasets, O
         ];
         RequireDistinctRows(experiment, configurations);
         Timing timing = overrides.Timing.Over(experiment.Timing);
-        RequireFew(experiment, timing.Precision is null ? 0 : configurations.Length * (double)(timing.MaxRepeat ?? Timing.DefaultMaxRepeat));
+        RequireFew(experiment, (double)configurations.Length * timing.RepeatCap);
         return new Plan(experiment, seed, configurations, ReadPresentation(experiment, catalog)) { Timing = timing };
     }
 

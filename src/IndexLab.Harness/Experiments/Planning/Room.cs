@@ -5,7 +5,9 @@ namespace IndexLab.Harness.Experiments;
 /// <param name="ScratchBytes">The free space where indexes are built; null if that is not known.</param>
 internal readonly record struct Room(long MemoryBytes, long? ScratchBytes)
 {
-    /// <summary>What one group may take. The rest is for the scripts, other programs and the error of the guess.</summary>
+    /// <summary>
+    /// What one group may take. The rest is for the scripts, other programs and the error of the guess.
+    /// </summary>
     public long ForGroup => Math.Min(MemoryBytes, ScratchBytes ?? long.MaxValue) / 2;
 
     /// <param name="scratch">A folder that exists, on the disk for indexes; null if that is another machine's.</param>
@@ -18,8 +20,10 @@ internal readonly record struct Room(long MemoryBytes, long? ScratchBytes)
         Configuration largest = plans.SelectMany(plan => plan.Configurations).MaxBy(one => one.Cost.InputBytes)!;
         if (largest.Cost.InputBytes > ScratchBytes)
         {
-            throw new IndexLabException(FormattableString.Invariant(
-                $"The operations of '{largest.Describe()}' need about {largest.Cost.InputBytes / (1 << 20):N0} MiB, which the scratch folder does not have. Use --limit or --scratch."));
+            string size = FormattableString.Invariant($"{largest.Cost.InputBytes / (1 << 20):N0} MiB");
+            throw new IndexLabException(
+                $"The operations of '{largest.Describe()}' need about {size}, which the scratch folder does not have. "
+                + "Use --limit or --scratch.");
         }
     }
 }

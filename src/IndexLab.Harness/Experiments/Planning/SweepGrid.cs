@@ -61,7 +61,8 @@ internal sealed class SweepGrid
     private IEnumerable<EngineChoice> WithCopies(EngineChoice engine) =>
     [
         engine,
-        .. Enumerable.Range(2, experiment.Copies - 1).Select(copy => engine with { Label = EngineCopy.Label(engine.Label, copy) }),
+        .. Enumerable.Range(2, experiment.Copies - 1)
+            .Select(copy => engine with { Label = EngineCopy.Label(engine.Label, copy) }),
         .. experiment.SlowedCopy is double share
             ? [engine with { Label = EngineCopy.SlowedLabel(engine.Label, share), Slowdown = share }]
             : Array.Empty<EngineChoice>(),

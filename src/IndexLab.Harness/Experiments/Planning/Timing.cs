@@ -12,7 +12,9 @@ internal enum Schedule
     Serial,
 }
 
-/// <summary>How trials share the machine, and how often they repeat. What is null is left to the file or the default.</summary>
+/// <summary>
+/// How trials share the machine, and how often they repeat. What is null is left to the file or the default.
+/// </summary>
 internal sealed record Timing
 {
     public const int DefaultMaxRepeat = 30;
@@ -23,7 +25,9 @@ internal sealed record Timing
 
     public Schedule? Schedule { get; init; }
 
-    /// <summary>The half-width, as a share, that repeats are added for until each time ratio's interval is within it.</summary>
+    /// <summary>
+    /// The half-width, as a share, that repeats are added for until each time ratio's interval is within it.
+    /// </summary>
     public double? Precision { get; init; }
 
     /// <summary>The most repeats that <see cref="Precision"/> may lead to.</summary>
@@ -31,6 +35,9 @@ internal sealed record Timing
 
     /// <summary>The most trials that take turns with each other.</summary>
     public int? GroupSize { get; init; }
+
+    /// <summary>Up to how many repeats may be added; 0 without a <see cref="Precision"/>.</summary>
+    public int RepeatCap => Precision is null ? 0 : MaxRepeat ?? DefaultMaxRepeat;
 
     public static Timing Read(TomlSection root) => new()
     {

@@ -3,7 +3,9 @@ using IndexLab.Harness.Trials;
 
 namespace IndexLab.Harness.Experiments;
 
-/// <summary>Identifies the code that runs trials, which a version number or a commit does not once it is edited.</summary>
+/// <summary>
+/// Identifies the code that runs trials, which a version number or a commit does not once it is edited.
+/// </summary>
 internal static class CodeHash
 {
     /// <summary>A hash of the tool's own assemblies, and of the plug-ins with the assemblies beside them.</summary>

@@ -3,7 +3,9 @@ using IndexLab.Harness.Results;
 namespace IndexLab.Harness.Experiments;
 
 /// <summary>Decides how many repeats <c>--precision</c> adds.</summary>
-/// <remarks>It looks only at the width of the intervals. Stopping at a significant result would invent differences.</remarks>
+/// <remarks>
+/// It looks only at the width of the intervals. Stopping at a significant result would invent differences.
+/// </remarks>
 internal static class Precision
 {
     // The spread of fewer repeats is too often small by chance.

@@ -29,7 +29,8 @@ internal sealed class Run
 
         // Trials that are compared in pairs must have run together, so a group with a gap is run again whole.
         rounds = TrialList.Of(plan, this.record, TrialFolder);
-        Missing = archived ? [] : [.. Groups(rounds.Where(round => !round.IsExtra)).Where(group => !resume || !IsDone(group))];
+        Missing = archived ? []
+            : [.. Groups(rounds.Where(round => !round.IsExtra)).Where(group => !resume || !IsDone(group))];
     }
 
     public string Name => plan.Experiment.Name;
@@ -97,7 +98,8 @@ internal sealed class Run
     private static void Execute(
         IReadOnlyList<PlannedTrial[]> groups, ITrialExecutor executor, RunListener listener, CancellationToken stop)
     {
-        Dictionary<string, PlannedTrial> trials = groups.SelectMany(group => group).ToDictionary(trial => trial.File.SpecPath);
+        Dictionary<string, PlannedTrial> trials =
+            groups.SelectMany(group => group).ToDictionary(trial => trial.File.SpecPath);
         foreach (PlannedTrial trial in trials.Values)
         {
             File.Delete(trial.File.ResultPath);
@@ -138,7 +140,8 @@ internal sealed class Run
             [.. Results(rounds).Where(one => one.Result is not null || one.Trial.File.Spec.Repeat == 1)];
         Finished = results.Count(one => one.Result is not null);
         TrialsFile.Write(folder, [.. Rows(results)]);
-        RunRecord described = RunDescription.WithResults(record, [.. results.Select(one => (one.Trial.Configuration, one.Result))]);
+        RunRecord described =
+            RunDescription.WithResults(record, [.. results.Select(one => (one.Trial.Configuration, one.Result))]);
         RunFile.Write(folder, described with { Finished = complete ? DateTimeOffset.UtcNow : null });
     }
 

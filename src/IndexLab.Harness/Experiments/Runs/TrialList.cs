@@ -13,10 +13,14 @@ internal sealed record PlannedTrial(Configuration Configuration, TrialFile File)
 /// <param name="IsExtra">Whether it runs only if <c>--precision</c> needs it.</param>
 internal sealed record Round(int Set, PlannedTrial[] Trials, bool IsExtra);
 
-/// <summary>Lists and numbers every trial that a plan may run, in the same way each time, so that a run can resume.</summary>
+/// <summary>
+/// Lists and numbers every trial that a plan may run, in the same way each time, so that a run can resume.
+/// </summary>
 internal static class TrialList
 {
-    /// <summary>Every configuration comes once before any comes again, so that drift in the machine falls on all.</summary>
+    /// <summary>
+    /// Every configuration comes once before any comes again, so that drift in the machine falls on all.
+    /// </summary>
     /// <param name="plan">The plan, with its costs.</param>
     /// <param name="record">The run's record.</param>
     /// <param name="folder">Where the trials' files go.</param>
@@ -48,8 +52,7 @@ internal static class TrialList
         }
 
         // Extra rounds come last, so that the others' numbers do not depend on the cap.
-        int cap = plan.Timing.Precision is null ? 0 : plan.Timing.MaxRepeat ?? Timing.DefaultMaxRepeat;
-        for (int repeat = 2; repeat <= cap; repeat++)
+        for (int repeat = 2; repeat <= plan.Timing.RepeatCap; repeat++)
         {
             foreach (int set in Enumerable.Range(0, sets.Length).Where(set => repeat > planned[set]))
             {

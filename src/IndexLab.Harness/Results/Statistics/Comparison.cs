@@ -77,7 +77,9 @@ internal readonly record struct Comparison(double Ratio, double Low, double High
 
     private static double[] Logs(Sample sample, int sign) => [.. sample.Values.Select(value => sign * Math.Log(value))];
 
-    /// <summary>The logarithm of the ratio in each turn group that has all the samples; null if there are too few.</summary>
+    /// <summary>
+    /// The logarithm of the ratio in each turn group that has all the samples; null if there are too few.
+    /// </summary>
     private static double[]? PairedLogs(Sample[] above, Sample[] below)
     {
         static double Sum(Sample[] samples, int group) => samples.Sum(sample => Math.Log(sample.ByGroup[group]));

@@ -69,7 +69,9 @@ internal sealed class View
         shapes.Select(shape => index.GetValueOrDefault((measure, at.Only(shape)))).FirstOrDefault(point =>
             point is not null);
 
-    /// <summary>The sample that the point at a place is compared with: the baseline engine's, or a copy's original's.</summary>
+    /// <summary>
+    /// The sample that the point at a place is compared with: the baseline engine's, or a copy's original's.
+    /// </summary>
     public Sample? BaselineAt(Measure measure, Place at, string? baseline) =>
         baseline is not null && at[Columns.Engine] is string engine && engine != baseline
             ? Find(measure, at.With(Columns.Engine, EngineCopy.BaselineOf(engine, baseline)))?.Sample
