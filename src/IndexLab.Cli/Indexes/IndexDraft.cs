@@ -78,7 +78,7 @@ internal sealed class IndexDraft : IDisposable
             // The log of an index that was deleted must not be replayed into this one, even after a power cut.
             foreach (string stale in parts.Except(Entries).Union(leftovers))
             {
-                File.Delete(Path.Combine(target, stale));
+                PhysicalFileSystem.Instance.Delete(Path.Combine(target, stale));
             }
 
             if (leftovers.Length > 0)

@@ -46,7 +46,14 @@ internal static class CsvFile
     {
         string partial = path + ".partial";
         File.WriteAllBytes(partial, content);
-        File.Move(partial, path, overwrite: true);
+        try
+        {
+            File.Move(partial, path, overwrite: true);
+        }
+        catch (UnauthorizedAccessException error) when (OperatingSystem.IsWindows())
+        {
+            throw new IOException($"Cannot replace '{path}'. Close any program that has it open, and try again.", error);
+        }
     }
 
     // Marks that are already there are looked past, so that marking can be undone exactly.

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.IO.Pipes;
+using System.Text;
 using IndexLab.Harness.Results;
 
 namespace IndexLab.Harness.Trials;
@@ -48,6 +49,7 @@ internal sealed class TrialProcess : IDisposable
         ProcessStartInfo start = ToolProcess.StartInfo(
             TrialChild.CommandName, input, scratch, answers.GetClientHandleAsString(), messages.GetClientHandleAsString());
         start.RedirectStandardInput = start.RedirectStandardOutput = start.RedirectStandardError = true;
+        start.StandardErrorEncoding = Encoding.UTF8;
         process = new Process { StartInfo = start, EnableRaisingEvents = true };
         process.Exited += (_, _) => inbox.Add(null);
         process.ErrorDataReceived += (_, line) => complaint ??= string.IsNullOrWhiteSpace(line.Data) ? null : line.Data;

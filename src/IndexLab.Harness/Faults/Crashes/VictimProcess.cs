@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.InteropServices;
+using System.Text;
 
 namespace IndexLab.Harness.Faults;
 
@@ -23,6 +24,7 @@ internal sealed partial class VictimProcess : IDisposable
         ProcessStartInfo start = ToolProcess.StartInfo(
             [CommandName, engine.GetType().AssemblyQualifiedName!, settings, path, $"{seed}", $"{lastCommit}", .. plugins]);
         start.RedirectStandardInput = start.RedirectStandardOutput = start.RedirectStandardError = true;
+        start.StandardErrorEncoding = Encoding.UTF8;
 
         // Nothing here is timed, and compiling is most of the cost of a kill: do it quickly, and only once.
         start.Environment["DOTNET_TieredCompilation"] = "1";
