@@ -181,6 +181,7 @@ public sealed class GuardedReader : IIndexReader
     /// <summary>A copy of a key that lasts until the next write or seek.</summary>
     internal ReadOnlySpan<byte> CopyKey(scoped ReadOnlySpan<byte> key) => keyCopy.Of(key);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal void ParkCursors()
     {
         while (liveCursors.Count > 0)

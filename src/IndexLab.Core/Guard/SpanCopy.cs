@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace IndexLab;
 
 /// <summary>A buffer for one copy at a time.</summary>
@@ -9,19 +11,15 @@ internal struct SpanCopy
     private byte[]? buffer;
 
     /// <returns>The same bytes, valid until the next copy.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<byte> Of(scoped ReadOnlySpan<byte> bytes)
     {
-        if (bytes.Length > LargestKept)
-        {
-            return bytes.ToArray();
-        }
-
-        if (buffer is null || buffer.Length < bytes.Length)
-        {
-            buffer = new byte[Math.Clamp(2 * bytes.Length, 64, LargestKept)];
-        }
-
-        bytes.CopyTo(buffer);
-        return buffer.AsSpan(0, bytes.Length);
+        byte[] room = buffer is byte[] kept && kept.Length >= bytes.Length ? kept : MakeRoom(bytes.Length);
+        bytes.CopyTo(room);
+        return new ReadOnlySpan<byte>(room, 0, bytes.Length);
     }
+
+    private byte[] MakeRoom(int length) => length > LargestKept
+        ? GC.AllocateUninitializedArray<byte>(length)
+        : buffer = new byte[Math.Clamp(2 * length, 64, LargestKept)];
 }

@@ -11,17 +11,18 @@ internal sealed class TreeReader(BlockView view) : BlockReader(view)
 
     public override bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
     {
+        BlockView view = View;
         key = BeginLookUp(key);
         int number = state.Root;
         for (int level = state.Height - 1; level > 0; level--)
         {
-            number = new SortedBlock(View.ReadIndex(number)).ChildFor(key);
+            number = new SortedBlock(view.ReadIndex(number)).ChildFor(key);
         }
 
-        if (state.Height > 0 && new SortedBlock(View.ReadLeaf(number)).TryFind(key, out StoredValue stored))
+        if (state.Height > 0 && new SortedBlock(view.ReadLeaf(number)).TryFind(key, out StoredValue stored))
         {
-            View.Lent = number;
-            value = stored.Resolve(View, ref LargeValue);
+            view.Lent = number;
+            value = stored.Resolve(view, ref LargeValue);
             return true;
         }
 

@@ -11,21 +11,22 @@ internal sealed class TrieReader(BlockView view) : BlockReader(view)
 
     public override bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
     {
+        BlockView view = View;
         key = BeginLookUp(key);
-        TriePointer place = TrieSearch.Follow(View, state.Root, key, out int leadIndex);
-        View.Lent = place.Block;
+        TriePointer place = TrieSearch.Follow(view, state.Root, key, out int leadIndex);
+        view.Lent = place.Block;
         if (place.IsBucket)
         {
-            var bucket = new SortedBlock(View.ReadLeaf(place.Block));
+            var bucket = new SortedBlock(view.ReadLeaf(place.Block));
             if (bucket.Locate(key[bucket.SuffixStart(leadIndex)..], out KeyPosition position))
             {
-                value = bucket.ValueAt(position).Resolve(View, ref LargeValue);
+                value = bucket.ValueAt(position).Resolve(view, ref LargeValue);
                 return true;
             }
         }
-        else if (place.IsNode && NodeBlock.Read(View, place) is { HasValue: true } node)
+        else if (place.IsNode && NodeBlock.Read(view, place) is { HasValue: true } node)
         {
-            value = node.Value.Resolve(View, ref LargeValue);
+            value = node.Value.Resolve(view, ref LargeValue);
             return true;
         }
 

@@ -11,21 +11,22 @@ internal sealed class HashReader(BlockView view) : BlockReader(view)
 
     public override bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
     {
+        BlockView view = View;
         key = BeginLookUp(key);
         var hash = KeyHash.Of(key);
         var guard = default(WalkGuard);
         for (int number = directory.BucketOf(hash); number != 0;)
         {
-            var block = new HashBucket(View.ReadLeaf(number));
+            var block = new HashBucket(view.ReadLeaf(number));
             block.Prefetch(hash.Tag, directory.KeysPerEntry);
             if (block.Find(key, hash.Tag, out HashPair pair) >= 0)
             {
-                View.Lent = number;
-                value = pair.Value.Resolve(View, ref LargeValue);
+                view.Lent = number;
+                value = pair.Value.Resolve(view, ref LargeValue);
                 return true;
             }
 
-            guard.Count(View, number = block.Next);
+            guard.Count(view, number = block.Next);
         }
 
         value = default;
