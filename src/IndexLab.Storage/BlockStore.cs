@@ -62,11 +62,7 @@ internal sealed class BlockStore : IDisposable
     public IoCounters Counters =>
         new() { BlockReads = file.Reads, BlockWrites = file.Writes, CacheHits = cache.Hits, Syncs = file.Syncs };
 
-    /// <summary>Bytes of the main file that no block or table page takes.</summary>
-    public long UnallocatedBytes => Math.Max(0, file.Main.Length - RootRecord.DataOffset
-        - table.Places.ToArray().Concat(found.Tree.Pages)
-            .Where(place => place.IsInMainFile)
-            .Sum(place => place.Extent.Length));
+    public StoreSurvey Survey => new(file, found, cache, committer);
 
     private Committer Committer => committer ?? throw new IndexLabException($"'{file.Path}' is open for reading only.");
 
@@ -178,9 +174,6 @@ internal sealed class BlockStore : IDisposable
     /// <summary>Whether a block is in use.</summary>
     public bool Contains(int number) => table[number].Exists || cache.GetDirty(number) is not null;
 
-    /// <summary>The bytes that a block takes in the file, or 0 before it is first written.</summary>
-    public long StoredLength(int number) => table[number].Extent.Length;
-
     public IEnumerable<int> Numbers() => Enumerable.Range(1, table.Count - 1).Where(Contains);
 
     public void Commit() => Commit(mayLog: true);
@@ -216,21 +209,6 @@ internal sealed class BlockStore : IDisposable
         snapshot.Attend = () => throw new ObjectDisposedException("snapshot");
         snapshot.NeedsAttention = true;
         CloseFileIfUnused();
-    }
-
-    /// <summary>Checks every block as the file has it, cached or not, and the accounts of free space.</summary>
-    public void Check()
-    {
-        View.BeginRead();
-        byte[] buffer = new byte[cache.BufferSize];
-        foreach (int number in Numbers().Where(number => table[number].Exists))
-        {
-            cache.Loader.Read(number, table[number], _ => buffer);
-            cache.Loader.CheckForReading(number, buffer);
-            cache.Loader.CheckForChanging(number, buffer);
-        }
-
-        committer?.CheckSpace();
     }
 
     /// <summary>Commits, lets <paramref name="fill"/> build a new store, and renames that over this one.</summary>

@@ -6,6 +6,7 @@ namespace IndexLab.Storage;
 /// <summary>The blocks of one version: the writer's own, or a snapshot's. One thread uses a view at a time.</summary>
 internal sealed class BlockView(BlockCache cache, byte[] state, TableVersion? version)
 {
+    private readonly SharedBuffers shared = cache.Shared;
     private byte[]? scratch;
 
     /// <summary>The engine's 128 bytes of the root record, all zero in a new store. Only the writer changes them.</summary>
@@ -144,7 +145,7 @@ internal sealed class BlockView(BlockCache cache, byte[] state, TableVersion? ve
         }
 
         // In this order: a commit records what it replaces before any later buffer can be shared.
-        byte[]? newest = cache.Shared[number];
+        byte[]? newest = shared[number];
         return Version.Replaced(number) is ReplacedBlock replaced ? replaced.Buffer : newest;
     }
 }

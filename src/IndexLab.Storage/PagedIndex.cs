@@ -171,11 +171,11 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex
         Store.View.BeginRead();
         long cacheBytes = Store.CacheBytes;
         IndexStatistics shape = Describe();
-        (long padding, long indexBytes) = SurveyBlocks();
+        (long padding, long indexBytes) = Store.Survey.Measure(Store.Numbers());
         return shape with
         {
             Blocks = Store.BlocksInUse,
-            FreeBytes = Store.UnallocatedBytes + padding,
+            FreeBytes = Store.Survey.UnallocatedBytes + padding,
             Details = new Dictionary<string, long>(shape.Details)
             {
                 ["index_bytes"] = indexBytes,
@@ -190,7 +190,7 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex
     {
         using GuardedReader.Scope scope = Enter();
         ApplyPuts();
-        Store.Check();
+        Store.Survey.Check();
         var census = new BlockCensus(Store);
         CheckStructure(census);
         census.RequireAllClaimed();
@@ -343,20 +343,6 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex
         CacheHits = a.CacheHits + b.CacheHits,
         Syncs = a.Syncs + b.Syncs,
     };
-
-    private (long Padding, long IndexBytes) SurveyBlocks()
-    {
-        (long padding, long indexBytes) = (0, 0);
-        foreach (int number in Store.Numbers())
-        {
-            byte[] block = Store.View.ReadOnce(number);
-            long length = Math.Max(Store.StoredLength(number), Block.GetUsed(block));
-            padding += length - Block.GetUsed(block);
-            indexBytes += Block.IsIndex(block) ? length : 0;
-        }
-
-        return (padding, indexBytes);
-    }
 
     private sealed class Unguarded(PagedIndex<TWriter> index) : IIndexReader
     {

@@ -1,6 +1,6 @@
 using System.CommandLine;
-using IndexLab.Reporting;
 using IndexLab.Harness.Formats;
+using IndexLab.Reporting;
 
 namespace IndexLab.Cli;
 

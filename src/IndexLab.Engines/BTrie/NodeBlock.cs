@@ -26,6 +26,9 @@ internal readonly struct NodeBlock(byte[] bytes)
     public static TrieNode Read(BlockView view, TriePointer node) =>
         new NodeBlock(view.ReadIndex(node.Block)).Node(view, node);
 
+    public static void ThrowLacking(BlockView view, int number) =>
+        throw view.Damaged(number, "lacks a node that is pointed to");
+
     /// <summary>Makes a new block one with a single free slot.</summary>
     public static NodeBlock Format(byte[] bytes)
     {
@@ -38,17 +41,22 @@ internal readonly struct NodeBlock(byte[] bytes)
     }
 
     /// <summary>The node that a pointer into this block leads to.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public TrieNode Node(BlockView view, TriePointer node)
     {
-        int slot = node.Slot;
-        if (slot > Raw.At(bytes, SlotsOffset) || Start(slot) == Start(slot + 1))
+        if (!Has(node.Slot))
         {
             ThrowLacking(view, node.Block);
         }
 
-        return new TrieNode(bytes, Start(slot));
+        return Node(node.Slot);
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Has(int slot) => slot <= Raw.At(bytes, SlotsOffset) && Start(slot) != Start(slot + 1);
+
+    /// <summary>The node in a slot that <see cref="Has"/> one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public TrieNode Node(int slot) => new(bytes, Start(slot));
 
     /// <summary>Whether the slots fill the block, and each is free or holds a well-formed node.</summary>
     public bool IsWellFormed()
@@ -97,9 +105,6 @@ internal readonly struct NodeBlock(byte[] bytes)
         Shift(slot + 1, node.Length - LengthOf(slot));
         node.CopyTo(bytes.AsSpan(Start(slot)));
     }
-
-    private static void ThrowLacking(BlockView view, int number) =>
-        throw view.Damaged(number, "lacks a node that is pointed to");
 
     private int FreeSlot()
     {

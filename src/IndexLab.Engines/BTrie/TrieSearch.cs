@@ -24,20 +24,26 @@ internal static class TrieSearch
                     block = new NodeBlock(view.ReadIndex(blockNumber = pointer.Block));
                 }
 
-                // The match is only a test, so the way down does not wait for it.
-                TrieNode node = block.Node(view, pointer);
-                if (node.MatchPrefix(rest) < node.PrefixLength)
+                if (!block.Has(pointer.Slot))
+                {
+                    NodeBlock.ThrowLacking(view, blockNumber);
+                }
+
+                TrieNode node = block.Node(pointer.Slot);
+                int prefixLength = node.PrefixLength;
+                if (rest.Length <= prefixLength)
+                {
+                    return rest.Length == prefixLength && node.MatchPrefix(rest) == prefixLength ? pointer : default;
+                }
+
+                // The way down is found first, so that it does not wait for the match, which is only a test.
+                pointer = node.Child(rest[prefixLength]);
+                if (node.MatchPrefix(rest) < prefixLength)
                 {
                     return default;
                 }
 
-                if (rest.Length == node.PrefixLength)
-                {
-                    return pointer;
-                }
-
-                pointer = node.Child(rest[node.PrefixLength]);
-                rest = rest.Skip(node.PrefixLength + 1);
+                rest = rest.Skip(prefixLength + 1);
             }
 
             leadIndex -= rest.Length;

@@ -40,11 +40,7 @@ internal static class EntryCoding
     public static int ReadLengths(byte[] block, ref int at, int width, int runEnd, out int suffixLength)
     {
         int valueLength = ReadUnbounded(block, ref at, width, runEnd, out suffixLength);
-        if (at + suffixLength + Extent(valueLength) > runEnd)
-        {
-            ThrowOverrun();
-        }
-
+        RequireInside(at, suffixLength, valueLength, runEnd);
         return valueLength;
     }
 
@@ -65,6 +61,15 @@ internal static class EntryCoding
 
         int code = ReadNumber(block, ref at);
         return code == 0 ? ~OverflowChain.ReferenceSize : code - 1;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void RequireInside(int suffix, int suffixLength, int valueLength, int runEnd)
+    {
+        if (suffix + suffixLength + Extent(valueLength) > runEnd)
+        {
+            ThrowOverrun();
+        }
     }
 
     /// <summary>A search knows a block's bytes, but not its number.</summary>

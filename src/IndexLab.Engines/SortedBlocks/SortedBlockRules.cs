@@ -77,21 +77,23 @@ internal readonly struct SortedBlockRules(Packing packing, int capacity, int max
 
     private static bool OffsetsAscend(SortedBlock block)
     {
-        (int start, int runs, int run) = (block.Directory.Offsets, block.Runs, 0);
-        if (Vector.IsHardwareAccelerated && BitConverter.IsLittleEndian)
+        (int start, int runs) = (block.Directory.Offsets, block.Runs);
+        if (Vector.IsHardwareAccelerated && BitConverter.IsLittleEndian && runs >= Vector<ushort>.Count)
         {
             ReadOnlySpan<ushort> offsets =
                 MemoryMarshal.Cast<byte, ushort>(block.Bytes.AsSpan(start, (runs + 1) * SortedBlock.OffsetSize));
-            for (; run + Vector<ushort>.Count <= runs; run += Vector<ushort>.Count)
+            Vector<ushort> ascend = Vector<ushort>.AllBitsSet;
+            for (int run = 0; run < runs; run += Vector<ushort>.Count)
             {
-                if (!Vector.LessThanAll(new Vector<ushort>(offsets[run..]), new Vector<ushort>(offsets[(run + 1)..])))
-                {
-                    return false;
-                }
+                // The last vector overlaps the one before it.
+                ReadOnlySpan<ushort> part = offsets[Math.Min(run, runs - Vector<ushort>.Count)..];
+                ascend &= Vector.LessThan(new Vector<ushort>(part), new Vector<ushort>(part[1..]));
             }
+
+            return ascend == Vector<ushort>.AllBitsSet;
         }
 
-        for (int at = start + (run * SortedBlock.OffsetSize); run < runs; run++, at += SortedBlock.OffsetSize)
+        for (int run = 0, at = start; run < runs; run++, at += SortedBlock.OffsetSize)
         {
             if (block.Read(at) >= block.Read(at + SortedBlock.OffsetSize))
             {

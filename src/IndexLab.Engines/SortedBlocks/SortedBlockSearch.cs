@@ -117,7 +117,8 @@ internal static class SortedBlockSearch
         {
             int middle = (low + high) >>> 1;
             int at = block.RunStart(directory, middle);
-            EntryCoding.ReadLengths(bytes, ref at, width, block.End, out int length);
+            EntryCoding.ReadUnbounded(bytes, ref at, width, 0, out int length);
+            EntryCoding.RequireInside(at, length, valueLength: 0, block.End);
             int same = key.Match(bytes, at, length);
             if (same == length || (same < key.Length && Raw.At(bytes, at + same) < key[same]))
             {
@@ -142,9 +143,11 @@ internal static class SortedBlockSearch
         (int matched, int shared) = (0, 0);
         while (true)
         {
-            int valueLength = EntryCoding.ReadLengths(bytes, ref at, width, runEnd, out int suffixLength);
+            int valueLength = EntryCoding.ReadUnbounded(bytes, ref at, width, runEnd, out int suffixLength);
             if (shared == matched)
             {
+                // An entry that is only skipped needs no bound, since the end of the run ends the loop.
+                EntryCoding.RequireInside(at, suffixLength, valueLength, runEnd);
                 SearchKey rest = key.Skip(matched);
                 int same = rest.Match(bytes, at, suffixLength);
                 if (same == rest.Length)

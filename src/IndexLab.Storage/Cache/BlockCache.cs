@@ -45,15 +45,14 @@ internal sealed class BlockCache
         pool = new BufferPool((int)settings.GetInteger(CommonParameters.BlockSize), budget);
         (rent, rentFull, create) = (pool.Rent, _ => pool.Rent(pool.FullSize), pool.Create);
         Writer = new BlockView(this, [.. table.CommittedState], version: null);
-        resident = new ResidentBlocks(Writer, table.Versions);
-        Shared = resident.Shared;
+        resident = new ResidentBlocks(Writer, Shared, table.Versions);
         bytesBesideBlocks = pool.Reserve;
         Grow();
     }
 
     public BlockLoader Loader { get; }
 
-    public SharedBuffers Shared { get; }
+    public SharedBuffers Shared { get; } = new();
 
     public int TableCount => table.Count;
 

@@ -7,33 +7,32 @@ namespace IndexLab.Storage;
 /// that was shared is neither changed nor reused: the garbage collector keeps what a reader is looking at. All changes
 /// are made under the table's lock.
 /// </remarks>
-internal sealed class ResidentBlocks(BlockView writer, OpenVersions versions)
+internal sealed class ResidentBlocks(BlockView writer, SharedBuffers sharedBuffers, OpenVersions versions)
 {
     private const int ArrayOverhead = 24;
 
     private long bufferBytes;
 
-    public SharedBuffers Shared { get; } = new();
-
-    public long Bytes => bufferBytes + Shared.Bytes;
+    public long Bytes => bufferBytes + sharedBuffers.Bytes;
 
     /// <summary>Whether a snapshot may be looking at the writer's buffer.</summary>
-    public bool IsShared(int number) => !versions.All.IsEmpty && Shared[number] == writer.Resident[number];
+    public bool IsShared(int number) =>
+        !versions.All.IsEmpty && sharedBuffers[number] == writer.Resident[number];
 
     public void SetOwn(int number, byte[]? block)
     {
-        byte[]? shared = Shared[number];
+        byte[]? shared = sharedBuffers[number];
         bufferBytes += SizeBeside(block, shared) - SizeBeside(writer.Resident[number], shared);
         writer.Resident[number] = block;
     }
 
     public void SetShared(int number, byte[]? block)
     {
-        byte[]? shared = Shared[number];
+        byte[]? shared = sharedBuffers[number];
         if (shared != block)
         {
             bufferBytes += SizeBeside(block, writer.Resident[number]) - SizeBeside(shared, writer.Resident[number]);
-            Shared[number] = block;
+            sharedBuffers[number] = block;
         }
     }
 

@@ -38,12 +38,14 @@ internal sealed class TableVersion(int count, byte[] state, bool readsLog)
 
     /// <returns>Null if this version's block is still the newest committed one.</returns>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ReplacedBlock? Replaced(int number) =>
-        replaced is { } blocks && blocks.TryGetValue(number, out ReplacedBlock? block) ? block : null;
+    public ReplacedBlock? Replaced(int number) => replaced is null ? null : LookUp(number);
 
     public void Hold(int number, ReplacedBlock block)
     {
         (replaced ??= new(concurrencyLevel: 1, capacity: 7))[number] = block;
         block.Holders++;
     }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private ReplacedBlock? LookUp(int number) => replaced!.TryGetValue(number, out ReplacedBlock? block) ? block : null;
 }
