@@ -198,8 +198,27 @@ public class ForgedFileTests
             3 => forger.WithTablePages(Mutate),
             4 or 5 => forger.WithBlocks((number, forger.Stored(other), forger.PlaceOf(other).IsCompressed)),
             6 => forger.WithBlocks((number, forger.Stored(number)[..random.Next(length)], false)),
+            7 or 8 or 9 => Tangle(forger, roles, random),
             _ => forger.WithBlock(number, Mutate),
         };
+    }
+
+    /// <summary>Copies pointers over one another, so that blocks of the right kind are reached twice.</summary>
+    private static DiskImage Tangle(StoreForger forger, int[][] roles, Random random)
+    {
+        int[] role = roles[random.Next(roles.Length)];
+        int[] numbers = [.. random.GetItems(role, 3).Distinct()];
+        byte[][] blocks = [.. numbers.Select(forger.Stored)];
+        (byte[] Block, int At)[] pointers =
+            [.. blocks.SelectMany(block => Pointers(block, forger).Select(at => (block, at)))];
+        for (int copies = random.Next(1, 6); copies > 0 && pointers.Length > 0; copies--)
+        {
+            (byte[] Block, int At)[] pair = random.GetItems(pointers, 2);
+            Array.Copy(pair[0].Block, pair[0].At, pair[1].Block, pair[1].At, sizeof(int));
+        }
+
+        return forger.WithBlocks(
+            [.. numbers.Zip(blocks, (number, block) => (number, block, forger.PlaceOf(number).IsCompressed))]);
     }
 
     private static void Mutate(Span<byte> bytes, StoreForger forger, Random random)
