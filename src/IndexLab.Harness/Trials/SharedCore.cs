@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 
 namespace IndexLab.Harness.Trials;
 
-/// <summary>The core that turns start on, which this process keeps off until it is disposed. It needs Linux.</summary>
+/// <summary>The core that turns start on, which the other threads of this process keep off until it is disposed. It needs Linux.</summary>
 /// <remarks>
 /// Cores differ in pace, a virtual machine's most of all. A trial is only woken there, and not pinned: its threads may
 /// use every core, and the kernel may move it away from another program. The next turn then starts where this one ended.
@@ -85,6 +85,9 @@ internal sealed partial class SharedCore : IDisposable
         {
             core = chosen;
             ConfineThisProcess([.. allowed.Zip(Only(chosen), (all, taken) => all & ~taken)]);
+
+            // This thread works between turns, and must not wait for a core while it keeps the trials' time.
+            _ = SetAffinity(0, MaskBytes, allowed);
         }
     }
 }
