@@ -202,6 +202,7 @@ internal sealed class LmdbIndex : IDiskIndex, IBulkLoadable
 
     private void Append(ICursor sorted)
     {
+        writer.Appends = true;
         var previous = new ArrayBufferWriter<byte>();
         for (bool more = sorted.MoveFirst(); more; more = sorted.MoveNext())
         {

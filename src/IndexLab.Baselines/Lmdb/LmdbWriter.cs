@@ -19,10 +19,11 @@ internal sealed unsafe class LmdbWriter(LmdbReader reader, Func<bool> tryGrowMap
     private List<Change>? changes;
     private nint cursor;
 
-    // Null while each key comes after all the others. Otherwise the last key in the index.
-    private byte[]? lastKey;
-
     public bool IsOpen => cursor != 0;
+
+    /// <summary>Whether puts are tried as appends, which skip the search and leave full pages.</summary>
+    /// <remarks>The first key out of order ends that. Keys that only nearly ascend would split those pages in half.</remarks>
+    public bool Appends { get; set; } = true;
 
     public void Begin()
     {
@@ -76,8 +77,6 @@ internal sealed unsafe class LmdbWriter(LmdbReader reader, Func<bool> tryGrowMap
         {
             Delete(key);
         }
-
-        lastKey = null;
     }
 
     public void Commit()
@@ -93,7 +92,7 @@ internal sealed unsafe class LmdbWriter(LmdbReader reader, Func<bool> tryGrowMap
     public void Abort()
     {
         reader.Abort();
-        (cursor, changes, lastKey) = (0, null, null);
+        (cursor, changes, Appends) = (0, null, true);
     }
 
     private void BeginTransaction()
@@ -149,7 +148,7 @@ internal sealed unsafe class LmdbWriter(LmdbReader reader, Func<bool> tryGrowMap
     private MDBResultCode RedoAll()
     {
         BeginTransaction();
-        lastKey = null;
+        Appends = true;
         return changes!.Select(Redo).FirstOrDefault(outcome => outcome != MDBResultCode.Success);
     }
 
@@ -164,20 +163,15 @@ internal sealed unsafe class LmdbWriter(LmdbReader reader, Func<bool> tryGrowMap
     private MDBResultCode Redo(Change change) =>
         change.Value is null ? DeleteOnce(change.Key) : PutOnce(change.Key, change.Value);
 
-    // An append skips the search and leaves full pages. LMDB refuses one that is out of order, and changes nothing.
     private MDBResultCode PutOnce(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
     {
-        if (lastKey is null || key.SequenceCompareTo(lastKey) > 0)
+        // LMDB refuses an append that is out of order, and changes nothing.
+        if (Appends && PutAs(CursorPutOptions.AppendData, key, value) is not MDBResultCode.KeyExist and var appended)
         {
-            lastKey = null;
-            if (PutAs(CursorPutOptions.AppendData, key, value) is not MDBResultCode.KeyExist and var appended)
-            {
-                return appended;
-            }
-
-            lastKey = FindLastKey();
+            return appended;
         }
 
+        Appends = false;
         return PutAs(CursorPutOptions.None, key, value);
     }
 
