@@ -1,6 +1,8 @@
 namespace IndexLab.RocksDb;
 
-/// <summary>A copy of the last key or value returned. RocksDB frees its own at the next call, whichever thread makes it.</summary>
+/// <summary>
+/// A copy of the last key or value returned. RocksDB frees its own at the next call, whichever thread makes it.
+/// </summary>
 /// <param name="reader">The reader that returns it.</param>
 internal sealed unsafe class ReturnedBytes(RocksDbReader reader)
 {

@@ -12,7 +12,7 @@ public sealed class RocksDbEngine : EngineDescriptor
         Parameter.Choice("compression", "How blocks are compressed", "lz4", "zstd", "none");
 
     internal static readonly Parameter Partitions = Parameter.Choice(
-        "partitions", "Cut each table's filter and index into pieces; auto does so for a small cache", "auto", "on", "off");
+        "partitions", "Cut filters and indexes into pieces; auto does so for a small cache", "auto", "on", "off");
 
     /// <inheritdoc/>
     public override string Name => "rocksdb";

@@ -4,7 +4,9 @@ using LightningDB;
 namespace IndexLab.Baselines;
 
 /// <summary>The functions that are called for each pair.</summary>
-/// <remarks>They take so little time that the runtime's usual hand-over to native code would be a large share.</remarks>
+/// <remarks>
+/// They take so little time that the runtime's usual hand-over to native code would be a large share.
+/// </remarks>
 internal static unsafe class LmdbCalls
 {
     private static readonly nint GetAddress = Find("mdb_get");

@@ -3,7 +3,9 @@ using Microsoft.Win32.SafeHandles;
 
 namespace IndexLab.Baselines;
 
-/// <summary>An index's files: checked before LMDB maps them, locked while it has them, and replaced by compaction.</summary>
+/// <summary>
+/// An index's files: checked before LMDB maps them, locked while it has them, and replaced by compaction.
+/// </summary>
 internal sealed class LmdbFiles : IDisposable
 {
     private static readonly PhysicalFileSystem FileSystem = PhysicalFileSystem.Instance;
@@ -60,7 +62,7 @@ internal sealed class LmdbFiles : IDisposable
         Environment.Dispose();
         try
         {
-            // Another program would go on with the old file, and the lock file would pick the new one's wrong meta page.
+            // Another program would keep the old file, and the lock file would pick the new one's wrong meta page.
             using LmdbLockFile lockFile = LmdbLockFile.TryTake(path) ?? throw new IndexInUseException(
                 $"'{path}' is in use: another LMDB program has it open. Close that one before compacting.");
             WriteCopy(copy);

@@ -83,7 +83,7 @@ internal sealed partial class LmdbLockFile : IDisposable
         {
             try
             {
-                return new LmdbLockFile(File.OpenHandle(PathOf(index), FileMode.Open, FileAccess.Write, FileShare.None));
+                return new(File.OpenHandle(PathOf(index), FileMode.Open, FileAccess.Write, FileShare.None));
             }
             catch (Exception error) when (error is IOException or UnauthorizedAccessException)
             {

@@ -22,7 +22,9 @@ internal sealed unsafe class LmdbWriter(LmdbReader reader, Func<bool> tryGrowMap
     public bool IsOpen => cursor != 0;
 
     /// <summary>Whether puts are tried as appends, which skip the search and leave full pages.</summary>
-    /// <remarks>The first key out of order ends that. Keys that only nearly ascend would split those pages in half.</remarks>
+    /// <remarks>
+    /// The first key out of order ends that. Keys that only nearly ascend would split those pages in half.
+    /// </remarks>
     public bool Appends { get; set; } = true;
 
     public void Begin()

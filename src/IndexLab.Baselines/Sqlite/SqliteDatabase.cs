@@ -72,7 +72,9 @@ internal sealed class SqliteDatabase : IDisposable
         return statements[^1];
     }
 
-    /// <summary>Gives up the memory behind the spans that were returned last, which another thread may be reading.</summary>
+    /// <summary>
+    /// Gives up the memory behind the spans that were returned last, which another thread may be reading.
+    /// </summary>
     public void DisownSpans() => statements.ForEach(statement => statement.DisownSpans());
 
     public void Execute(string sql) => Require(raw.sqlite3_exec(Handle, sql));

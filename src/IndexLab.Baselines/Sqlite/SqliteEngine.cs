@@ -9,9 +9,9 @@ public sealed class SqliteEngine : EngineDescriptor
     internal static readonly Parameter WithoutRowId =
         Parameter.Switch("without-rowid", "Keep pairs in the key's own tree; slow for rows of a kilobyte", true);
 
-    // Mapping gains nothing while the index fits in the cache, and otherwise takes memory that cache-size does not count.
-    internal static readonly Parameter MapSize =
-        Parameter.Size("mmap-size", "How much of the file to read through a memory map, beside the cache", 0, 0, 1L << 40);
+    // Mapping gains nothing while the index fits in the cache, and otherwise goes around cache-size.
+    internal static readonly Parameter MapSize = Parameter.Size(
+        "mmap-size", "How much of the file to read through a memory map, beside the cache", 0, 0, 1L << 40);
 
     // SQLite's limit on a row, less room for the row's header.
     private const int LongestPair = 1_000_000_000 - 32;

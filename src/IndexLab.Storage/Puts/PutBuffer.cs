@@ -24,7 +24,9 @@ internal sealed class PutBuffer(IBlockWriter writer, int size, Action<long> setA
     public PutBuffer(BlockStore store, IBlockWriter writer)
         : this(writer, SizeFor(store.Settings), store.SetAside) => this.store = store;
 
-    /// <summary>How many puts start a series unbuffered. Among other operations, they would be copied for nothing.</summary>
+    /// <summary>
+    /// How many puts start a series unbuffered. Among other operations, they would be copied for nothing.
+    /// </summary>
     public int DirectPuts { get; init; } = 256;
 
     public bool AnyWaiting => anyWaiting;

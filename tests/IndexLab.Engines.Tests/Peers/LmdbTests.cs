@@ -58,7 +58,9 @@ public sealed class LmdbTests : IDisposable
     public void A_map_that_fills_with_buffered_puts_ends_the_transaction_and_keeps_the_last_commit()
     {
         using IDiskIndex index = Engine.Open(
-            Engine.Build(IndexPath, [("kept", "yes")], "map-size=256KiB"), OpenMode.Write, "map-size=256KiB:put-buffer=on");
+            Engine.Build(IndexPath, [("kept", "yes")], "map-size=256KiB"),
+            OpenMode.Write,
+            "map-size=256KiB:put-buffer=on");
         using IIndexReader snapshot = index.OpenSnapshot();
         index.Put("lost", "");
         Assert.Contains(

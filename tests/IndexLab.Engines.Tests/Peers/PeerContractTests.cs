@@ -4,7 +4,9 @@ using IndexLab.Baselines;
 
 namespace IndexLab.Engines.Tests.Peers;
 
-/// <summary>The rules of the contract that depend on what SQLite and LMDB do with their memory, threads and files.</summary>
+/// <summary>
+/// The rules of the contract that depend on what SQLite and LMDB do with their memory, threads and files.
+/// </summary>
 public sealed class PeerContractTests : IDisposable
 {
     private static readonly LmdbEngine Lmdb = new();

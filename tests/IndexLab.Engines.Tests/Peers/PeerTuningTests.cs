@@ -22,7 +22,8 @@ public sealed class PeerTuningTests : IDisposable
     [InlineData("sqlite", "without-rowid=off")]
     public void Buffered_puts_are_seen_by_every_other_call_and_the_last_of_a_key_counts(string name, string settings)
     {
-        using IDiskIndex index = Find(name).Open(IndexPath, OpenMode.Create, "put-buffer=on:durability=none:" + settings);
+        using IDiskIndex index =
+            Find(name).Open(IndexPath, OpenMode.Create, "put-buffer=on:durability=none:" + settings);
         SortedDictionary<string, string> model = new(StringComparer.Ordinal);
         var random = new Random(1);
         string PutMany(int longestValue = 20)
@@ -79,7 +80,8 @@ public sealed class PeerTuningTests : IDisposable
     public void LMDB_appends_keys_that_ascend()
     {
         // LMDB's usual split leaves a key's room unused, which for pairs as large as these is a quarter of the page.
-        (string, string)[] ascending = [.. Enumerable.Range(1000, 400).Select(key => ($"{key}", new string('v', 2000)))];
+        (string, string)[] ascending =
+            [.. Enumerable.Range(1000, 400).Select(key => ($"{key}", new string('v', 2000)))];
         Lmdb.Build(IndexPath, ascending);
         using IDiskIndex index = Lmdb.Open(IndexPath, OpenMode.Read);
         Assert.Equal(100, index.GetStatistics().Details["leaf_pages"]);
