@@ -77,7 +77,8 @@ public sealed class IndexSafetyTests : IDisposable
         UnixFileMode draft = File.GetUnixFileMode(DraftFolder);
         load.StandardInput.Close();
         load.WaitForExit();
-        Assert.Equal((0, Private | UnixFileMode.UserExecute, Private), (load.ExitCode, draft, File.GetUnixFileMode(Index)));
+        Assert.Equal(0, load.ExitCode);
+        Assert.Equal((Private | UnixFileMode.UserExecute, Private), (draft, File.GetUnixFileMode(Index)));
     }
 
     [Theory]
@@ -91,7 +92,8 @@ public sealed class IndexSafetyTests : IDisposable
     {
         // Past this limit on a file's size, a write fails as on a full disk.
         ProcessStartInfo tool = StartInfo($"load x --engine {engine} --from sequential --limit 5000 --set value=100");
-        string[] arguments = ["-c", "trap '' XFSZ; ulimit -f 200; exec \"$@\"", "bash", tool.FileName, .. tool.ArgumentList];
+        string[] arguments =
+            ["-c", "trap '' XFSZ; ulimit -f 200; exec \"$@\"", "bash", tool.FileName, .. tool.ArgumentList];
         var start = new ProcessStartInfo(Outside.Program("bash"), arguments) { WorkingDirectory = folder.Path };
         start.Environment["DOTNET_EnableWriteXorExecute"] = "0";
         string error = ChildProcess.Run(start).Error;

@@ -163,7 +163,7 @@ public sealed class AppendHashDamageTests
                 index.Commit,
                 index.Compact,
             ];
-            refused = uses.Count(IsRefused) > 0;
+            Array.ForEach(uses, use => refused |= IsRefused(use));
         }) || refused;
     }
 

@@ -2,10 +2,13 @@ using System.Text;
 
 namespace IndexLab.Engines.Tests;
 
-/// <summary>The parts of the contract that append-hash, cdb and btrie-classic each keep in a way of their own.</summary>
+/// <summary>
+/// The parts of the contract that append-hash, cdb and btrie-classic each keep in a way of their own.
+/// </summary>
 public sealed class UnpagedContractTests : IDisposable
 {
-    private static readonly EngineDescriptor[] All = [new AppendHashEngine(), new CdbEngine(), new ClassicBTrieEngine()];
+    private static readonly EngineDescriptor[] All =
+        [new AppendHashEngine(), new CdbEngine(), new ClassicBTrieEngine()];
 
     private readonly ScratchFolder folder = new();
 

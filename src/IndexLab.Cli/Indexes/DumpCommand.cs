@@ -59,8 +59,8 @@ internal static class DumpCommand
                 if (hidden && !distinct && warnings.Count == 0)
                 {
                     warnings.Add(
-                        $"{Printable.Quote(key)} has several values. A look-up finds the first, but a load of this dump "
-                        + "would keep the last. --distinct dumps only what a look-up finds.");
+                        $"{Printable.Quote(key)} has several values. A look-up finds the first, but a load of this "
+                        + "dump would keep the last. --distinct dumps only what a look-up finds.");
                 }
             }
 

@@ -161,9 +161,8 @@ internal sealed class IndexDraft : IDisposable
         }
 
         // The engine makes its files readable by all, and the index that they replace may not be.
-        _ = OperatingSystem.IsWindows()
-            ? Directory.CreateDirectory(Content)
-            : Directory.CreateDirectory(Content, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute);
+        const UnixFileMode Own = UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute;
+        _ = OperatingSystem.IsWindows() ? Directory.CreateDirectory(Content) : Directory.CreateDirectory(Content, Own);
     }
 
     // The gate stays shut, so that the load cannot publish in the moment before the signal ends the process.

@@ -59,7 +59,7 @@ internal static class IndexEditor
         Build(draft, null, change);
 
         // A load can take hours, and a program that uses the library knows nothing of the draft's lock.
-        using IDevice? empty = File.Exists(file.Path) ? PhysicalFileSystem.Instance.Open(file.Path, OpenMode.Read) : null;
+        using IDevice? empty = File.Exists(file.Path) ? ShutOutWriters(file) : null;
         RequireStill(wasNew: true, file);
         draft.Publish();
     }
@@ -77,7 +77,7 @@ internal static class IndexEditor
         Build(draft, original, change);
 
         // On Windows an engine's handle may forbid a rename, so one of ours takes over from it.
-        using IDevice? held = OperatingSystem.IsWindows() ? PhysicalFileSystem.Instance.Open(file.Path, OpenMode.Read) : null;
+        using IDevice? held = OperatingSystem.IsWindows() ? ShutOutWriters(file) : null;
         if (held is not null)
         {
             original.Dispose();
@@ -85,6 +85,8 @@ internal static class IndexEditor
 
         draft.Publish();
     }
+
+    private static IDevice ShutOutWriters(IndexFile file) => PhysicalFileSystem.Instance.Open(file.Path, OpenMode.Read);
 
     private static void RequireStill(bool wasNew, IndexFile file)
     {

@@ -98,7 +98,9 @@ internal sealed record IndexFile(string Path, EngineDescriptor Engine, EngineSet
     private static bool HoldsNothing(string path) =>
         !Directory.Exists(path) && (!PhysicalFileSystem.Instance.Exists(path) || new FileInfo(path).Length == 0);
 
-    /// <summary>A new index deletes the files with these names, so none may be another index or the user's text.</summary>
+    /// <summary>
+    /// A new index deletes the files with these names, so none may be another index or the user's text.
+    /// </summary>
     private static void RequireOnlyLeftoversBeside(string path, EngineCatalog catalog)
     {
         foreach (string side in SideFileSuffixes.Select(suffix => path + suffix).Where(File.Exists))

@@ -1,6 +1,8 @@
 namespace IndexLab.Cli;
 
-/// <summary>Another program's cdb file may hold several values for a key. A scan lists all, and a look-up the first.</summary>
+/// <summary>
+/// Another program's cdb file may hold several values for a key. A scan lists all, and a look-up the first.
+/// </summary>
 internal static class RepeatedKeys
 {
     /// <summary>An engine that can update a key holds it once.</summary>

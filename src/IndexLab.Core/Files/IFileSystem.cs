@@ -13,7 +13,9 @@ internal interface IFileSystem
     /// <exception cref="IndexLabException">The file is missing, in use or not permitted.</exception>
     IDevice Open(string path, OpenMode mode, bool readersBesideWriter = false);
 
-    /// <summary>Opens or creates an index's log or draft. It gets the index's permissions, and errors name the index.</summary>
+    /// <summary>
+    /// Opens or creates an index's log or draft. It gets the index's permissions, and errors name the index.
+    /// </summary>
     IDevice CreateBeside(string index, string path, bool readersBesideWriter = false) =>
         Open(path, OpenMode.Create, readersBesideWriter);
 

@@ -63,7 +63,8 @@ internal sealed class LogCursor(Func<LogReader> latest, SuspendedScans? scans) :
         while (next < end)
         {
             long record = next;
-            if ((TryReadInBlock() || ReadRecord()) && (allAreLive || reader.IsLive(Key, record) || FindReplacement(record)))
+            if ((TryReadInBlock() || ReadRecord())
+                && (allAreLive || reader.IsLive(Key, record) || FindReplacement(record)))
             {
                 return true;
             }
@@ -108,8 +109,13 @@ internal sealed class LogCursor(Func<LogReader> latest, SuspendedScans? scans) :
     private InvalidOperationException Broken() =>
         new($"This scan cannot carry on {brokenBecause}. Start again with MoveFirst.");
 
-    private void ReadValue() => (value, unread) =
-        (unread.Address == Unreadable ? throw damage! : reader.Join(unread.Address, unread.Length, ref valueCopy), default);
+    private void ReadValue()
+    {
+        value = unread.Address == Unreadable
+            ? throw damage!
+            : reader.Join(unread.Address, unread.Length, ref valueCopy);
+        unread = default;
+    }
 
     /// <summary>Reads the next record if all of it lies in the block that the cursor holds.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

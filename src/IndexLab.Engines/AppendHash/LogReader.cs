@@ -55,7 +55,9 @@ internal sealed class LogReader(LogFile file, Root root, Transaction? transactio
 
     public ICursor OpenCursor() => new LogCursor(() => this, scans: null);
 
-    /// <summary>Gives up the memory behind the spans that were returned last, which another thread may be reading.</summary>
+    /// <summary>
+    /// Gives up the memory behind the spans that were returned last, which another thread may be reading.
+    /// </summary>
     public void DisownSpans()
     {
         valueCopy = [];
@@ -73,7 +75,9 @@ internal sealed class LogReader(LogFile file, Root root, Transaction? transactio
         }
     }
 
-    /// <summary>Finds a key even if its block is damaged elsewhere, so that the pair can be deleted or replaced.</summary>
+    /// <summary>
+    /// Finds a key even if its block is damaged elsewhere, so that the pair can be deleted or replaced.
+    /// </summary>
     /// <returns>The key's place in its sub-index and the address of its record; a place of -1 if it is absent.</returns>
     public (int Place, long Address) FindSlot(int subIndex, uint tag, ReadOnlySpan<byte> key)
     {
@@ -200,7 +204,8 @@ internal sealed class LogReader(LogFile file, Root root, Transaction? transactio
     private byte[]? ReadKeyUnverified(long address)
     {
         RecordHeader header = RecordHeader.Read(file.ReadUnverified(address, RecordHeader.MaxSize));
-        return header is { Size: > 0, KeyLength: >= 0 and <= AppendHashEngine.MaxKeyLength } && address + header.KeyLength < End
+        return header is { Size: > 0, KeyLength: >= 0 and <= AppendHashEngine.MaxKeyLength }
+            && address + header.KeyLength < End
             ? file.ReadUnverified(address + header.Size, header.KeyLength)
             : null;
     }

@@ -17,7 +17,9 @@ internal sealed record Root(int End, long Commit, long Records, SubIndexPlace[] 
 {
     public const int Fanout = 256;
 
-    /// <summary>A commit of up to this many blocks takes one sync, and recovery reads it all to see that it is whole.</summary>
+    /// <summary>
+    /// A commit of up to this many blocks takes one sync, and recovery reads it all to see that it is whole.
+    /// </summary>
     public const int MostUnsyncedBlocks = 256;
 
     private const int RecordsOffset = sizeof(long);

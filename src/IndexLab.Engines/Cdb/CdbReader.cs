@@ -3,7 +3,9 @@ using static IndexLab.Engines.Cdb.CdbFormat;
 
 namespace IndexLab.Engines.Cdb;
 
-/// <summary>Reads a finished file. There are no checksums, so every position and length is checked before use.</summary>
+/// <summary>
+/// Reads a finished file. There are no checksums, so every position and length is checked before use.
+/// </summary>
 internal sealed class CdbReader
 {
     private readonly string path;
@@ -34,7 +36,9 @@ internal sealed class CdbReader
 
     public long Slots => tables.Sum(table => (long)table.Slots);
 
-    /// <summary>Builders give each record two slots. The format does not demand it, so an odd table gives null.</summary>
+    /// <summary>
+    /// Builders give each record two slots. The format does not demand it, so an odd table gives null.
+    /// </summary>
     public long? Records => tables.All(table => table.Slots % 2 == 0) ? Slots / 2 : null;
 
     /// <summary>Finds the first record with a key.</summary>

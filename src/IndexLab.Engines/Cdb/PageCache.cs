@@ -41,7 +41,9 @@ internal sealed class PageCache
             ? memory.AsSpan(place, CdbFormat.PairSize)
             : Load(position, CdbFormat.PairSize, ref split));
 
-    /// <summary>Bytes that lie inside the file. Where the cache may drop them, they are copied to <paramref name="own"/>.</summary>
+    /// <summary>
+    /// Bytes that lie inside the file. Where the cache may drop them, they are copied to <paramref name="own"/>.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ArraySegment<byte> Read(long position, int count, ref byte[] own) =>
         !HoldsAll ? Copy(position, count, ref own)

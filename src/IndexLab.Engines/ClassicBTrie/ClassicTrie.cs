@@ -86,7 +86,9 @@ internal sealed class ClassicTrie(BlockFile file, Ratio splitFactor) : IIndexRea
         return spareCursor.Begin();
     }
 
-    /// <summary>Gives up the memory behind the spans that were returned last, which another thread may be reading.</summary>
+    /// <summary>
+    /// Gives up the memory behind the spans that were returned last, which another thread may be reading.
+    /// </summary>
     public void DisownSpans()
     {
         spareCursor = null;

@@ -52,7 +52,7 @@ internal static class CsvFile
         }
         catch (UnauthorizedAccessException error) when (OperatingSystem.IsWindows())
         {
-            throw new IOException($"Cannot replace '{path}'. Close any program that has it open, and try again.", error);
+            throw new IOException($"Cannot replace '{path}'. Close any program that has it open.", error);
         }
     }
 

@@ -27,10 +27,13 @@ internal static partial class Posix
     public static bool IsSpecial(string path)
     {
         const int KindMask = 0xF000, Regular = 0x8000, Folder = 0x4000;
-        return StatusOf(CurrentFolder, path) is FileStatus status && (status.Mode & KindMask) is not (Regular or Folder);
+        return StatusOf(CurrentFolder, path) is FileStatus status
+            && (status.Mode & KindMask) is not (Regular or Folder);
     }
 
-    /// <summary>Gives a file the permissions of another and, on Linux, its owner and group where that is allowed.</summary>
+    /// <summary>
+    /// Gives a file the permissions of another and, on Linux, its owner and group where that is allowed.
+    /// </summary>
     [UnsupportedOSPlatform("windows")]
     public static void CopyAccess(string from, string to, UnixFileMode added = UnixFileMode.None)
     {

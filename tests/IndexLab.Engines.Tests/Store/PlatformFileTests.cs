@@ -72,7 +72,8 @@ public sealed class PlatformFileTests : IDisposable
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "Linux refuses to sync a pipe.");
         using var pipe = new System.IO.Pipes.AnonymousPipeServerStream();
-        using var device = new FileDevice(new(pipe.SafePipeHandle.DangerousGetHandle(), ownsHandle: false), "index", "");
+        using var device =
+            new FileDevice(new(pipe.SafePipeHandle.DangerousGetHandle(), ownsHandle: false), "index", "");
         Assert.StartsWith("Could not sync 'index'", Assert.Throws<IOException>(device.Sync).Message);
     }
 
@@ -127,7 +128,9 @@ public sealed class PlatformFileTests : IDisposable
         Assert.Throws<OperationCanceledException>(() => WindowsNames.ReplaceInSteps(folder.File("draft"), Index, Step));
     }
 
-    /// <summary>The real file system, with a note of each file's permissions before anything is written to it.</summary>
+    /// <summary>
+    /// The real file system, with a note of each file's permissions before anything is written to it.
+    /// </summary>
     [UnsupportedOSPlatform("windows")]
     private sealed class ModeWatch : IFileSystem
     {
