@@ -19,7 +19,6 @@ public sealed class IndexSafetyTests : IDisposable
     public void Dispose() => folder.Dispose();
 
     [Fact]
-    [Trait("Needs", "Outside")]
     public void A_dump_warns_of_repeated_keys_and_the_advised_one_keeps_what_look_ups_find()
     {
         const string Repeats = "+1,1:a->1\n+1,1:b->2\n+1,1:a->3\n\n";
