@@ -124,6 +124,9 @@ public sealed class ScheduleTests : IDisposable
         Assert.Equal([4, 4, 4, 4], TrialsFile.Read(Out).CountBy(row => (row.Engine, row.Phase)).Select(rows => rows.Value));
         Assert.Contains("stopped at its cap", run.Error);
         Assert.NotNull(RunFile.Read(Out).Finished);
+
+        AssertStatus(0, Tool.Run(Arguments("--resume", "--schedule", schedule)));
+        Assert.Equal(16, TrialsFile.Read(Out).Count);
     }
 
     [Fact]

@@ -39,6 +39,9 @@ internal sealed record RunRecord
     /// <summary>The half-width of a time ratio's interval that repeats were added for, as a share.</summary>
     public double? Precision { get; init; }
 
+    /// <summary>The highest cap on added repeats that the run has had.</summary>
+    public int? MaxRepeat { get; init; }
+
     /// <summary>For a suite, the folders inside this one that hold its parts, each a run of its own.</summary>
     public IReadOnlyList<string> Parts { get; init; } = [];
 

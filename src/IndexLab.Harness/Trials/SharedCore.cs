@@ -27,9 +27,19 @@ internal sealed partial class SharedCore : IDisposable
     /// <summary>Continues a stopped process, with its main thread on the core.</summary>
     public void Continue(int process)
     {
-        bool placed = core is int chosen && SetAffinity(process, MaskBytes, Only(chosen)) == 0;
+        ulong[]? one = core is int chosen ? Only(chosen) : null;
+        bool placed = one is not null && SetAffinity(process, MaskBytes, one) == 0;
         JobControl.Continue(process);
-        _ = placed ? SetAffinity(process, MaskBytes, allowed) : 0;
+
+        // A thread that it has started in the meantime has inherited the one core.
+        ulong[] cores = new ulong[Words];
+        foreach (int thread in placed ? ThreadsOf(process) : [])
+        {
+            if (GetAffinity(thread, MaskBytes, cores) == 0 && cores.SequenceEqual(one!))
+            {
+                _ = SetAffinity(thread, MaskBytes, allowed);
+            }
+        }
     }
 
     /// <summary>Changes to the core that a process's main thread last ran on.</summary>
@@ -64,9 +74,29 @@ internal sealed partial class SharedCore : IDisposable
     // The kernel refuses an empty set of cores, which leaves a machine of one core as it is.
     private static void ConfineThisProcess(ulong[] cores)
     {
-        foreach (string thread in Directory.EnumerateDirectories("/proc/self/task"))
+        foreach (int thread in ThreadsOf(Environment.ProcessId))
         {
-            _ = SetAffinity(int.Parse(Path.GetFileName(thread), CultureInfo.InvariantCulture), MaskBytes, cores);
+            _ = SetAffinity(thread, MaskBytes, cores);
+        }
+    }
+
+    /// <summary>The main thread, and then the others that there are once the caller has dealt with it.</summary>
+    private static IEnumerable<int> ThreadsOf(int process)
+    {
+        yield return process;
+        string[] threads;
+        try
+        {
+            threads = Directory.GetDirectories(FormattableString.Invariant($"/proc/{process}/task"));
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            yield break; // The process has ended.
+        }
+
+        foreach (string thread in threads.Skip(1))
+        {
+            yield return int.Parse(Path.GetFileName(thread), CultureInfo.InvariantCulture);
         }
     }
 

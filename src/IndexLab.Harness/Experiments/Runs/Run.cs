@@ -22,7 +22,12 @@ internal sealed class Run
         (this.folder, this.plan, this.record) = (folder, plan, record);
         if (resume && Earlier(folder, record) is RunRecord earlier)
         {
-            this.record = record with { Started = earlier.Started, GroupBytes = earlier.GroupBytes };
+            this.record = record with
+            {
+                Started = earlier.Started,
+                GroupBytes = earlier.GroupBytes,
+                MaxRepeat = new[] { earlier.MaxRepeat, record.MaxRepeat }.Max(), // Repeats that were added stay.
+            };
             archived = earlier.Finished is not null && !Directory.Exists(TrialFolder)
                 && File.Exists(Path.Combine(folder, TrialsFile.Name));
         }
@@ -127,7 +132,8 @@ internal sealed class Run
         {
             Round[] done = [.. set.TakeWhile(round => IsDone(round.Trials))];
             var compared = new RunData(record, [.. Rows(Results(done))]);
-            return set.Skip(done.Length).Take(Precision.MoreRepeats(compared, done.Length, wanted));
+            return set.Skip(done.Length).Take(Precision.MoreRepeats(compared, done.Length, wanted))
+                .Where(round => round.Trials[0].File.Spec.Repeat <= plan.Timing.RepeatCap);
         }
 
         IEnumerable<Round> next = rounds.GroupBy(round => round.Set).SelectMany(Wanted);

@@ -47,6 +47,7 @@ internal static class RunDescription
             CodeHash = CodeHash.Of(plan.Configurations[0].Spec.Plugins),
             Schedule = plan.TakesTurns ? "interleaved" : "serial",
             Precision = plan.Timing.Precision,
+            MaxRepeat = plan.Timing.Precision is null ? null : plan.Timing.RepeatCap,
             Datasets =
                 [.. datasets.Select(data => new DatasetRecord(data.Name, data.Keys, data.Checksum, data.Synthetic))],
             Engines = Engines(plan.Configurations.Select(configuration => (configuration, (TrialResult?)null))),

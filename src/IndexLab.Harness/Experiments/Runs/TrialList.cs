@@ -52,7 +52,7 @@ internal static class TrialList
         }
 
         // Extra rounds come last, so that the others' numbers do not depend on the cap.
-        for (int repeat = 2; repeat <= plan.Timing.RepeatCap; repeat++)
+        for (int repeat = 2; repeat <= (record.MaxRepeat ?? plan.Timing.RepeatCap); repeat++)
         {
             foreach (int set in Enumerable.Range(0, sets.Length).Where(set => repeat > planned[set]))
             {
