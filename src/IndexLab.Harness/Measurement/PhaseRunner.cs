@@ -145,12 +145,7 @@ internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions,
         switch (Phase.WithoutTag(phase.Name))
         {
             case Phase.Scan:
-                bool ordered = subject.Traits.Has(EngineCapabilities.Ordered);
-                meter.Resume();
-                ScanAnswer found =
-                    ScriptPlayer.ScanAll(index, ordered ? ScanAnswer.InOrder : ScanAnswer.AnyOrder, phase.Keys + 1);
-                meter.Pause();
-                subject.RequireAll(found, phase.Keys, ordered ? phase.OrderedDigest : phase.Digest);
+                Scan(phase, meter);
                 return 0;
             case Phase.Check:
                 meter.TimeOperation(index.Check);
@@ -170,6 +165,20 @@ internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions,
                 {
                     return PlayAlone(player, script, meter);
                 }
+        }
+    }
+
+    private void Scan(PhaseScript phase, PhaseMeter meter)
+    {
+        bool ordered = subject.Traits.Has(EngineCapabilities.Ordered);
+        long passes = phase.Keys == 0 ? 1 : phase.Operations / phase.Keys;
+        for (long pass = 0; pass < passes; pass++)
+        {
+            meter.Resume();
+            ScanAnswer found =
+                ScriptPlayer.ScanAll(subject.Index, ordered ? ScanAnswer.InOrder : ScanAnswer.AnyOrder, phase.Keys + 1);
+            meter.Pause();
+            subject.RequireAll(found, phase.Keys, ordered ? phase.OrderedDigest : phase.Digest);
         }
     }
 

@@ -115,7 +115,7 @@ internal sealed class WorkloadKind : TrialKind
         spec.GetText(WorkloadParameters.Order),
         spec.GetText(WorkloadParameters.Value),
         (int)spec.GetInteger(WorkloadParameters.Ops),
-        spec.GetInteger(WorkloadParameters.MinOps),
+        IsCold(spec) ? 0 : spec.GetInteger(WorkloadParameters.MinOps),
         spec.GetInteger(WorkloadParameters.MaxOps) is > 0 and long most ? most : long.MaxValue,
         spec.GetInteger(WorkloadParameters.CommitEvery) * spec.GetInteger(WorkloadParameters.MaxCommits)
             is > 0 and long writes ? writes : long.MaxValue,

@@ -110,10 +110,14 @@ internal sealed class ExpectedIndex(KeySource keys, ValueRule values, Script scr
         return answer.Pairs;
     }
 
-    public void ScanAll()
+    /// <summary>Reads every pair, in as many passes as it takes to read <paramref name="fewest"/>.</summary>
+    public void ScanAll(long fewest)
     {
+        long passes = count == 0 ? 1 : Math.Max(1, (fewest + count - 1) / count);
         phase.OrderedDigest = Read(0, int.MaxValue, []).Digest;
-        phase.Operations = count;
+        phase.Operations = passes * count;
+        phase.PairsScanned *= passes;
+        phase.BytesRead *= passes;
     }
 
     private void AddScan(OperationKind kind, byte[] key, ScanAnswer answer)

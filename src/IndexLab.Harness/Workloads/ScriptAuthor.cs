@@ -10,6 +10,9 @@ internal sealed class ScriptAuthor
     private const int WarmUpCommits = 16;
     private const int LargestWarmUpCommit = 1000;
 
+    // A scan reads about this many pairs in the time of one look-up.
+    private const int PairsPerLookUp = 10;
+
     private readonly Recipe recipe;
     private readonly KeySource keys;
     private readonly ValueRule values;
@@ -92,7 +95,7 @@ internal sealed class ScriptAuthor
                 Each(Stream, OpsOr(Stream.Length), index.Get);
                 break;
             case Phase.Scan:
-                index.ScanAll();
+                index.ScanAll(recipe.Ops > 0 ? 0 : PairsPerLookUp * OpsOr(recipe.MinOps));
                 break;
             case Phase.ScanRange:
                 ops = OpsOr(Math.Max(1, index.Count / recipe.ScanLength));

@@ -31,7 +31,7 @@ internal static class WorkloadParameters
         "ops", "Operations in a search, range, update or ycsb phase; 0 covers each key once", 0, 0, MaxCount);
 
     public static Parameter MinOps { get; } = Parameter.Count(
-        "min-ops", "With ops=0, the fewest look-ups in a search phase, so that it lasts several turns", 0, 0, MaxCount);
+        "min-ops", "With ops=0, the fewest look-ups in a warm search, or tens of pairs in a scan", 0, 0, MaxCount);
 
     public static Parameter MaxOps { get; } = Parameter.Count(
         "max-ops", "With ops=0, the most operations in a search, range or update phase; 0 is no limit", 0, 0, MaxCount);
@@ -76,7 +76,7 @@ internal static class WorkloadParameters
             "max-commits" => [Phase.Update, Phase.Ycsb],
             "warm-up" => [Phase.Update, Phase.Delete, Phase.Reinsert, Phase.Ycsb],
             "ops" => [.. counted, Phase.Ycsb],
-            "min-ops" => [.. Phase.RandomSearches],
+            "min-ops" => [.. Phase.RandomSearches, Phase.Scan],
             "max-ops" => counted,
             "hit-ratio" => [Phase.SearchMixed],
             "skew" => [Phase.SearchSkewed],

@@ -122,6 +122,18 @@ public sealed class WorkloadTests : IDisposable
         Assert.Equal(
             ops, bench.Run(bench.Spec("null", "build search", $"limit=100 {settings}"))["search"].Metrics["ops"]);
 
+    [Theory]
+    [InlineData("min-ops=25", 300)]
+    [InlineData("min-ops=25 max-ops=15", 200)]
+    [InlineData("min-ops=5", 100)]
+    public void A_short_scan_is_repeated_in_whole_passes(string settings, int pairs)
+    {
+        var scan = bench.Run(bench.Spec("btrie", "build scan", $"limit=100 {settings}"))["scan"].Metrics;
+
+        Assert.Equal((pairs, pairs), (scan["ops"], scan["pairs_scanned"]));
+        Assert.Equal(pairs / 100 * scan["payload_bytes"], scan["logical_bytes"]);
+    }
+
     [Fact]
     public void A_workload_too_large_for_the_disk_is_refused_before_it_is_written() => Assert.Contains(
         "the scratch folder does not have",
