@@ -89,6 +89,38 @@ public sealed class ScheduleTests : IDisposable
     }
 
     [Fact]
+    public void A_group_that_was_suspended_starts_again()
+    {
+        Assert.SkipUnless(JobControl.IsSupported, "This reads Linux's /proc.");
+        string shell = Outside.Program("bash");
+        ProcessStartInfo start = Witnessed("witness:act=hang");
+        start.RedirectStandardError = start.RedirectStandardOutput = true;
+        using Process run = Process.Start(start)!;
+        Assert.True(Eventually(() => Directory.GetFiles(Notes).Length == 1));
+        string first = Path.GetFileNameWithoutExtension(Directory.GetFiles(Notes)[0]);
+
+        ChildProcess.Run(shell, "-c", $"kill -STOP {run.Id}; kill -CONT {run.Id}");
+        bool restarted = Eventually(() => Directory.GetFiles(Notes).Length == 2) && HasEnded(first);
+        ChildProcess.Run(shell, "-c", $"kill -TERM {run.Id}");
+        run.WaitForExit();
+
+        Assert.Equal((true, ExitStatus.Interrupted), (restarted, run.ExitCode));
+    }
+
+    [Fact]
+    public void A_run_whose_groups_were_cut_can_be_resumed()
+    {
+        File.WriteAllText(folder.File("turns.toml"), "baseline = 'lmdb'\n" + File.ReadAllText(folder.File("turns.toml")));
+        string[] arguments = Arguments("--engine", "btrie,cdb,lmdb", "--group-size", "2", "--resume");
+
+        AssertStatus(0, Tool.Run(arguments));
+        AssertStatus(0, Tool.Run(arguments));
+        Assert.Equal(
+            [("btrie", 1), ("lmdb", 1), ("cdb", 2), ("lmdb", 2)],
+            TrialsFile.Read(Out).Where(row => row.Phase == "build").Select(row => (row.Engine, row.TurnGroup ?? 0)));
+    }
+
+    [Fact]
     public void Resuming_reruns_a_whole_group_and_refuses_other_code()
     {
         string plugin = folder.File("plugin/IndexLab.RocksDb.dll");
@@ -154,6 +186,7 @@ public sealed class ScheduleTests : IDisposable
     [InlineData("--schedule", "seriel", "Did you mean 'serial'?")]
     [InlineData("--precision", "3", "--precision: '3' is not a percentage")]
     [InlineData("--precision", "0%", "--precision: '0%' is not a percentage")]
+    [InlineData("--max-repeat", "9", "Give that too")]
     [InlineData("--group-size", "1", "--group-size: '1' is not a whole number from 2")]
     public void A_bad_option_is_refused(string option, string value, string message)
     {

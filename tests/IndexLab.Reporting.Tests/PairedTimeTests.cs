@@ -64,6 +64,16 @@ public class PairedTimeTests
     }
 
     [Fact]
+    public void Without_a_second_engine_the_steps_of_a_sweep_are_compared_with_the_first()
+    {
+        TimeInterval only = new MadeUpRun().Turns("btrie words search limit=1", Pace)
+            .Turns("btrie words search limit=2", 201, 300, 398).Run.TimeIntervals().Single();
+
+        Assert.Equal(2, only.Ratio!.Value.Ratio, tolerance: 0.01);
+        Assert.InRange(only.HalfWidth!.Value, 0.01, 0.02);
+    }
+
+    [Fact]
     public void Growth_is_compared_within_each_repeat()
     {
         var run = new MadeUpRun("""

@@ -65,7 +65,13 @@ internal sealed class RunData
             .. view.Points.Where(point => point.Sample is not null)
                 .Select(point => new TimeInterval(point, view.Compare(time, point.At, Baseline))),
         ];
-        return all.Exists(timing => timing.Ratio is not null) ? all.FindAll(timing => timing.Ratio is not null) : all;
+        return all.Exists(timing => timing.Ratio is not null) ? all.FindAll(timing => timing.Ratio is not null) :
+        [
+            .. from timing in all
+               let first = view.FirstStepOf(timing.Point)
+               where first != timing.Point
+               select first is null ? timing : timing with { Ratio = Comparison.Of(timing.Point.Sample!, first.Sample!) },
+        ];
     }
 
     /// <summary>The selected trials. A condition that none meets is dropped: the user replaced that axis.</summary>

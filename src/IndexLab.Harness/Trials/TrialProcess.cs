@@ -150,6 +150,15 @@ internal sealed class TrialProcess : IDisposable
         core?.Follow(process.Id);
     }
 
+    /// <summary>Ends the process. Any thread may call this.</summary>
+    public void Abort()
+    {
+        if (!process.HasExited)
+        {
+            process.Kill(entireProcessTree: true);
+        }
+    }
+
     public void Dispose()
     {
         Kill();
@@ -206,11 +215,7 @@ internal sealed class TrialProcess : IDisposable
 
     private void Kill()
     {
-        if (!process.HasExited)
-        {
-            process.Kill(entireProcessTree: true);
-        }
-
+        Abort();
         process.WaitForExit();
         State = TrialState.Ended;
     }

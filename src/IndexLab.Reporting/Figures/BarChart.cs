@@ -111,15 +111,20 @@ internal class BarChart(RunData run, FigureSpec spec, View view) : Chart(run, sp
 
     private static float RowMiddle(float top, int row) => top + 2 + ((row + 0.5f) * RowHeight);
 
-    // An error bar that crosses this line is a tie.
-    private void DrawBaseline(Plot plot, Panel panel, int rows, Scale scale)
+    /// <summary>Draws the line that an error bar crosses if it is a tie.</summary>
+    /// <returns>How far along the axis that is; 0 if there is no baseline.</returns>
+    private double DrawBaseline(Plot plot, Panel panel, int rows, Scale scale)
     {
-        if (RowAxis == Columns.Engine && DrawsRatios(panel.Measure)
-            && View.Find(panel.Measure, panel.Where.With(RowAxis, Run.Baseline)) is { Sample: not null } baseline)
+        if (RowAxis != Columns.Engine || !DrawsRatios(panel.Measure)
+            || View.Find(panel.Measure, panel.Where.With(RowAxis, Run.Baseline)) is not { Sample: not null } baseline)
         {
-            double x = scale.At(MarkOf(baseline).Value);
-            plot.Add.ScatterLine(new Coordinates[] { new(x, 1), new(x, -rows - 1) }, Sheet.FaintInk).LineWidth = 0.8f;
+            return 0;
         }
+
+        double value = MarkOf(baseline).Value;
+        Coordinates[] ends = [new(scale.At(value), 1), new(scale.At(value), -rows - 1)];
+        plot.Add.ScatterLine(ends, Sheet.FaintInk).LineWidth = 0.8f;
+        return scale.Share(value);
     }
 
     /// <returns>The lines of the axis's title.</returns>
@@ -132,7 +137,7 @@ internal class BarChart(RunData run, FigureSpec spec, View view) : Chart(run, sp
         scale.Apply(plot.Axes.Bottom, mostTicks: (int)(area.Width / 42));
         plot.Axes.Left.TickGenerator = new NumericManual();
         plot.Axes.SetLimitsY(-rows.Length - (2 / RowHeight), 2 / RowHeight);
-        DrawBaseline(plot, panel, rows.Length, scale);
+        float baseline = area.Left + (area.Width * (float)DrawBaseline(plot, panel, rows.Length, scale));
         foreach ((int index, string? row) in rows.Index())
         {
             Place at = panel.Where.With(RowAxis, row);
@@ -144,6 +149,7 @@ internal class BarChart(RunData run, FigureSpec spec, View view) : Chart(run, sp
                 : DrawBar(plot, panel.Measure, at, -index - 0.5, scale);
             float x = area.Left + (scale.IsLog ? 8 : 5) + (area.Width * (float)scale.Share(mark?.Top ?? 0));
             string label = mark is Mark known ? unit.Format(known.Value * unit.Size) : Wording.Absence(point);
+            x = x < baseline && baseline < x + Lettering.Width(label, Sheet.TextSize - 1) ? baseline + 4 : x;
             sheet.Write(new Caption(label, x, RowMiddle(area.Top, index), Sheet.TextSize - 1)
             {
                 Colour = mark is null ? Sheet.FaintInk : Sheet.Ink,

@@ -67,8 +67,14 @@ internal abstract class Chart(RunData run, FigureSpec spec, View view)
     protected Mark MarkOf(Point point)
     {
         Unit unit = units[point.Measure] = units.TryGetValue(point.Measure, out Unit known) ? known : UnitOf(point.Measure);
-        return !DrawsRatios(point.Measure) ? Mark.Of(point.Sample!, unit)
-            : view.BaselineAt(point.Measure, point.At, run.Baseline) is Sample baseline
+        if (!DrawsRatios(point.Measure))
+        {
+            return view.FirstStepOf(point) is not Point first ? Mark.Of(point.Sample!, unit)
+                : first == point ? Mark.Bare(point.Sample!, unit)
+                : Mark.Against(point.Sample!, first.Sample!, unit);
+        }
+
+        return view.BaselineAt(point.Measure, point.At, run.Baseline) is Sample baseline
                 ? Mark.Against(point.Sample!, baseline, unit)
             : point.At[Columns.Engine] == run.Baseline ? Mark.Bare(point.Sample!, unit)
             : Mark.Of(point.Sample!, unit);
@@ -107,7 +113,9 @@ internal abstract class Chart(RunData run, FigureSpec spec, View view)
         string subject = view.Measures.Count > 3 ? "results" : Wording.List(view.Measures.Select(Wording.InSentence));
         string errors = !panels.SelectMany(MarksOf).Any(mark => mark.HasError) ? ""
             : panels.Any(panel => DrawsRatios(panel.Measure))
-                ? $", with 95% intervals; a time's is that of its ratio to {run.Baseline}"
+                ? $", with 95% intervals; those of times are for the ratio to {run.Baseline}"
+            : panels.SelectMany(PointsOf).Any(point => view.FirstStepOf(point) is not null)
+                ? ", with 95% intervals; those of times are for the ratio to the first step"
             : ", with 95% intervals";
         string[] failed = [.. view.Points.Where(point => point.Status == TrialStatus.Failed)
             .Select(point => point.Rows[0].Engine).Distinct()];

@@ -62,6 +62,7 @@ internal static class Warnings
         List<TimeInterval> all = run.TimeIntervals();
         string remedy = run.Record.Precision is null
             ? "Use --precision, or a quieter machine."
+            : run.Record.Finished is null ? "--precision has not finished."
             : "--precision stopped at its cap: resume with a higher --max-repeat.";
         return all.Where(timing => timing.HalfWidth > most).OrderByDescending(timing => timing.HalfWidth).ToList()
             is [var worst, ..] noisy

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text.Json;
 using IndexLab.Harness.Measurement;
 using IndexLab.Harness.Results;
@@ -94,8 +95,30 @@ internal sealed class LocalExecutor(string? scratchParent) : ITrialExecutor
         ];
         CodeHash.RequireUnchanged(specs[0]);
         var measured = new Queue<TrialOutcome>(
-            Measure([.. specs.Where((_, at) => settled[at] is null)], inputOf, scratch, stop));
+            MeasureUndisturbed([.. specs.Where((_, at) => settled[at] is null)], inputOf, scratch, stop));
         return [.. settled.Select(outcome => outcome ?? measured.Dequeue())];
+    }
+
+    // After Ctrl-Z and fg, the clocks have run on and every trial has been woken at once, so the group starts again.
+    private TrialOutcome[] MeasureUndisturbed(
+        TrialSpec[] specs, Func<TrialSpec, string> inputOf, string scratch, CancellationToken stop)
+    {
+        while (true)
+        {
+            var attempt = new CancellationTokenSource();
+            using CancellationTokenRegistration link = stop.Register(attempt.Cancel);
+            using PosixSignalRegistration? resumed = OperatingSystem.IsWindows()
+                ? null
+                : PosixSignalRegistration.Create(PosixSignal.SIGCONT, _ => attempt.Cancel());
+            try
+            {
+                return Measure(specs, inputOf, scratch, attempt.Token);
+            }
+            catch (OperationCanceledException)
+            {
+                stop.ThrowIfCancellationRequested();
+            }
+        }
     }
 
     private TrialOutcome[] Measure(
@@ -111,6 +134,8 @@ internal sealed class LocalExecutor(string? scratchParent) : ITrialExecutor
                 trials[at] = new TrialProcess(specs[at], inputOf(specs[at]), new ScratchSpace(shared.Folder).Folder);
             }
 
+            // Ending the processes also ends a wait for one of them to stop.
+            using CancellationTokenRegistration abort = stop.Register(() => Array.ForEach(trials, trial => trial!.Abort()));
             new TurnScheduler(trials!, ExpectedSeconds, shared.Folder).Run(stop);
             TrialOutcome[] outcomes = [.. trials.Select(trial => WithoutPath(trial!.Outcome, trial.Scratch))];
             if (outcomes.Any(outcome => outcome.Phases.Any(phase => phase.Status == TrialStatus.Failed)))

@@ -23,6 +23,11 @@ internal sealed class Planner(EngineCatalog catalog, DatasetResolver datasets, O
         }
 
         Plan[] plans = [.. parts.Select(PlanPart)];
+        if (overrides.Timing.MaxRepeat is not null && plans.All(plan => plan.Timing.Precision is null))
+        {
+            throw new IndexLabException("--max-repeat caps the repeats that --precision adds. Give that too, or use --repeat.");
+        }
+
         return overrides.Sweep.Axis(WorkloadParameters.Workload.Name) is TomlValue workload
             && plans.All(plan => plan.Configurations.All(configuration => configuration.Spec.Ycsb is null))
             ? throw workload.Error($"{experiment.Name} has no ycsb phase. Use 'experiment ycsb'.")

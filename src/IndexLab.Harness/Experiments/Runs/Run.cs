@@ -30,6 +30,11 @@ internal sealed class Run
             };
             archived = earlier.Finished is not null && !Directory.Exists(TrialFolder)
                 && File.Exists(Path.Combine(folder, TrialsFile.Name));
+            if (archived && record.Precision != earlier.Precision && record.Precision is not null)
+            {
+                throw new IndexLabException(
+                    $"Cannot add repeats to '{folder}': its {RunFolder.Trials} folder is gone. Use another --out.");
+            }
         }
 
         // Trials that are compared in pairs must have run together, so a group with a gap is run again whole.

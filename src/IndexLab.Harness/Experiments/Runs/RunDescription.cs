@@ -77,7 +77,7 @@ internal static class RunDescription
     public static string? Difference(RunRecord earlier, RunRecord now)
     {
         static IEnumerable<(string, string)> Versions(RunRecord run) =>
-            run.Engines.Select(engine => (engine.Label, engine.Version));
+            run.Engines.Select(engine => (engine.Label, engine.Version)).Order();
 
         // Generated keys follow from the seed and the code, and a dry run does not make them.
         static IEnumerable<DatasetRecord> Keys(RunRecord run) =>

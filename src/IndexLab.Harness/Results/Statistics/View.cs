@@ -7,6 +7,7 @@ internal sealed class View
     private readonly Dictionary<(Measure, Place), Point> index;
     private readonly List<string[]> shapes;
     private readonly Dictionary<string, (string[] Values, bool IsNumeric)> surveys = [];
+    private ILookup<(Measure, string, int), Point>? together;
 
     /// <param name="rows">The trials.</param>
     /// <param name="measures">Those with no value in any row are left out.</param>
@@ -82,6 +83,15 @@ internal sealed class View
         Find(measure, at)?.Sample is Sample subject && BaselineAt(measure, at, baseline) is Sample other
             ? Comparison.Of(subject, other)
             : null;
+
+    /// <summary>What a step of a sweep is compared with where there is no baseline engine.</summary>
+    /// <returns>The first point that it took turns with, which may be itself; null if there was no other.</returns>
+    public Point? FirstStepOf(Point point)
+    {
+        static (Measure, string, int) TurnsOf(Point one) => (one.Measure, one.Rows[0].Phase, one.Sample!.ByGroup.Keys.Min());
+        together ??= Points.Where(one => one.Sample?.ByGroup.Count > 1).ToLookup(TurnsOf);
+        return point.Sample?.ByGroup.Count > 1 && together[TurnsOf(point)].ToList() is [var first, _, ..] ? first : null;
+    }
 
     private (string[] Values, bool IsNumeric) Survey(string axis)
     {
