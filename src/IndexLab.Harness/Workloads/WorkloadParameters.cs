@@ -77,7 +77,7 @@ internal static class WorkloadParameters
             "warm-up" => [Phase.Update, Phase.Delete, Phase.Reinsert, Phase.Ycsb],
             "ops" => [.. counted, Phase.Ycsb],
             "min-ops" => [.. Phase.RandomSearches, Phase.Scan],
-            "max-ops" => counted,
+            "max-ops" => [.. counted, Phase.Scan],
             "hit-ratio" => [Phase.SearchMixed],
             "skew" => [Phase.SearchSkewed],
             "scan-length" => [Phase.ScanRange],
