@@ -26,6 +26,14 @@ public interface IIndexReader : IDisposable
     /// <remarks>For such a key in a read-only span, there is <see cref="ReaderExtensions.TryGetValue"/>.</remarks>
     sealed bool TryGet(scoped Span<byte> key, out ReadOnlySpan<byte> value) => this.TryGetValue(key, out value);
 
+    /// <summary>Looks up every key of a batch, and leaves the values in it.</summary>
+    /// <remarks>An engine may overlap the waits for memory and for the device. By default this is a loop.</remarks>
+    void LookUp(LookUpBatch batch)
+    {
+        ArgumentNullException.ThrowIfNull(batch);
+        batch.LookUpSingly(this);
+    }
+
     /// <summary>Opens a cursor that is on no pair yet.</summary>
     /// <remarks>Under contract version 1, dispose of it before the next write or commit.</remarks>
     ICursor OpenCursor();

@@ -5,8 +5,9 @@ namespace IndexLab;
 /// <summary>Keeps the rules of contract version 2 on behalf of a reader that keeps only those of version 1.</summary>
 /// <remarks>
 /// <para>
-/// A snapshot is simply wrapped in one. An index holds one, passes <see cref="TryGet"/>, <see cref="OpenCursor"/> and
-/// <see cref="Dispose"/> to it, and runs its other methods inside <see cref="Enter"/> or <see cref="EnterWrite()"/>.
+/// A snapshot is simply wrapped in one. An index holds one, passes <see cref="TryGet"/>, <see cref="LookUp"/>,
+/// <see cref="OpenCursor"/> and <see cref="Dispose"/> to it, and runs its other methods inside <see cref="Enter"/> or
+/// <see cref="EnterWrite()"/>.
 /// <see cref="IDiskIndex.OpenSnapshot"/> stays outside, because it runs beside the writer.
 /// </para>
 /// <para>
@@ -74,6 +75,14 @@ public sealed class GuardedReader : IIndexReader
         {
             owner.ExitLeaf();
         }
+    }
+
+    /// <inheritdoc/>
+    public void LookUp(LookUpBatch batch)
+    {
+        ArgumentNullException.ThrowIfNull(batch);
+        using Scope scope = Enter();
+        Inner.LookUp(batch);
     }
 
     /// <inheritdoc/>
