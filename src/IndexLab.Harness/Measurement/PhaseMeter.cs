@@ -41,6 +41,9 @@ internal sealed class PhaseMeter
     /// <summary>The time after which no further operations are loaded.</summary>
     public double? MaxSeconds { get; init; }
 
+    /// <summary>The look-ups in each step of the script.</summary>
+    public int BatchSize { get; init; } = 1;
+
     public double Seconds => TrialClock.Seconds(ticks);
 
     /// <summary>The part of <see cref="Seconds"/> in which the runtime was compiling.</summary>
@@ -107,6 +110,7 @@ internal sealed class PhaseMeter
         int byTime = Seconds - secondsBeforeRun < SecondsPerRun ? 2 * last : last;
         int byMemory = Limit?.Enforce(this, readers) ?? int.MaxValue;
         secondsBeforeRun = Seconds;
-        return Math.Max(readers > 1 ? readers * ShortestRunOfReader : 1, Math.Min(byTime, byMemory));
+        int shortestShare = Math.Max(1, ShortestRunOfReader / BatchSize);
+        return Math.Max(readers > 1 ? readers * shortestShare : 1, Math.Min(byTime, byMemory));
     }
 }

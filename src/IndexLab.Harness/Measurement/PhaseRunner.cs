@@ -10,9 +10,10 @@ namespace IndexLab.Harness.Measurement;
 /// <param name="clock">The trial's clock, which also waits for turns.</param>
 internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions, byte[] buffer, TrialClock clock)
 {
-    // With commits this close together, or scans this long, an operation takes microseconds on average.
+    // With commits this close together, or scans or batches this long, a step takes microseconds on average.
     private const int FrequentCommits = 100;
     private const int LongScan = 40;
+    private const int LongBatch = 32;
 
     // A preload's transactions are this much smaller than a memory budget, since some engines hold one in memory.
     private const int PreloadCommitsPerBudget = 16;
@@ -95,15 +96,23 @@ internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions,
         {
             Settle(conditions); // Earlier garbage is no part of what this phase holds.
         }
+        else
+        {
+            GC.Collect(1);
+        }
 
         // A collection wakes the finalizer thread, which must be done before the clock starts.
-        GC.Collect(1);
         GC.WaitForPendingFinalizers();
         IoCounters counted = subject.Counters ?? default;
         long allocated = GC.GetAllocatedBytesForCurrentThread();
         using var script = new ScriptReader(Script.PathOfPhase(input, number), buffer);
         double? maxSeconds = Phase.Reads.Contains(Phase.WithoutTag(phase.Name)) ? conditions.MaxSeconds : null;
-        var meter = new PhaseMeter(clock, conditions.Slowdown) { Limit = limit, MaxSeconds = maxSeconds };
+        var meter = new PhaseMeter(clock, conditions.Slowdown)
+        {
+            Limit = limit,
+            MaxSeconds = maxSeconds,
+            BatchSize = phase.BatchSize,
+        };
         limit?.ResetPeaks(harnessBytes: GC.GetAllocatedBytesForCurrentThread() - allocated);
         clock.BeginPhase(number, phase.Writes, maxSeconds ?? expectedSeconds);
 
@@ -182,7 +191,7 @@ internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions,
 
     private void WarmUp(PhaseScript phase, string path, MemoryLimit? limit)
     {
-        if (phase.WarmUpCommitEvery == 0 && phase.WarmUpLookUps == 0)
+        if (!phase.WarmsUp)
         {
             return;
         }
@@ -230,6 +239,7 @@ internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions,
         bool slow = StartsCold(phase)
             || IsBounded(phase)
             || commitEvery is > 0 and <= FrequentCommits
+            || phase.BatchSize >= LongBatch
             || phase.PairsScanned > LongScan * phase.Operations;
         bool stores = !subject.Traits.Discards;
         return new ScriptPlayer(reader, checks: stores, commitEvery, slow && stores ? 1 : phase.SampledOneIn, clock);

@@ -16,6 +16,7 @@ internal sealed class ScriptPlayer(IIndexReader reader, bool checks, long commit
     : IDisposable
 {
     private readonly IDiskIndex? writer = reader as IDiskIndex;
+    private readonly LookUpBatch batch = new();
     private ICursor? cursor;
     private long uncommitted;
     private TimedOperation[] samples = [];
@@ -151,6 +152,9 @@ internal sealed class ScriptPlayer(IIndexReader reader, bool checks, long commit
     {
         switch (kind)
         {
+            case OperationKind.GetBatch:
+                FindAll(payload);
+                return true;
             case OperationKind.PutAbsent:
                 return !reader.TryGet(key, out _) & Put(key, payload);
             case OperationKind.Modify:
@@ -171,6 +175,31 @@ internal sealed class ScriptPlayer(IIndexReader reader, bool checks, long commit
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool Finds(ReadOnlySpan<byte> key, ReadOnlySpan<byte> expected) =>
         reader.TryGet(key, out ReadOnlySpan<byte> value) && value.SequenceEqual(expected);
+
+    /// <summary>Asks for a batch, and throws at its first wrong answer so as to name the key.</summary>
+    private void FindAll(ReadOnlySpan<byte> gets)
+    {
+        batch.Clear();
+        for (ReadOnlySpan<byte> rest = gets; !rest.IsEmpty;)
+        {
+            Prefetch(rest);
+            var get = new Operation(rest);
+            batch.Add(get.Key);
+            rest = rest[get.Length..];
+        }
+
+        reader.LookUp(batch);
+        for (int i = 0; !gets.IsEmpty; i++)
+        {
+            var get = new Operation(gets);
+            if (!(batch.TryGetValue(i, out ReadOnlySpan<byte> value) && value.SequenceEqual(get.Payload)) && checks)
+            {
+                throw Wrong(get.Kind, get.Key);
+            }
+
+            gets = gets[get.Length..];
+        }
+    }
 
     /// <returns>True: a put has no answer to get wrong.</returns>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -132,6 +132,7 @@ internal sealed class WorkloadKind : TrialKind
         spec.GetNumber(WorkloadParameters.DeleteFraction))
     {
         WarmsUpReads = WarmsUp(spec) && spec.GetInteger(WorkloadParameters.Memory) > 0,
+        BatchSize = (int)spec.GetInteger(WorkloadParameters.BatchSize),
     };
 
     private static bool WarmsUp(TrialSpec spec) => spec.GetText(WorkloadParameters.WarmUp) == "on" && !IsCold(spec);

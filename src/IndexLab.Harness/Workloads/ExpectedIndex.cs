@@ -52,6 +52,25 @@ internal sealed class ExpectedIndex(KeySource keys, ValueRule values, Script scr
         phase.BytesRead += bytes.Length + length;
     }
 
+    /// <summary>Looks up keys that are all present, in one call.</summary>
+    public void GetBatch(int[] batch)
+    {
+        long pairBytes = batch.Sum(key => (long)keys[key].Length + values.LengthFor(keys[key].Length));
+        Span<byte> room = writer.AddBatch(batch.Length, pairBytes + (batch.Length * Operation.HeaderLength));
+        foreach (int key in batch)
+        {
+            ReadOnlySpan<byte> bytes = keys[key];
+            int length = values.LengthFor(bytes.Length);
+            Operation.WriteHeader(room, OperationKind.Get, sampled: false, bytes.Length, length);
+            bytes.CopyTo(room[Operation.HeaderLength..]);
+            room = room[(Operation.HeaderLength + bytes.Length)..];
+            values.Write(bytes, versions[key], room[..length]);
+            room = room[length..];
+        }
+
+        phase.BytesRead += pairBytes;
+    }
+
     public void Miss(ReadOnlySpan<byte> key)
     {
         writer.Add(OperationKind.Miss, key, 0);

@@ -7,6 +7,7 @@ internal static class Phase
     public const string Preload = "preload";
     public const string BulkLoad = "bulk-load";
     public const string Search = "search";
+    public const string SearchBatch = "search-batch";
     public const string SearchMiss = "search-miss";
     public const string SearchMixed = "search-mixed";
     public const string SearchSkewed = "search-skewed";
@@ -25,7 +26,8 @@ internal static class Phase
     public static IReadOnlyList<string> Loads { get; } = [Build, Preload, BulkLoad];
 
     /// <summary>The phases of look-ups that can go on for any number of them.</summary>
-    public static IReadOnlyList<string> RandomSearches { get; } = [Search, SearchMiss, SearchMixed, SearchSkewed];
+    public static IReadOnlyList<string> RandomSearches { get; } =
+        [Search, SearchBatch, SearchMiss, SearchMixed, SearchSkewed];
 
     /// <summary>The phases that are a series of look-ups or ranges.</summary>
     public static IReadOnlyList<string> Reads { get; } = [.. RandomSearches, SelfSearch, ScanRange, ScanPrefix];

@@ -25,4 +25,6 @@ internal sealed record Recipe(
 {
     /// <summary>Whether untimed look-ups come before each phase of reads.</summary>
     public bool WarmsUpReads { get; init; }
+
+    public int BatchSize { get; init; }
 }

@@ -64,7 +64,7 @@ internal sealed class ScriptAuthor
                 phase.WarmUpLookUps = Math.Max(FewestWarmUpLookUps, author.WarmUpLookUpsBefore(name));
             }
 
-            if (phase.WarmUpCommitEvery > 0 || phase.WarmUpLookUps > 0)
+            if (phase.WarmsUp)
             {
                 using var before = new ScriptWriter(Script.PathOfWarmUp(folder, number), sampling, stop);
                 author.index.Record(new PhaseScript(), before, () => author.WarmUp(phase));
@@ -95,6 +95,9 @@ internal sealed class ScriptAuthor
                 break;
             case Phase.Search:
                 Each(Rounds(random), ops, index.Get);
+                break;
+            case Phase.SearchBatch:
+                SearchInBatches(phase, Rounds(random).Take((int)ops), ops);
                 break;
             case Phase.SearchMiss:
                 Each(Rounds(random), ops, key => index.Miss(keys.MissBeside(key, random)));
@@ -213,6 +216,16 @@ internal sealed class ScriptAuthor
         int[] occurrences = Occurrences(Stream);
         Each(keys.Sorted.Where(key => occurrences[key] > 0), keys.Count, key =>
             index.Put(key, values.IsCount ? occurrences[key] : 1));
+    }
+
+    private void SearchInBatches(PhaseScript phase, IEnumerable<int> numbers, long count)
+    {
+        phase.BatchSize = recipe.BatchSize;
+        index.Expect(count / recipe.BatchSize);
+        foreach (int[] batch in numbers.Chunk(recipe.BatchSize))
+        {
+            index.GetBatch(batch);
+        }
     }
 
     private void GetOrMiss(int key, SeededRandom random)

@@ -57,6 +57,9 @@ internal static class WorkloadParameters
     public static Parameter Threads { get; } = Parameter.Count(
         "threads", "Readers that share a read-only phase, each with a snapshot", 1, 1, 1024);
 
+    public static Parameter BatchSize { get; } = Parameter.Count(
+        "batch-size", "Keys that search-batch asks for in one call", 64, 1, 1 << 16);
+
     public static Parameter HitRatio { get; } = Parameter.Number(
         "hit-ratio", "The share of search-mixed look-ups that find their key", 0.5, 0, 1);
 
@@ -79,7 +82,8 @@ internal static class WorkloadParameters
     public static IReadOnlyList<Parameter> All { get; } =
     [
         Limit, Take, Order, Value, CommitEvery, MaxCommits, WarmUp, Ops, MinOps, MaxOps, MaxSeconds,
-        Memory, BoundLoad, OsCache, Threads, HitRatio, Skew, ScanLength, PrefixLength, DeleteFraction, Workload,
+        Memory, BoundLoad, OsCache, Threads, BatchSize, HitRatio, Skew, ScanLength, PrefixLength, DeleteFraction,
+        Workload,
     ];
 
     /// <summary>Whether the parameter has any effect on a trial with these phases.</summary>
@@ -94,6 +98,7 @@ internal static class WorkloadParameters
             "min-ops" => [.. Phase.RandomSearches, Phase.Scan],
             "max-ops" => [.. counted, Phase.Scan],
             "max-seconds" => [.. Phase.Reads],
+            "batch-size" => [Phase.SearchBatch],
             "hit-ratio" => [Phase.SearchMixed],
             "skew" => [Phase.SearchSkewed],
             "scan-length" => [Phase.ScanRange],

@@ -11,6 +11,9 @@ internal enum OperationKind : byte
     /// <summary>Look up a key that is absent.</summary>
     Miss,
 
+    /// <summary>Look several keys up in one call. It has no key, and the payload is a <see cref="Get"/> for each.</summary>
+    GetBatch,
+
     /// <summary>Read from the key on. The payload is a <see cref="ScanAnswer"/>.</summary>
     Range,
 

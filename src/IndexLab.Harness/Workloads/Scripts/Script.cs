@@ -29,6 +29,9 @@ internal sealed class PhaseScript
 
     public long Operations { get; set; }
 
+    /// <summary>The look-ups in each step of the script; more than one only in a phase of batches.</summary>
+    public int BatchSize { get; set; } = 1;
+
     /// <summary>The rate at which operations are marked for timing.</summary>
     public int SampledOneIn { get; set; }
 
@@ -37,6 +40,9 @@ internal sealed class PhaseScript
 
     /// <summary>The untimed look-ups before the phase.</summary>
     public int WarmUpLookUps { get; set; }
+
+    /// <summary>Whether untimed updates or look-ups come before the phase.</summary>
+    public bool WarmsUp => WarmUpCommitEvery > 0 || WarmUpLookUps > 0;
 
     public EngineCapabilities Needs { get; set; }
 
@@ -60,9 +66,10 @@ internal sealed class PhaseScript
     /// <summary>Of every pair in key order. Only a full scan has one, since it takes a sort.</summary>
     public ulong OrderedDigest { get; set; }
 
-    /// <summary>The first operations of a phase of reads, with their share of its totals.</summary>
-    public PhaseScript First(long operations)
+    /// <summary>The first steps of a phase of reads, with their share of its totals.</summary>
+    public PhaseScript First(long steps)
     {
+        long operations = Math.Min(Operations, steps * BatchSize);
         double share = (double)operations / Math.Max(1, Operations);
         var part = (PhaseScript)MemberwiseClone();
         part.Operations = operations;

@@ -5,6 +5,7 @@ namespace IndexLab.Harness.Workloads;
 internal sealed class ScriptWriter(string path, SeededRandom sampling, CancellationToken stop) : IDisposable
 {
     private const int ChunkLength = 4 << 20;
+    private const int LongestBatch = 1 << 30;
     private const int WantedSamples = 4096;
 
     private readonly BinaryWriter file = new(File.Create(path));
@@ -38,6 +39,20 @@ internal sealed class ScriptWriter(string path, SeededRandom sampling, Cancellat
         operationsInChunk++;
         Operations++;
         return operation[^payloadLength..];
+    }
+
+    /// <summary>Adds a batch, which is played as one operation but counts as one for each of its keys.</summary>
+    /// <returns>The room for its look-ups.</returns>
+    public Span<byte> AddBatch(int keys, long bytes)
+    {
+        if (bytes > LongestBatch)
+        {
+            throw new IndexLabException(
+                $"a batch would hold more than {ByteSize.Format(LongestBatch)} of pairs. Lower batch-size.");
+        }
+
+        Operations += keys - 1;
+        return Add(OperationKind.GetBatch, [], (int)bytes);
     }
 
     /// <summary>Syncs the file, so that the kernel does not write it out in the middle of a measurement.</summary>
