@@ -21,7 +21,7 @@ internal static partial class FileFormat
         ?? throw new IndexLabException(Spelling.Unknown("format", name, valid));
 
     /// <summary>The reader owns the stream.</summary>
-    /// <param name="bytes">The file, perhaps packed with gzip.</param>
+    /// <param name="bytes">The file, perhaps packed with gzip or zstd.</param>
     /// <param name="name">The file's name: for messages, and its extension for the guess.</param>
     /// <param name="options">The user's choices.</param>
     public static RecordReader Open(Stream bytes, string name, ReadOptions options)
@@ -67,7 +67,8 @@ internal static partial class FileFormat
         ReadOnlySpan<byte> head = Head(input);
         string text = Encoding.Latin1.GetString(head);
         string name = input.Name.ToLowerInvariant();
-        string extension = Path.GetExtension(name.EndsWith(".gz", StringComparison.Ordinal) ? name[..^3] : name);
+        string extension = Path.GetExtension(
+            Path.GetExtension(name) is ".gz" or ".zst" or ".zstd" ? Path.GetFileNameWithoutExtension(name) : name);
         string? format = extension is ".tsv" or ".tab" ? Tsv
             : extension == ".csv" || AsksForTable(options) ? Csv
             : extension is ".cdbmake" || CdbMakeStart().IsMatch(text) ? CdbMake

@@ -16,11 +16,14 @@ internal static class InputLimits
     /// <summary>A file that is read whole, such as an experiment.</summary>
     public const int WholeFileBytes = 4 << 20;
 
-    /// <summary>A gzip file may always unpack to this much.</summary>
-    public const int GzipAllowance = 64 << 20;
+    /// <summary>A gzip or zstd file may always unpack to this much.</summary>
+    public const int UnpackedAllowance = 64 << 20;
 
     /// <summary>Past the allowance, unpacked ÷ packed. Real key lists stay under 30.</summary>
-    public const int GzipRatio = 200;
+    public const int UnpackedRatio = 200;
+
+    /// <summary>The memory that a zstd file may ask its decoder for. The zstd program has the same default.</summary>
+    public const int ZstdWindowBytes = 128 << 20;
 
     public static string Over(string what, long limit) => $"{what} is over the limit of {ByteSize.Format(limit)}.";
 }

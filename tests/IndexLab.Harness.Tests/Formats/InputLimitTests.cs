@@ -44,9 +44,15 @@ public sealed class InputLimitTests
     }
 
     [Fact]
-    public void A_gzip_bomb_is_refused()
+    public void A_zstd_file_that_asks_for_a_huge_window_is_refused() => Assert.Contains(
+        "window is over the limit of 128MiB", Sample.Refusal("f.zst", [0x28, 0xB5, 0x2F, 0xFD, 0, 0xA8, 9, 0, 0, 97]));
+
+    [Theory]
+    [InlineData("gzip")]
+    [InlineData("zstd")]
+    public void A_decompression_bomb_is_refused(string method)
     {
-        byte[] member = Sample.Gzip([.. Enumerable.Repeat((byte)' ', 1 << 20), (byte)'\n']);
+        byte[] member = Sample.Pack(method, [.. Enumerable.Repeat((byte)' ', 1 << 20), (byte)'\n']);
         using var bomb = new Trickle([], member);
         Assert.Contains("200 times its size", Assert.Throws<IndexLabException>(() => Sample.Read("f.gz", bomb)).Message);
     }

@@ -31,6 +31,14 @@ internal sealed record Sample(string[] Records, string Warnings, string? Format)
     public static string Refusal(string name, byte[] bytes, ReadOptions? options = null) =>
         Assert.Throws<IndexLabException>(() => Read(name, bytes, options)).Message;
 
+    public static byte[] Zstd(byte[] bytes)
+    {
+        using var zstd = new ZstdSharp.Compressor();
+        return zstd.Wrap(bytes).ToArray();
+    }
+
+    public static byte[] Pack(string method, byte[] bytes) => method == "zstd" ? Zstd(bytes) : Gzip(bytes);
+
     public static byte[] Gzip(byte[] bytes)
     {
         using var packed = new MemoryStream();

@@ -34,6 +34,12 @@ public sealed class SavedFileTests
         ["gzip"] = text => Sample.Gzip(Encoding.UTF8.GetBytes(text)),
         ["gzip in two members"] = text =>
             [.. Sample.Gzip(Encoding.UTF8.GetBytes(text[..3])), .. Sample.Gzip(Encoding.UTF8.GetBytes(text[3..]))],
+        ["zstd"] = text => Sample.Zstd(Encoding.UTF8.GetBytes(text)),
+        ["zstd in two frames after a skippable one"] = text =>
+        [
+            0x50, 0x2A, 0x4D, 0x18, 1, 0, 0, 0, 7,
+            .. Sample.Zstd(Encoding.UTF8.GetBytes(text[..3])), .. Sample.Zstd(Encoding.UTF8.GetBytes(text[3..])),
+        ],
     };
 
     public static MatrixTheoryData<string, string> Cases { get; } = new(Files.Keys, Ways.Keys);
@@ -81,11 +87,13 @@ public sealed class SavedFileTests
         Assert.Contains("workbook", Sample.Refusal("list.xlsx", "PK\x03\x04rest"));
     }
 
-    [Fact]
-    public void Gzip_that_is_cut_anywhere_is_refused()
+    [Theory]
+    [InlineData("gzip", 2)]
+    [InlineData("zstd", 4)]
+    public void A_packed_file_that_is_cut_anywhere_is_refused(string method, int signature)
     {
-        byte[] packed = Sample.Gzip(Encoding.UTF8.GetBytes(string.Join('\n', Enumerable.Range(0, 50))));
-        Assert.All(Enumerable.Range(2, packed.Length - 2), length =>
+        byte[] packed = Sample.Pack(method, Encoding.UTF8.GetBytes(string.Join('\n', Enumerable.Range(0, 50))));
+        Assert.All(Enumerable.Range(signature, packed.Length - signature), length =>
             Assert.Contains("cut short", Sample.Refusal("list.gz", packed[..length])));
     }
 
