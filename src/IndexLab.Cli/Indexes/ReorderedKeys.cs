@@ -28,7 +28,7 @@ internal sealed class ReorderedKeys : RecordReader
 
     public override ReadOnlySpan<byte> Key => loaded.Keys[order[position]];
 
-    public override ReadOnlySpan<byte> Value => loaded.Values is KeyList values ? values[order[position]] : default;
+    public override ReadOnlySpan<byte> Value => loaded.Values is ValueList values ? values[order[position]] : default;
 
     public override bool HasValues => loaded.Values is not null;
 

@@ -98,12 +98,16 @@ internal sealed record Dataset
         IsSynthetic || (Limit is null && !dropRepeats) ? Open()
             : new DistinctKeyFilter(Open(), Limit ?? long.MaxValue, dropRepeats);
 
+    /// <summary>Reads the keys into memory, with their values if the source has any.</summary>
     /// <exception cref="IndexLabException">The input is bad, too large for memory, or holds no key.</exception>
-    public LoadedDataset Load()
+    public LoadedDataset Load() => Load(keysOnly: false);
+
+    /// <inheritdoc cref="Load()"/>
+    public LoadedDataset Load(bool keysOnly)
     {
         using RecordReader reader = Open();
         bool distinct = Manifest is DatasetManifest manifest && manifest.Keys == manifest.Occurrences;
-        LoadedDataset loaded = LoadedDataset.Read(reader, Limit ?? long.MaxValue, distinct);
+        LoadedDataset loaded = LoadedDataset.Read(reader, Limit ?? long.MaxValue, distinct, keysOnly);
         return loaded.Keys.Count > 0 ? loaded : throw HoldsNoKeys(reader);
     }
 
@@ -139,7 +143,17 @@ internal sealed record Dataset
             lengths.Add(loaded.Keys[i].Length);
         }
 
-        return Summarize(lengths, loaded.Occurrences, loaded.Checksum(), loaded.Warnings);
+        var values = new Lengths();
+        for (int i = 0; i < loaded.Values?.Count; i++)
+        {
+            values.Add(loaded.Values[i].Length);
+        }
+
+        return Summarize(lengths, loaded.Occurrences, loaded.Checksum(), loaded.Warnings) with
+        {
+            Values = loaded.Values is null ? null
+                : new(loaded.ValueOrigin ?? "the file's values", values.Total, values.Shortest, values.Longest),
+        };
     }
 
     private static IndexLabException NotFound(string nameOrFile, string path) => new(

@@ -7,6 +7,8 @@ internal static class DatasetCache
 {
     private static readonly ConcurrentDictionary<Dataset, LoadedDataset> Loaded = new();
 
-    public static LoadedDataset Load(Dataset dataset) =>
-        dataset.Path is null ? Loaded.GetOrAdd(dataset, builtIn => builtIn.Load()) : dataset.Load();
+    /// <param name="dataset">What to load.</param>
+    /// <param name="keysOnly">Leave out a file's values, so that they take no memory.</param>
+    public static LoadedDataset Load(Dataset dataset, bool keysOnly = false) =>
+        dataset.Path is null ? Loaded.GetOrAdd(dataset, builtIn => builtIn.Load()) : dataset.Load(keysOnly);
 }

@@ -1,28 +1,32 @@
-using System.Runtime.InteropServices;
 using IndexLab.Harness.Formats;
 
 namespace IndexLab.Harness.Datasets;
 
 /// <summary>A dataset in memory.</summary>
 /// <param name="Keys">The distinct keys, in the order in which they first occur.</param>
-/// <param name="Values">The last value given for each key, if the source has values.</param>
+/// <param name="Values">Each key's value, by its position in the keys; null if the source has none. Where a key
+/// repeats, its last value counts, as it would after putting every record.</param>
 /// <param name="Stream">Every occurrence in order, as a position in the keys; null if no key repeats.</param>
 /// <param name="Warnings">What the reader guessed or skipped.</param>
-internal sealed record LoadedDataset(KeyList Keys, KeyList? Values, int[]? Stream, IReadOnlyList<string> Warnings)
+internal sealed record LoadedDataset(KeyList Keys, ValueList? Values, int[]? Stream, IReadOnlyList<string> Warnings)
 {
     /// <summary>The most keys, repeats included, that are held in memory.</summary>
     public const int MaxOccurrences = 500_000_000;
 
     public string? Format { get; private init; }
 
+    /// <inheritdoc cref="RecordReader.ValueOrigin"/>
+    public string? ValueOrigin { get; private init; }
+
     public int Occurrences => Stream?.Length ?? Keys.Count;
 
     /// <summary>Reads up to, and not including, the first key past <paramref name="limit"/> distinct ones.</summary>
-    public static LoadedDataset Read(RecordReader reader, long limit, bool knownDistinct = false)
+    public static LoadedDataset Read(
+        RecordReader reader, long limit, bool knownDistinct = false, bool keysOnly = false)
     {
         var seen = new KeySet();
         KeyList keys = knownDistinct ? new KeyList() : seen.Keys;
-        KeyList? values = reader.HasValues ? new KeyList() : null;
+        ValueList? values = reader.HasValues && !keysOnly ? new ValueList() : null;
         List<int> stream = [];
         while (reader.Read() && (keys.Count < limit || seen.IndexOf(reader.Key) >= 0))
         {
@@ -39,18 +43,13 @@ internal sealed record LoadedDataset(KeyList Keys, KeyList? Values, int[]? Strea
             }
 
             stream.Add(seen.Add(reader.Key));
-            values?.Add(reader.Value);
+            values?.Set(stream[^1], reader.Value);
         }
 
-        bool repeats = stream.Count > keys.Count;
-        if (repeats && values is not null)
-        {
-            values = values.Select(LastOccurrences(CollectionsMarshal.AsSpan(stream), keys.Count));
-        }
-
-        return new LoadedDataset(keys, values, repeats ? [.. stream] : null, [.. reader.Warnings])
+        return new LoadedDataset(keys, values, stream.Count > keys.Count ? [.. stream] : null, [.. reader.Warnings])
         {
             Format = reader.Format,
+            ValueOrigin = reader.ValueOrigin,
         };
     }
 
@@ -81,16 +80,5 @@ internal sealed record LoadedDataset(KeyList Keys, KeyList? Values, int[]? Strea
         }
 
         return counts;
-    }
-
-    private static int[] LastOccurrences(ReadOnlySpan<int> stream, int keys)
-    {
-        int[] last = new int[keys];
-        for (int i = 0; i < stream.Length; i++)
-        {
-            last[stream[i]] = i;
-        }
-
-        return last;
     }
 }

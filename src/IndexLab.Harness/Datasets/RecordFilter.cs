@@ -11,6 +11,8 @@ internal abstract class RecordFilter(RecordReader source) : RecordReader
 
     public override bool HasValues => source.HasValues;
 
+    public override string? ValueOrigin => source.ValueOrigin;
+
     public override string? Format => source.Format;
 
     public override string Place => source.Place;

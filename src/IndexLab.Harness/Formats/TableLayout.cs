@@ -62,6 +62,8 @@ internal sealed class TableLayout
 
     private IEnumerable<string> Names => Enumerable.Range(0, Top.Width).Select(Top.Text);
 
+    public string Describe(int column) => $"column {(HasHeader ? Printable.Quote(Top.Text(column)) : column + 1)}";
+
     private static bool IsNumber(string column) => column.Length > 0 && column.All(char.IsAsciiDigit);
 
     private static bool IsNumeric(string cell) =>

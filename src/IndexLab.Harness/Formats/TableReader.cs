@@ -41,6 +41,8 @@ internal sealed class TableReader : FileRecordReader
 
     public override bool HasValues => layout?.ValueColumn is not null;
 
+    public override string? ValueOrigin => layout?.ValueColumn is int column ? layout.Describe(column) : null;
+
     public override string Place => line is null ? Input.Name : $"{Input.Name}:{line}";
 
     public override IEnumerable<string> Warnings =>

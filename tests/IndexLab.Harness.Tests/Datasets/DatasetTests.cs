@@ -98,8 +98,42 @@ public sealed class DatasetTests : IDisposable
     {
         LoadedDataset loaded = Write("pairs.tsv", "b\t1\na\t2\nb\t3\nc\t4\n").Load();
         Assert.Equal(["b", "a", "c"], Texts(loaded.Keys));
-        Assert.Equal(["3", "2", "4"], Texts(loaded.Values!));
+        Assert.Equal(
+            ["3", "2", "4"], Enumerable.Range(0, 3).Select(i => Encoding.UTF8.GetString(loaded.Values![i])));
         Assert.Equal([0, 1, 0, 2], loaded.Stream!);
+    }
+
+    [Fact]
+    public void A_summary_describes_the_values_and_its_checksum_covers_them()
+    {
+        Dataset dataset = Write("pairs.csv", "key,value\na,long one\nb,22\na,1\n");
+        DatasetSummary summary = dataset.Summarize(CancellationToken.None);
+        Assert.Equal(
+            (2, 3, new ValueSummary("column 'value'", 3, 1, 2)), (summary.Keys, summary.Occurrences, summary.Values));
+        Assert.Null(dataset.Load(keysOnly: true).Values);
+        Assert.NotEqual(summary.Checksum, Write("other.csv", "key,value\na,1\nb,23\na,1\n").Load().Checksum());
+        Assert.Null(Write("list", "a\n").Summarize(CancellationToken.None).Values);
+    }
+
+    [Fact]
+    public void A_value_list_keeps_the_last_value_of_each_number_and_stops_at_its_limit()
+    {
+        var random = new Random(1);
+        var values = new ValueList();
+        List<byte[]> model = [];
+        for (int step = 0; step < 2000; step++)
+        {
+            byte[] value = new byte[random.Next(step % 100 == 0 ? 200_000 : 300)];
+            random.NextBytes(value);
+            int number = random.Next(2) == 0 ? model.Count : random.Next(model.Count);
+            model.AddRange(number == model.Count ? [value] : []);
+            values.Set(number, model[number] = value);
+        }
+
+        Assert.Equal(model, Enumerable.Range(0, values.Count).Select(i => values[i].ToArray()));
+        Assert.Equal(model.Sum(value => value.Length), values.TotalBytes);
+        Assert.Contains("limit of 1MiB", Assert.Throws<IndexLabException>(
+            () => new ValueList(1 << 20).Set(0, new byte[(1 << 20) + 1])).Message);
     }
 
     [Fact]
