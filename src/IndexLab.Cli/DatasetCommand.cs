@@ -21,16 +21,19 @@ internal sealed class DatasetCommand : ICliCommand
         Arity = ArgumentArity.Zero,
     };
 
+    private readonly Option<bool> hex = IndexOptions.Flag("--hex", "Print the keys in hex.");
+
     public Command Build()
     {
-        Command keys = new Command("keys", "Print the keys as they are read, one a line.") { source, distinct }
+        Command keys = new Command("keys", "Print the keys as they are read, one a line.") { source, distinct, hex }
             .WithExamples("dataset keys words --limit 10", "dataset keys people.csv --column email",
                 "dataset keys novel.txt.gz --format text --distinct");
         DatasetOptions.AddTo(keys);
         keys.SetAction(PrintKeys);
 
         Command describe = new Command("describe", "Print counts, lengths, shared prefixes and skew.") { source }
-            .WithExamples("dataset describe genome", "dataset describe urls.txt.gz --json");
+            .WithExamples("dataset describe genome", "dataset describe urls.txt.gz --json",
+                "dataset describe orders.jsonl.zst --column id");
         describe.Options.Add(FactSheet.JsonOption);
         DatasetOptions.AddTo(describe);
         describe.SetAction(Describe);
@@ -43,26 +46,26 @@ internal sealed class DatasetCommand : ICliCommand
     {
         Dataset dataset = DatasetOptions.Resolve(arguments.GetRequiredValue(source), arguments);
         using RecordReader reader = dataset.OpenLimited(dropRepeats: arguments.GetValue(distinct));
-        bool any = false, spansLines = false;
+        bool any = false, spansLines = false, inHex = arguments.GetValue(hex);
         StandardOutput.Print(output =>
         {
             while (reader.Read())
             {
                 any = true;
-                spansLines |= reader.Key.ContainsAny("\r\n"u8);
-                output.Write(reader.Key);
+                spansLines |= !inHex && reader.Key.ContainsAny("\r\n"u8);
+                output.Write(reader.Key, inHex);
                 output.Write("\n"u8);
             }
         });
-        Terminal.Warn(reader.Warnings);
-        if (spansLines)
-        {
-            Terminal.Warn(["some keys hold a line end, so they take more than one line here."]);
-        }
-
         if (!any)
         {
             throw dataset.HoldsNoKeys(reader);
+        }
+
+        Terminal.Warn(reader.Warnings);
+        if (spansLines)
+        {
+            Terminal.Warn(["some keys hold a line end, so they take more than one line here. --hex avoids that."]);
         }
     }
 
@@ -84,7 +87,8 @@ internal sealed class DatasetCommand : ICliCommand
             ["keys"] = summary.Keys,
             ["occurrences"] = summary.Occurrences,
             ["key_bytes"] = summary.KeyBytes,
-            ["value_bytes"] = loaded.Values?.TotalBytes,
+            ["value_bytes"] = summary.Values?.Bytes,
+            ["values"] = summary.Values?.Origin,
             ["sorted"] = profile.IsSorted,
             ["alphabet"] = profile.Alphabet,
             ["length"] = new JsonObject
@@ -94,6 +98,12 @@ internal sealed class DatasetCommand : ICliCommand
                 ["mean"] = FactSheet.Round((double)summary.KeyBytes / summary.Keys),
                 ["p99"] = profile.P99Length,
                 ["max"] = summary.LongestKey,
+            },
+            ["value_length"] = summary.Values is not ValueSummary values ? null : new JsonObject
+            {
+                ["min"] = values.Shortest,
+                ["mean"] = FactSheet.Round((double)values.Bytes / summary.Keys),
+                ["max"] = values.Longest,
             },
             ["shared_prefix"] = new JsonObject
             {

@@ -31,6 +31,11 @@ internal static class DatasetOptions
                 + $"For a file of that name, write ./{dataset.Name}.");
         }
 
-        return dataset with { Limit = Limit.From(arguments), Seed = Seed.From(arguments) ?? dataset.Seed };
+        return dataset with
+        {
+            Limit = Limit.From(arguments),
+            Seed = Seed.From(arguments) ?? dataset.Seed,
+            Engines = dataset.Path is null ? null : EngineRegistry.Load(arguments),
+        };
     }
 }

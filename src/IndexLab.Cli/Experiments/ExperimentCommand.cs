@@ -91,7 +91,10 @@ internal sealed class ExperimentCommand : ICliCommand
             arguments.GetValue(dryRun) ? null
             : where is LocalExecutor ? FolderFrom(arguments, scratch)
             : Path.GetDirectoryName(Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder))));
-        var resolver = new DatasetResolver(ReadOptionSet.From(arguments), spool.Folder, interruption.Token);
+        var resolver = new DatasetResolver(ReadOptionSet.From(arguments), spool.Folder, interruption.Token)
+        {
+            Engines = catalog,
+        };
         string? disk = arguments.GetValue(executor) == Slurm ? null : ExistingPartOf(FolderFrom(arguments, scratch));
         var planner = new Planner(catalog, resolver, overrides)
         {
@@ -120,6 +123,8 @@ internal sealed class ExperimentCommand : ICliCommand
             return ExitStatus.Done;
         }
 
+        // The report repeats these, but a misread file should not cost a whole run.
+        Terminal.Warn(resolver.Warnings);
         try
         {
             runs.Execute(earlier, where, new RunProgress(), interruption.Token);

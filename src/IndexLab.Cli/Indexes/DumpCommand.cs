@@ -33,7 +33,7 @@ internal static class DumpCommand
     private static void Run(ParseResult arguments)
     {
         IndexFile file = IndexOptions.Identify(arguments);
-        (bool mayRepeat, bool distinct) = (RepeatedKeys.MayOccurIn(file), arguments.GetValue(Distinct));
+        (bool mayRepeat, bool distinct) = (RepeatedKeys.MayOccurIn(file.Traits), arguments.GetValue(Distinct));
         using IDiskIndex index = file.Open(OpenMode.Read);
         using ICursor cursor = index.OpenCursor();
         List<string> warnings = [];

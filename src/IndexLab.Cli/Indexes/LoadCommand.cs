@@ -58,17 +58,24 @@ internal static class LoadCommand
             bool bulkLoads = bulk && index is IBulkLoadable;
             RecordReader valued = derives ? new DerivedValues(keys, rule, bulkLoads ? null : before) : keys;
             pairs = new FittingPairs(valued, file.Traits, arguments.GetValue(SkipUnfit));
-            Fill(index, pairs, bulkLoads);
+            try
+            {
+                Fill(index, pairs, bulkLoads);
+            }
+            finally
+            {
+                Terminal.Warn(pairs.Warnings); // A wrong guess may be why the load failed.
+            }
+
             if (bulk && !bulkLoads)
             {
                 Terminal.Warn([$"{file.Engine.Name} has no bulk load, so the pairs were put one by one."]);
             }
         });
 
-        Terminal.Warn(pairs!.Warnings);
         string values = derives ? $", with value={value ?? WorkloadParameters.Value.Default}" : "";
         Console.Error.WriteLine(
-            Printable.Escape($"Loaded {pairs.Count} records into {file.Path} ({file.Engine.Name}){values}."));
+            Printable.Escape($"Loaded {pairs!.Count} records into {file.Path} ({file.Engine.Name}){values}."));
     }
 
     private static string? Setting(Parameter parameter, ParseResult arguments) =>

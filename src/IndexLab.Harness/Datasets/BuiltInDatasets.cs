@@ -25,7 +25,11 @@ internal static class BuiltInDatasets
     public static RecordReader Open(string name, long seed)
     {
         DatasetManifest manifest = Find(name)!;
-        RecordReader reader = FileFormat.Open(OpenResource(manifest.File!), manifest.File!, new ReadOptions());
+        string file = manifest.File!;
+
+        // A named format spares every trial the search for doubts.
+        var options = new ReadOptions { Format = FormatGuess.ExtensionOf(file) == ".txt" ? FileFormat.Lines : null };
+        RecordReader reader = FileFormat.Open(OpenResource(file), file, options);
         if (!reader.HasValues)
         {
             return reader;

@@ -24,6 +24,10 @@ internal sealed record Dataset
     /// <summary>Seeds generated keys, and the order in which <c>text</c> is replayed.</summary>
     public long Seed { get; init; } = 1;
 
+    /// <summary>The engines that may recognise the file as an index. <see cref="Spool"/> ends the need for them.</summary>
+    [JsonIgnore]
+    public EngineCatalog? Engines { get; init; }
+
     [JsonIgnore]
     public DatasetManifest? Manifest => Path is null ? BuiltInDatasets.Find(Name) : null;
 
@@ -36,6 +40,12 @@ internal sealed record Dataset
 
     [JsonIgnore]
     public long GeneratedCount => Limit ?? DefaultGeneratedCount;
+
+    // The others name a different file in each process.
+    private string? RegularPath =>
+        Path is null or InputFile.StandardInput or "/dev/stdin" || Path.StartsWith("/dev/fd/", StringComparison.Ordinal)
+            ? null
+            : Path;
 
     /// <summary>A built-in name wins over a file of the same name, which <c>./NAME</c> reaches.</summary>
     /// <param name="nameOrFile">As the user wrote it.</param>
@@ -53,8 +63,8 @@ internal sealed record Dataset
             return new Dataset { Name = "stdin", Path = nameOrFile, Options = options ?? new() };
         }
 
-        string path = System.IO.Path.Combine(baseFolder ?? "", nameOrFile);
-        if (!File.Exists(path))
+        string path = System.IO.Path.TrimEndingDirectorySeparator(System.IO.Path.Combine(baseFolder ?? "", nameOrFile));
+        if (!File.Exists(path) && !(Directory.Exists(path) && options?.IndexEngine is not null))
         {
             throw NotFound(nameOrFile, path);
         }
@@ -65,31 +75,28 @@ internal sealed record Dataset
         return new Dataset { Name = name, Path = System.IO.Path.GetFullPath(path), Options = options ?? new() };
     }
 
-    /// <summary>Copies input that can be read only once into a folder, so that every trial can read it.</summary>
-    public Dataset Spool(string folder)
+    /// <summary>Copies a pipe, or the pairs of an index, into a folder, so that every trial can read them.</summary>
+    /// <param name="folder">Takes the copy.</param>
+    /// <param name="warnings">Takes what reading an index gave, which reading the copy will not.</param>
+    public Dataset Spool(string folder, List<string> warnings)
     {
-        if (Path is null)
+        Dataset file = Path is null ? this : CopyIfPiped(folder);
+        using RecordReader? reader = Path is null ? null : file.Open();
+        if (reader?.Format != FileFormat.Index)
         {
-            return this;
+            return file with { Engines = null };
         }
 
-        using Stream source = InputFile.OpenBytes(Path);
-
-        // These paths name a different file in each process.
-        if (source.CanSeek && Path != "/dev/stdin" && !Path.StartsWith("/dev/fd/", StringComparison.Ordinal))
-        {
-            return this;
-        }
-
-        string copy = System.IO.Path.Combine(Directory.CreateDirectory(folder).FullName, $"keys-{Guid.NewGuid():N}");
-        using FileStream target = File.Create(copy);
-        source.CopyTo(target);
-        return this with { Path = copy };
+        string dump = NewFileIn(folder);
+        RecordWriter.WriteFile(dump, FileFormat.CdbMake, reader);
+        warnings.AddRange(reader.Warnings);
+        var options = new ReadOptions { Format = FileFormat.CdbMake, Encoding = TextDecoding.Raw };
+        return this with { Path = dump, Options = options, Engines = null };
     }
 
     /// <summary>Streams every occurrence. <see cref="Limit"/> applies only to generated keys here.</summary>
     public RecordReader Open() =>
-        Path is not null ? FileFormat.Open(InputFile.OpenBytes(Path), Name, Options)
+        Path is not null ? FileFormat.Open(OpenBytes(Path), Name, Options, RegularPath, Engines)
         : Generator is KeyGenerator generator ? generator.Open(GeneratedCount)
         : BuiltInDatasets.Open(Name, Seed);
 
@@ -112,7 +119,8 @@ internal sealed record Dataset
     }
 
     public IndexLabException HoldsNoKeys(RecordReader reader) =>
-        new($"{Printable.Escape(Name)}: there are no keys in it, read as {reader.Format}.");
+        new($"{Printable.Escape(Name)}: there are no keys in it, read as {reader.Format}."
+            + string.Concat(reader.Warnings.Select(warning => " " + warning)));
 
     /// <summary>Reads the whole dataset. Generated keys are not held in memory.</summary>
     public DatasetSummary Summarize(CancellationToken stop)
@@ -156,8 +164,27 @@ internal sealed record Dataset
         };
     }
 
+    private static Stream OpenBytes(string path) => Directory.Exists(path) ? Stream.Null : InputFile.OpenBytes(path);
+
+    private static string NewFileIn(string folder) =>
+        System.IO.Path.Combine(Directory.CreateDirectory(folder).FullName, $"keys-{Guid.NewGuid():N}");
+
+    private Dataset CopyIfPiped(string folder)
+    {
+        using Stream source = OpenBytes(Path!);
+        if (source.CanSeek && RegularPath is not null)
+        {
+            return this;
+        }
+
+        using FileStream target = File.Create(NewFileIn(folder));
+        source.CopyTo(target);
+        return this with { Path = target.Name };
+    }
+
     private static IndexLabException NotFound(string nameOrFile, string path) => new(
-        Directory.Exists(path) ? $"'{nameOrFile}' is a folder, not a file of keys."
+        Directory.Exists(path) ? $"'{nameOrFile}' is a folder. Name a file in it, or, if the folder is an index, "
+            + "its engine with --index-engine."
         : nameOrFile.AsSpan().ContainsAny(@"./\") ? $"'{path}' does not exist."
         : Spelling.Unknown("dataset or file", nameOrFile, BuiltInDatasets.All.Select(dataset => dataset.Name)));
 

@@ -28,6 +28,7 @@ internal sealed record LoadedDataset(KeyList Keys, ValueList? Values, int[]? Str
         KeyList keys = knownDistinct ? new KeyList() : seen.Keys;
         ValueList? values = reader.HasValues && !keysOnly ? new ValueList() : null;
         List<int> stream = [];
+        long replaced = 0;
         while (reader.Read() && (keys.Count < limit || seen.IndexOf(reader.Key) >= 0))
         {
             if (knownDistinct)
@@ -43,10 +44,17 @@ internal sealed record LoadedDataset(KeyList Keys, ValueList? Values, int[]? Str
             }
 
             stream.Add(seen.Add(reader.Key));
+            replaced += stream[^1] < values?.Count && !values[stream[^1]].SequenceEqual(reader.Value) ? 1 : 0;
             values?.Set(stream[^1], reader.Value);
         }
 
-        return new LoadedDataset(keys, values, stream.Count > keys.Count ? [.. stream] : null, [.. reader.Warnings])
+        string[] warnings = replaced == 0 ? [.. reader.Warnings] :
+        [
+            .. reader.Warnings,
+            $"{replaced} of {stream.Count} records give a new value to an earlier key, and only the last counts. "
+                + "If each record is meant to have its own key, choose another --column.",
+        ];
+        return new LoadedDataset(keys, values, stream.Count > keys.Count ? [.. stream] : null, warnings)
         {
             Format = reader.Format,
             ValueOrigin = reader.ValueOrigin,

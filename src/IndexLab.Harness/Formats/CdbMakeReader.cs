@@ -7,7 +7,6 @@ internal sealed class CdbMakeReader(InputBuffer input) : FileRecordReader(input,
 
     private ReadOnlyMemory<byte> key;
     private ReadOnlyMemory<byte> value;
-    private bool closed;
 
     public override ReadOnlySpan<byte> Key => key.Span;
 
@@ -30,12 +29,11 @@ internal sealed class CdbMakeReader(InputBuffer input) : FileRecordReader(input,
 
         if (Input.Peek(1).IsEmpty)
         {
-            if (!closed && Input.Line > 0 && lineEnds < 2)
+            if (Input.Line > 0 && lineEnds < 2)
             {
                 Warn("no empty line follows the last record, so the file may have been cut short.");
             }
 
-            closed = true;
             return false;
         }
 

@@ -4,28 +4,28 @@ using ZstdSharp.Unsafe;
 
 namespace IndexLab.Harness.Formats;
 
-/// <summary>Unpacks gzip and zstd, and names the other packings instead of reading them as keys.</summary>
+/// <summary>Unpacks gzip and zstd.</summary>
 internal static class Compression
 {
-    private const int LongestSignature = 10;
+    private const int LongestSignature = 4;
 
     public static InputBuffer Unpack(InputBuffer input) => input.Peek(LongestSignature) switch
     {
         // GZipStream reports a file that is cut short only under UseStrictValidation, which Directory.Build.props sets.
-        [0x1F, 0x8B, ..] => Unpacked(input, "gzip", new GZipStream(input.AsStream(), CompressionMode.Decompress)),
+        [0x1F, 0x8B] or [0x1F, 0x8B, 8, ..] =>
+            Unpacked(input, "gzip", new GZipStream(input.AsStream(), CompressionMode.Decompress)),
 
         // The second is a skippable frame, which pzstd writes first.
         [0x28, 0xB5, 0x2F, 0xFD, ..] or [>= 0x50 and <= 0x5F, 0x2A, 0x4D, 0x18, ..] =>
             Unpacked(input, "zstd", Zstd(input.AsStream())),
-        [0x50, 0x4B, 3, 4, ..] => throw Packed(input, "a zip archive or a workbook. Unpack it, or save it as CSV."),
-        [0xD0, 0xCF, 0x11, 0xE0, ..] => throw Packed(input, "an Office document. Save it as CSV or text."),
-        [0xFD, 0x37, 0x7A, 0x58, 0x5A, 0, ..] => throw Packed(input, "packed with xz. Pipe it through xzcat."),
-        [0x42, 0x5A, 0x68, _, 0x31, 0x41, 0x59, 0x26, 0x53, 0x59, ..] =>
-            throw Packed(input, "packed with bzip2. Pipe it through bzcat."),
         _ => input,
     };
 
-    private static IndexLabException Packed(InputBuffer input, string what) => new($"{input.Name}: this is {what}");
+    /// <summary>The name that a file had before it was packed.</summary>
+    public static string WithoutSuffix(string name) =>
+        Path.GetExtension(name).ToLowerInvariant() is ".gz" or ".bgz" or ".zst" or ".zstd"
+            ? Path.ChangeExtension(name, null)
+            : name;
 
     private static InputBuffer Unpacked(InputBuffer packed, string method, Stream decoder) =>
         new(new Unpacker(packed, method, decoder), packed.Name);

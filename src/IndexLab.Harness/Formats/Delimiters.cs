@@ -3,17 +3,20 @@ namespace IndexLab.Harness.Formats;
 /// <summary>Works out what separates the cells of a table.</summary>
 internal static class Delimiters
 {
+    /// <summary>The name for any run of spaces and tabs.</summary>
+    public const string Whitespace = "whitespace";
+
     private const int SampleLines = 100;
     private const string Candidates = "\t;,|";
 
     /// <summary>The delimiter that a user names.</summary>
     public static char Parse(string text) => text switch
     {
-        "tab" or @"\t" => '\t',
+        "tab" or @"\t" or Whitespace => '\t',
         "space" => ' ',
         [char one] when char.IsAscii(one) && one is not ('"' or '\r' or '\n' or '\0') => one,
         _ => throw new IndexLabException(
-            $"--delimiter: {Printable.Quote(text)} is not one ASCII character, 'tab' or 'space'."),
+            $"--delimiter: {Printable.Quote(text)} is not one ASCII character, 'tab', 'space' or 'whitespace'."),
     };
 
     /// <summary>Passes the <c>sep=;</c> line that Excel honours, if there is one.</summary>

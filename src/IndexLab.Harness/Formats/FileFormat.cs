@@ -1,52 +1,80 @@
-using System.Text;
-using System.Text.RegularExpressions;
-
 namespace IndexLab.Harness.Formats;
 
 /// <summary>The formats of users' files, and the choice of a reader for one.</summary>
-internal static partial class FileFormat
+internal static class FileFormat
 {
     public const string Lines = "lines";
     public const string Csv = "csv";
     public const string Tsv = "tsv";
+    public const string JsonLines = "jsonl";
     public const string Text = "text";
     public const string Fasta = "fasta";
+    public const string Fastq = "fastq";
+    public const string Hunspell = "hunspell";
+    public const string Sosd = "sosd";
     public const string CdbMake = "cdbmake";
     public const string MdbDump = "mdb-dump";
+    public const string Index = "index";
 
-    public static IReadOnlyList<string> Readable { get; } = [Lines, Csv, Tsv, Text, Fasta, CdbMake, MdbDump];
+    public static IReadOnlyList<string> Readable { get; } =
+        [Lines, Csv, Tsv, JsonLines, Text, Fasta, Fastq, Hunspell, Sosd, CdbMake, MdbDump, Index];
 
-    public static string Parse(string name, IReadOnlyList<string> valid) =>
-        valid.FirstOrDefault(format => format.Equals(name.Replace('_', '-'), StringComparison.OrdinalIgnoreCase))
-        ?? throw new IndexLabException(Spelling.Unknown("format", name, valid));
+    public static string Parse(string name, IReadOnlyList<string> valid)
+    {
+        string spelling = name.ToLowerInvariant().Replace('_', '-');
+        spelling = spelling is "json" or "ndjson" ? JsonLines : spelling;
+        return valid.Contains(spelling) ? spelling : throw new IndexLabException(Spelling.Unknown("format", name, valid));
+    }
 
     /// <summary>The reader owns the stream.</summary>
-    /// <param name="bytes">The file, perhaps packed with gzip or zstd.</param>
+    /// <param name="bytes">The file, perhaps packed with gzip or zstd; empty for an index that is a folder.</param>
     /// <param name="name">The file's name: for messages, and its extension for the guess.</param>
     /// <param name="options">The user's choices.</param>
-    public static RecordReader Open(Stream bytes, string name, ReadOptions options)
+    /// <param name="path">Where the file lies, for formats that keep a part beside it.</param>
+    /// <param name="engines">The engines whose indexes can be read.</param>
+    public static RecordReader Open(
+        Stream bytes, string name, ReadOptions options, string? path = null, EngineCatalog? engines = null)
     {
-        InputBuffer input = InputFile.Decode(bytes, name, options.Encoding);
+        var input = new InputBuffer(bytes, Printable.Escape(name));
         try
         {
-            (string format, string? doubt) =
-                options.Format is null ? Guess(input, options) : (Parse(options.Format, Readable), null);
-            RefuseIdleOptions(input.Name, format, options);
-            FileRecordReader reader = format switch
+            string? format = options.Format is null ? null : Parse(options.Format, Readable);
+            long? length = bytes.CanSeek ? bytes.Length : null;
+
+            // The first bytes of a binary format may happen to be those of gzip.
+            if (GuessBinary(input, length, engines) is null && Compression.Unpack(input) is var unpacked && unpacked != input)
             {
-                Csv or Tsv => new TableReader(input, format, options),
-                Text => new ProseReader(input, options),
-                Fasta => new FastaReader(input, options),
-                CdbMake => new CdbMakeReader(input),
-                MdbDump => new MdbDumpReader(input),
-                _ => new ListReader(input, options),
-            };
-            if (doubt is not null)
-            {
-                reader.Warn(doubt);
+                (input, length) = (unpacked, null);
             }
 
-            return reader;
+            string? inPlace = length is not null ? path : null;
+            length ??= Head(input).Length < InputBuffer.BlockSize ? Head(input).Length : null;
+            format ??= options.IndexEngine is not null ? Index
+                : options.KeyWidth is not null ? Sosd
+                : GuessBinary(input, length, engines) ?? (IsNamedAsSosd(input) ? Sosd : null);
+            if (format is not (Sosd or Index))
+            {
+                RefuseBinary(input, length, engines, options);
+                input = Decode(input, format, options, path);
+                format ??= FormatGuess.Of(input, options);
+                RefuseZeroBytes(input, format, options);
+            }
+
+            options.RequireUsedBy(format, input.Name);
+            return format switch
+            {
+                Csv or Tsv => new TableReader(input, format, options),
+                JsonLines => new JsonReader(input, options),
+                Text => new ProseReader(input, options),
+                Fasta => new FastaReader(input, options),
+                Fastq => new FastqReader(input, options),
+                Hunspell => new HunspellReader(input, options),
+                Sosd => new SosdReader(input, length, options),
+                CdbMake => new CdbMakeReader(input),
+                MdbDump => new MdbDumpReader(input),
+                Index => new IndexFileReader(input, inPlace, IndexFileReader.ChooseEngine(input, engines, options)),
+                _ => new ListReader(input, options),
+            };
         }
         catch
         {
@@ -62,62 +90,41 @@ internal static partial class FileFormat
         return ahead[..Math.Min(ahead.Length, InputBuffer.BlockSize)];
     }
 
-    private static (string Format, string? Doubt) Guess(InputBuffer input, ReadOptions options)
-    {
-        ReadOnlySpan<byte> head = Head(input);
-        string text = Encoding.Latin1.GetString(head);
-        string name = input.Name.ToLowerInvariant();
-        string extension = Path.GetExtension(
-            Path.GetExtension(name) is ".gz" or ".zst" or ".zstd" ? Path.GetFileNameWithoutExtension(name) : name);
-        string? format = extension is ".tsv" or ".tab" ? Tsv
-            : extension == ".csv" || AsksForTable(options) ? Csv
-            : extension is ".cdbmake" || CdbMakeStart().IsMatch(text) ? CdbMake
-            : MdbDumpStart().IsMatch(text) ? MdbDump
-            : extension is ".fa" or ".fasta" or ".fna" or ".faa" or ".ffn" || FastaStart().IsMatch(text) ? Fasta
-            : Delimiters.SplitsEveryLine(head, '\t') && CellThenTab().IsMatch(text) ? Tsv
-            : null;
-        return format is null ? (Lines, DoubtAboutLines(head, text)) : (format, null);
-    }
+    private static string? GuessBinary(InputBuffer input, long? length, EngineCatalog? engines) =>
+        IndexFileReader.EnginesFor(input, engines).Length > 0 ? Index
+        : SosdReader.WidthFromLength(Head(input), length) is not null ? Sosd
+        : null;
 
-    private static string? DoubtAboutLines(ReadOnlySpan<byte> head, string text)
-    {
-        const int WordsInALineOfProse = 7;
-        string[] lines =
-            text.Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
-        string? other = lines.Sum(line => line.Count(' ') + 1) > WordsInALineOfProse * lines.Length ? Text
-            : lines.Length > 1 && (Delimiters.SplitsEveryLine(head, ',') || Delimiters.SplitsEveryLine(head, ';')) ? Csv
-            : null;
-        return other is null ? null
-            : $"each line is taken as one key, though the file looks like {(other == Text ? "running text" : "a table")}. "
-                + $"Settle it with --format {other} or --format lines.";
-    }
+    private static bool IsNamedAsSosd(InputBuffer input) =>
+        SosdReader.WidthFromName(input.Name) is not null && SosdReader.StartsWithCount(Head(input));
 
-    private static bool AsksForTable(ReadOptions options) =>
-        (options.Column ?? options.ValueColumn ?? options.Delimiter) is not null || options.Header == true;
-
-    private static void RefuseIdleOptions(string name, string format, ReadOptions options)
+    private static void RefuseBinary(InputBuffer input, long? length, EngineCatalog? engines, ReadOptions options)
     {
-        string? problem = format is not (Csv or Tsv) && AsksForTable(options)
-            ? "--column, --value-column, --delimiter and --header go with csv and tsv"
-            : format != Fasta && options.GramLength is not null ? "--gram-length goes with fasta"
-            : options.GramLength is < 1 or > FastaReader.MaxGramLength ? $"--gram-length is from 1 to {FastaReader.MaxGramLength}"
-            : null;
-        if (problem is not null)
+        if (!TextDecoding.IsRaw(options.Encoding) && GuessBinary(input, length, engines) is string format)
         {
-            throw new IndexLabException($"{name}: the format is {format}, and {problem}.");
+            throw new IndexLabException($"{input.Name}: this is not text. Read it with --format {format}.");
+        }
+
+        FileKinds.Refuse(input);
+    }
+
+    private static InputBuffer Decode(InputBuffer input, string? format, ReadOptions options, string? path)
+    {
+        bool mayHaveAffixes = format == Hunspell || (format is null && FormatGuess.ExtensionOf(input.Name) == ".dic");
+        string? encoding =
+            options.Encoding ?? (mayHaveAffixes && path is not null ? HunspellReader.DeclaredEncoding(path) : null);
+        return LineFilter.WithoutSkippedLines(TextDecoding.ToUtf8(input, encoding), options);
+    }
+
+    // Otherwise the first complaint would be about an encoding, and its remedy would read garbage.
+    private static void RefuseZeroBytes(InputBuffer input, string format, ReadOptions options)
+    {
+        if (format is not (CdbMake or MdbDump) && !TextDecoding.IsRaw(options.Encoding) && Head(input).Contains((byte)0))
+        {
+            throw new IndexLabException(
+                $"{input.Name}: it has zero bytes, so it is not UTF-8 text, and it is no binary format that is known. "
+                + "For UTF-16 add --encoding utf-16, and for integers --format sosd. If zero bytes separate the keys, "
+                + @"pipe it through tr '\0' '\n'.");
         }
     }
-
-    [GeneratedRegex(@"\A[\r\n]*\+[0-9]+,[0-9]+:")]
-    private static partial Regex CdbMakeStart();
-
-    [GeneratedRegex(@"\A[\r\n]*(VERSION=[0-9]+\s+)?format=(bytevalue|print)\s")]
-    private static partial Regex MdbDumpStart();
-
-    [GeneratedRegex(@"\A(?>\s*)(?>;[^\r\n]*\s+)*>[^\r\n]*(?>\s+)[A-Za-z*-]+[ \t]*(\r|\n|\z)")]
-    private static partial Regex FastaStart();
-
-    // A list that is only indented, or has a tab after each key, is still a list.
-    [GeneratedRegex(@"[^\t\r\n]\t[^\t\r\n]")]
-    private static partial Regex CellThenTab();
 }

@@ -5,6 +5,7 @@ internal abstract class FileRecordReader(InputBuffer input, string format) : Rec
 {
     private readonly List<string> warnings = [];
     private bool metPadding;
+    private bool metComment;
 
     public override string Format => format;
 
@@ -14,8 +15,14 @@ internal abstract class FileRecordReader(InputBuffer input, string format) : Rec
 
     protected InputBuffer Input => input;
 
-    public sealed override bool Read() =>
-        ReadRecord() && (Key.Length <= InputLimits.KeyBytes ? true : throw KeyTooLong());
+    /// <summary>Whether the last record has been read.</summary>
+    protected bool Ended { get; private set; }
+
+    public sealed override bool Read()
+    {
+        Ended = Ended || !ReadRecord();
+        return !Ended && (Key.Length <= InputLimits.KeyBytes ? true : throw KeyTooLong());
+    }
 
     public void Warn(string message) => warnings.Add($"{Place}: {message}");
 
@@ -30,6 +37,26 @@ internal abstract class FileRecordReader(InputBuffer input, string format) : Rec
     protected IndexLabException Error(string message) => new($"{Place}: {message}");
 
     protected IndexLabException KeyTooLong() => Error(InputLimits.Over("a key", InputLimits.KeyBytes));
+
+    /// <summary>A warning with a count, unless that is 0.</summary>
+    protected IEnumerable<string> Counted(long count, string what) =>
+        count == 0 ? [] : [$"{input.Name}: {what}: {count}."];
+
+    /// <summary>Points out a line of a list or table that is read as data, but looks like a comment or a total.</summary>
+    protected void NoteRole(ReadOnlySpan<byte> start, bool isLast, ReadOptions options)
+    {
+        if (!metComment && options.Comment is null && RowRoles.CommentMark(start) is string mark)
+        {
+            metComment = true;
+            Warn($"this line is taken for data, though it looks like a comment. --comment '{mark}' skips such lines.");
+        }
+
+        if (isLast && options.Footer is null && RowRoles.IsTotal(start))
+        {
+            Warn($"the last line, {Printable.Quote(start)}, is taken for data, though it looks like a total. "
+                + "Settle it with --footer or --no-footer.");
+        }
+    }
 
     /// <summary>Spaces around a key may be meant, so they go only on request, and are pointed out otherwise.</summary>
     protected void NotePadding(ReadOnlySpan<byte> key)

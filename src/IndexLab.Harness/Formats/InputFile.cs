@@ -35,7 +35,9 @@ internal static class InputFile
     {
         try
         {
-            return TextDecoding.ToUtf8(Compression.Unpack(new InputBuffer(bytes, Printable.Escape(name))), encoding);
+            InputBuffer input = Compression.Unpack(new InputBuffer(bytes, Printable.Escape(name)));
+            FileKinds.Refuse(input);
+            return TextDecoding.ToUtf8(input, encoding);
         }
         catch
         {

@@ -8,10 +8,17 @@ internal static class InputLimits
     /// <summary>A line of a list, or a row of a table.</summary>
     public const int LineBytes = 16 << 20;
 
-    /// <summary>A value in cdbmake or mdb_dump text.</summary>
+    /// <summary>A value in an index, or in cdbmake or mdb_dump text.</summary>
     public const int ValueBytes = 256 << 20;
 
     public const int Columns = 16_384;
+
+    public const int DocumentBytes = 16 << 20;
+
+    /// <summary>How deep objects and arrays may nest in a document.</summary>
+    public const int JsonDepth = 256;
+
+    public const long SosdKeys = 1L << 40;
 
     /// <summary>A file that is read whole, such as an experiment.</summary>
     public const int WholeFileBytes = 4 << 20;

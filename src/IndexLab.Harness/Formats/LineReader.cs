@@ -1,18 +1,11 @@
-using System.Buffers;
-using System.Text;
-using System.Text.Unicode;
-
 namespace IndexLab.Harness.Formats;
 
 /// <summary>Splits decoded input at LF, CRLF or CR, and checks that it is UTF-8 text.</summary>
 /// <param name="input">What <see cref="TextDecoding.ToUtf8"/> returned.</param>
 /// <param name="raw">Take any bytes.</param>
 /// <param name="remedy">What to tell a user whose file is in another encoding.</param>
-internal sealed class LineReader(InputBuffer input, bool raw, string remedy = LineReader.NameTheEncoding)
+internal sealed class LineReader(InputBuffer input, bool raw, string remedy = TextDecoding.NameTheEncoding)
 {
-    private const string NameTheEncoding =
-        "Name its encoding, as in --encoding windows-1252, or take the bytes as they are with --encoding raw.";
-
     private ReadOnlyMemory<byte> current;
     private int lineEndLength;
 
@@ -104,18 +97,8 @@ internal sealed class LineReader(InputBuffer input, bool raw, string remedy = Li
             current = current["\uFEFF"u8.Length..];
         }
 
-        ReadOnlySpan<byte> rest = Current;
-        if (!Utf8.IsValid(rest))
-        {
-            while (Rune.DecodeFromUtf8(rest, out _, out int length) == OperationStatus.Done)
-            {
-                rest = rest[length..];
-            }
-
-            throw new IndexLabException($"{input.Place}: the text is not valid UTF-8 (byte 0x{rest[0]:X2}). {remedy}");
-        }
-
-        if (rest.Contains((byte)0))
+        TextDecoding.RequireUtf8(Current, input, remedy);
+        if (Current.Contains((byte)0))
         {
             throw new IndexLabException($"{input.Place}: a zero byte, so this is not UTF-8 text. {remedy}");
         }

@@ -10,8 +10,8 @@ internal sealed class MdbDumpReader(InputBuffer input) : FileRecordReader(input,
     private readonly ArrayBufferWriter<byte> key = new();
     private readonly ArrayBufferWriter<byte> value = new();
     private bool inData;
-    private bool ended;
     private bool printable;
+    private bool metNeedlessEscape;
 
     public override ReadOnlySpan<byte> Key => key.WrittenSpan;
 
@@ -21,11 +21,6 @@ internal sealed class MdbDumpReader(InputBuffer input) : FileRecordReader(input,
 
     protected override bool ReadRecord()
     {
-        if (ended)
-        {
-            return false;
-        }
-
         if (!inData)
         {
             ReadHeader();
@@ -127,6 +122,7 @@ internal sealed class MdbDumpReader(InputBuffer input) : FileRecordReader(input,
                 if (escape.DigitsDue == 0)
                 {
                     decoded[count++] = escape.Value;
+                    NoteEscape(escape.Value);
                 }
             }
             else if (printable || letter is not (' ' or '\t'))
@@ -140,9 +136,19 @@ internal sealed class MdbDumpReader(InputBuffer input) : FileRecordReader(input,
         field.Advance(count);
     }
 
+    // mdb_dump -p escapes only what it cannot print, so this was a backslash of the data's own.
+    private void NoteEscape(byte escaped)
+    {
+        if (printable && !metNeedlessEscape && escaped is >= 0x20 and < 0x7F and not (byte)'\\')
+        {
+            metNeedlessEscape = true;
+            Warn($"\\{escaped:x2} is read as {Printable.Quote([escaped])}, but mdb_dump never writes that so. Some versions "
+                + "of mdb_dump -p do not double a backslash, which garbles the data; dump without -p.");
+        }
+    }
+
     private void RequireEnd()
     {
-        ended = true;
         while (lines.ReadLine())
         {
             if (!lines.IsBlank)

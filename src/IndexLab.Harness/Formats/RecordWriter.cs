@@ -29,6 +29,23 @@ internal abstract class RecordWriter(IBufferWriter<byte> output)
             _ => new CdbMakeWriter(output),
         };
 
+    /// <summary>Writes all that a reader has left to a new file.</summary>
+    public static void WriteFile(string path, string format, RecordReader pairs)
+    {
+        using FileStream file = File.Create(path);
+        var text = new ArrayBufferWriter<byte>();
+        RecordWriter writer = Create(format, text);
+        while (pairs.Read())
+        {
+            writer.Write(pairs.Key, pairs.Value);
+            file.Write(text.WrittenSpan);
+            text.ResetWrittenCount();
+        }
+
+        writer.Finish();
+        file.Write(text.WrittenSpan);
+    }
+
     public abstract void Write(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value);
 
     /// <summary>Marks the text as whole, where the format can.</summary>

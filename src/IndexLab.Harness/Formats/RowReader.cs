@@ -29,11 +29,11 @@ internal sealed class RowReader : IDisposable
     {
         this.input = input;
         linesAbove = input.Line - CheckedText.AddedLines;
-        csv = CsvReader.Create(new CheckedText(input, TextDecoding.IsRaw(options.Encoding)), new CsvReaderOptions
+        csv = CsvReader.Create(new CheckedText(input, options), new CsvReaderOptions
         {
             Separator = delimiter,
             HasHeader = false,
-            Mode = options.NoQuotes ? CsvMode.NoEscape : CsvMode.Rfc4180,
+            Mode = options.NoQuotes || options.Delimiter == Delimiters.Whitespace ? CsvMode.NoEscape : CsvMode.Rfc4180,
             MaxRecordSize = InputLimits.LineBytes,
             TrackLineNumbers = true,
 
@@ -93,37 +93,50 @@ internal sealed class RowReader : IDisposable
     private IndexLabException Error(long line, string message) => new($"{input.Name}:{linesAbove + line}: {message}");
 
     /// <summary>The input, checked as text, with LF for each line end unless it is raw.</summary>
-    private sealed class CheckedText(InputBuffer input, bool raw) : ReadOnlyStream(input)
+    private sealed class CheckedText : LineFilter
     {
         /// <summary>An empty first line keeps the parser from taking raw bytes for a byte-order mark.</summary>
         public const int AddedLines = 1;
 
-        private readonly LineReader lines = new(input, raw);
-        private readonly ArrayBufferWriter<byte> pending = new();
-        private int offset;
+        private readonly bool raw;
+        private readonly bool splitsAtWhitespace;
+        private bool lineHasText;
+        private bool tabIsDue;
 
-        public override int Read(Span<byte> destination)
+        public CheckedText(InputBuffer input, ReadOptions options)
+            : base(input, TextDecoding.IsRaw(options.Encoding))
         {
-            if (offset == pending.WrittenCount)
-            {
-                Refill(first: pending.Capacity == 0);
-            }
-
-            int length = Math.Min(destination.Length, pending.WrittenCount - offset);
-            pending.WrittenSpan.Slice(offset, length).CopyTo(destination);
-            offset += length;
-            return length;
+            raw = TextDecoding.IsRaw(options.Encoding);
+            splitsAtWhitespace = options.Delimiter == Delimiters.Whitespace;
+            Output.Write("\n"u8);
         }
 
-        private void Refill(bool first)
+        protected override void WritePiece()
         {
-            pending.ResetWrittenCount();
-            offset = 0;
-            pending.Write(first ? "\n"u8 : default);
-            while (pending.WrittenCount < InputBuffer.BlockSize && lines.ReadPiece())
+            if (splitsAtWhitespace)
             {
-                pending.Write(lines.Current);
-                pending.Write(raw || !lines.EndsLine ? lines.LineEnd : "\n"u8);
+                WriteWithTabs();
+            }
+            else
+            {
+                Output.Write(Lines.Current);
+            }
+
+            Output.Write(raw || !Lines.EndsLine ? Lines.LineEnd : "\n"u8);
+        }
+
+        private void WriteWithTabs()
+        {
+            lineHasText &= !Lines.StartsLine;
+            foreach (Range word in Lines.Current.SplitAny(" \t"u8))
+            {
+                tabIsDue |= word.Start.Value > 0;
+                if (!Lines.Current[word].IsEmpty)
+                {
+                    Output.Write(tabIsDue && lineHasText ? "\t"u8 : default);
+                    Output.Write(Lines.Current[word]);
+                    (lineHasText, tabIsDue) = (true, false);
+                }
             }
         }
     }

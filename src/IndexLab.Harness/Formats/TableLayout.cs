@@ -1,5 +1,3 @@
-using System.Globalization;
-
 namespace IndexLab.Harness.Formats;
 
 /// <summary>Finds a table's title, header, keys and values from its first rows and the user's options.</summary>
@@ -7,20 +5,15 @@ internal sealed class TableLayout
 {
     private const int MostColumnsShown = 12;
 
-    private static readonly HashSet<string> CommonNames = new(
-        ("key value id name word term token url uri link host domain path file title label text string count "
-            + "frequency freq rank score type category code number date time description note city country email user "
-            + "username sku price sequence").Split(' '),
-        StringComparer.OrdinalIgnoreCase);
-
     private readonly IReadOnlyList<TableRow> rows;
     private readonly string source;
     private readonly int top;
 
     /// <param name="rows">The first rows; at least one.</param>
     /// <param name="options">The user's choices.</param>
+    /// <param name="delimiter">What separates the cells.</param>
     /// <param name="source">The file's name, for messages.</param>
-    public TableLayout(IReadOnlyList<TableRow> rows, ReadOptions options, string source)
+    public TableLayout(IReadOnlyList<TableRow> rows, ReadOptions options, char delimiter, string source)
     {
         (this.rows, this.source) = (rows, source);
         string[] names =
@@ -31,11 +24,20 @@ internal sealed class TableLayout
         }
 
         int? named = names.Length > 0 ? FindHeader(names) : null;
-        top = named ?? (options.Header == false ? 0 : CountTitleRows());
+        top = named ?? (options.Header == false ? 0 : CountTitleRows(options.Header == true));
         HasHeader = names.Length > 0 || (options.Header ?? GuessHeader());
+
+        // Rows may leave out their last cells. A comma too many may be a mistake, but a tab seldom is.
+        Width = HasHeader ? Top.Cells.Length
+            : Math.Max(Top.Cells.Length, delimiter == '\t' ? rows.Max(row => row.Width) : UsualWidth);
         if (named is null && top > 0)
         {
             Warnings.Add($"what stands above line {Top.Line} is taken for a title. --no-header reads every row.");
+        }
+        else if (options.Header is null && !HasHeader && NarrowRows is > 0 and int narrow && !HasNarrowRowsBelow)
+        {
+            Warnings.Add($"the rows above line {rows[narrow].Line} have fewer cells, and are taken for data. If they "
+                + $"are a title, add --skip-lines {rows[narrow].Line - 1}; if not, --no-header.");
         }
 
         KeyColumn = options.Column is string key ? Find(key) : DefaultKeyColumn();
@@ -43,6 +45,11 @@ internal sealed class TableLayout
             : HasHeader ? IndexOf(Top, "value")
             : options.Column is null && Width == 2 ? 1
             : null;
+        if (options.Column is null && !HasHeader && Width == 2 && IsNumeric(0) && !IsNumeric(1))
+        {
+            Warnings.Add("the numbers in column 1 are taken for the keys, and column 2 for their values. If they are "
+                + "ranks or counts, add --column 2; if not, --column 1 --value-column 2.");
+        }
     }
 
     public bool HasHeader { get; }
@@ -56,18 +63,22 @@ internal sealed class TableLayout
     public List<string> Warnings { get; } = [];
 
     /// <summary>The number of columns.</summary>
-    public int Width => Top.Cells.Length;
+    public int Width { get; }
 
     private TableRow Top => rows[top];
+
+    private int UsualWidth => rows.CountBy(row => row.Cells.Length).MaxBy(width => (width.Value, width.Key)).Key;
+
+    /// <summary>How many rows at the top have fewer cells than most.</summary>
+    private int NarrowRows => rows.TakeWhile(row => row.Cells.Length < UsualWidth).Count();
+
+    private bool HasNarrowRowsBelow => rows.Skip(NarrowRows).Any(row => row.Cells.Length < UsualWidth);
 
     private IEnumerable<string> Names => Enumerable.Range(0, Top.Width).Select(Top.Text);
 
     public string Describe(int column) => $"column {(HasHeader ? Printable.Quote(Top.Text(column)) : column + 1)}";
 
     private static bool IsNumber(string column) => column.Length > 0 && column.All(char.IsAsciiDigit);
-
-    private static bool IsNumeric(string cell) =>
-        cell.Any(char.IsAsciiDigit) && double.TryParse(cell, NumberStyles.Any, CultureInfo.InvariantCulture, out _);
 
     private static string Fold(string name) =>
         string.Concat(name.Where(c => !char.IsWhiteSpace(c) && c is not ('_' or '-')));
@@ -85,24 +96,32 @@ internal sealed class TableLayout
     private int? FindHeader(string[] names)
     {
         // A title may be the column's name too, so rows below a title come first.
-        int titles = CountTitleRows();
+        int titles = CountTitleRows(hasHeader: true);
         return Enumerable.Range(titles, rows.Count - titles).Concat(Enumerable.Range(0, titles))
             .Cast<int?>().FirstOrDefault(i => names.All(name => Matches(rows[i!.Value], name).Length > 0));
     }
 
     // A title is narrower than the table. One padded with empty cells differs from data only by the header under it.
-    private int CountTitleRows()
+    private int CountTitleRows(bool hasHeader)
     {
-        int usual = rows.CountBy(row => row.Cells.Length).MaxBy(width => (width.Value, width.Key)).Key;
-        int narrow = rows.TakeWhile(row => row.Cells.Length < usual || (row.Width == 1 && usual > 1)).Count();
-        return narrow < rows.Count && LooksLikeHeader(narrow) == true
-            ? narrow
-            : rows.TakeWhile(row => row.Cells.Length < usual).Count();
+        int usual = UsualWidth;
+        int padded = rows.TakeWhile(row => row.Cells.Length < usual || (row.Width == 1 && usual > 1)).Count();
+        if (padded < rows.Count && LooksLikeHeader(padded) == true)
+        {
+            return padded;
+        }
+
+        // With no header under them, short rows are data unless they read like a title and no other row is short.
+        bool isTitle = NarrowRows > 0 && rows[0].Width == 1 && !HasNarrowRowsBelow
+            && (rows[0].Text(0).Contains(' ') || rows[NarrowRows].Line > rows[NarrowRows - 1].Line + 1);
+        return hasHeader || isTitle ? NarrowRows : 0;
     }
+
+    private bool IsNumeric(int column) => rows.Skip(top).All(row => RowRoles.IsNumeric(row.Text(column)));
 
     private bool GuessHeader()
     {
-        bool? guess = LooksLikeHeader(top);
+        bool? guess = Top.Cells.Length < UsualWidth ? false : LooksLikeHeader(top);
         if (guess == true)
         {
             Warnings.Add($"line {Top.Line} is taken for a header. If it is data, add --no-header.");
@@ -120,19 +139,22 @@ internal sealed class TableLayout
     {
         string[] cells = [.. Enumerable.Range(0, rows[row].Width).Select(rows[row].Text)];
         TableRow[] below = [.. rows.Skip(row + 1)];
-        if (cells.Any(IsNumeric) || cells.Distinct(StringComparer.OrdinalIgnoreCase).Count() < cells.Length)
+        if (cells.Any(RowRoles.IsNumeric) || cells.Distinct(StringComparer.OrdinalIgnoreCase).Count() < cells.Length)
         {
             return false;
         }
 
         bool headsNumbers = below.Length > 0 && Enumerable.Range(0, cells.Length)
-            .Any(column => cells[column].Length > 0 && below.All(data => IsNumeric(data.Text(column))));
-        return headsNumbers || 2 * cells.Count(CommonNames.Contains) >= cells.Length ? true : null;
+            .Any(column => cells[column].Length > 0 && below.All(data => RowRoles.IsNumeric(data.Text(column))));
+        return headsNumbers || 2 * cells.Count(RowRoles.IsColumnName) >= cells.Length ? true : null;
     }
 
     private int DefaultKeyColumn() =>
         HasHeader && IndexOf(Top, "key") is int key ? key
         : rows.Skip(top).All(row => row.Width == 1) || (Width == 2 && !HasHeader) ? 0
+        : Width == 1 ? throw Error(
+            $"this row has one cell, and line {rows.Skip(top).First(row => row.Width > 1).Line} has more. Take the "
+            + "first cell of each with --column 1, or whole lines with --format lines.")
         : throw Error($"the table has {Width} columns ({Shown()}). Choose the keys with --column, by name or number.");
 
     private int Find(string column)

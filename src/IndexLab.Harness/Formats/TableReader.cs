@@ -8,6 +8,7 @@ internal sealed class TableReader : FileRecordReader
     private const int SampleRows = 50;
 
     private readonly ReadOptions options;
+    private readonly char delimiter;
     private readonly RowReader rows;
     private readonly Queue<TableRow> sampled = [];
     private readonly TableLayout? layout;
@@ -16,12 +17,14 @@ internal sealed class TableReader : FileRecordReader
     private long? line;
     private long keyless;
     private bool metWideRow;
+    private bool metJoinedRows;
 
     public TableReader(InputBuffer input, string format, ReadOptions options)
         : base(input, format)
     {
         this.options = options;
-        rows = new RowReader(input, ChooseDelimiter(), options);
+        delimiter = ChooseDelimiter();
+        rows = new RowReader(input, delimiter, options);
         while (sampled.Count < SampleRows && input.Position < InputLimits.LineBytes && rows.Read() is TableRow row)
         {
             sampled.Enqueue(row);
@@ -29,7 +32,7 @@ internal sealed class TableReader : FileRecordReader
 
         if (sampled.Count > 0)
         {
-            layout = new TableLayout([.. sampled], options, input.Name);
+            layout = new TableLayout([.. sampled], options, delimiter, input.Name);
             layout.Warnings.ForEach(Warn);
             sampled = new Queue<TableRow>(sampled.Skip(layout.RowsBeforeData));
         }
@@ -46,7 +49,7 @@ internal sealed class TableReader : FileRecordReader
     public override string Place => line is null ? Input.Name : $"{Input.Name}:{line}";
 
     public override IEnumerable<string> Warnings =>
-        keyless == 0 ? base.Warnings : base.Warnings.Append($"{Input.Name}: rows skipped for having no key: {keyless}.");
+        base.Warnings.Concat(Counted(keyless, "rows skipped for having no key"));
 
     public override void Dispose()
     {
@@ -56,8 +59,14 @@ internal sealed class TableReader : FileRecordReader
 
     protected override bool ReadRecord()
     {
-        while (layout is not null && (sampled.Count > 0 ? sampled.Dequeue() : rows.Read()) is TableRow row)
+        while (layout is not null && NextRow() is TableRow row)
         {
+            bool isLast = sampled.Count == 0;
+            if (isLast && options.Footer == true)
+            {
+                break;
+            }
+
             line = row.Line;
             if (row.Width > layout.Width && !metWideRow)
             {
@@ -66,6 +75,7 @@ internal sealed class TableReader : FileRecordReader
                     + "delimiter, or name the right one with --delimiter.");
             }
 
+            NoteJoinedRows(row, layout);
             if (TableRow.IsBlank(Cell(row, layout.KeyColumn)))
             {
                 keyless++;
@@ -75,6 +85,7 @@ internal sealed class TableReader : FileRecordReader
             key = Encoding.Latin1.GetBytes(Cell(row, layout.KeyColumn));
             value = layout.ValueColumn is int column ? Encoding.Latin1.GetBytes(Cell(row, column)) : [];
             NotePadding(Key);
+            NoteRole(layout.KeyColumn == 0 ? key : Encoding.Latin1.GetBytes(FirstCell(row)), isLast, options);
             return true;
         }
 
@@ -83,6 +94,36 @@ internal sealed class TableReader : FileRecordReader
 
     // Spreadsheets leave out the empty cells at the end of a row.
     private static string Cell(TableRow row, int column) => column < row.Cells.Length ? row.Cells[column] : "";
+
+    private static string FirstCell(TableRow row) => Array.Find(row.Cells, cell => !TableRow.IsBlank(cell))!;
+
+    // One row is kept ahead, since only that shows which is the last.
+    private TableRow? NextRow()
+    {
+        while (sampled.Count < 2 && rows.Read() is TableRow row)
+        {
+            sampled.Enqueue(row);
+        }
+
+        return sampled.TryDequeue(out TableRow? next) ? next : null;
+    }
+
+    /// <summary>Two quotation marks that are only text make one cell of all the rows between them.</summary>
+    private void NoteJoinedRows(TableRow row, TableLayout table)
+    {
+        for (int column = 0; column < row.Cells.Length && !metJoinedRows; column++)
+        {
+            int lineEnds = row.Cells[column].AsSpan().Count('\n');
+            int delimiters = lineEnds == 0 ? 0 : row.Cells[column].AsSpan().Count(delimiter);
+            bool holdsRows = delimiters > 0 && (delimiter == '\t' || delimiters == lineEnds * (table.Width - 1));
+            if (holdsRows || (lineEnds > 0 && column == table.KeyColumn))
+            {
+                metJoinedRows = true;
+                Warn($"quotation marks make one cell of {lineEnds + 1} lines. If they are part of the text, "
+                    + "add --no-quotes.");
+            }
+        }
+    }
 
     private char ChooseDelimiter()
     {

@@ -1,4 +1,6 @@
+using System.Buffers;
 using System.Text;
+using System.Text.Unicode;
 
 namespace IndexLab.Harness.Formats;
 
@@ -6,6 +8,9 @@ namespace IndexLab.Harness.Formats;
 internal static class TextDecoding
 {
     public const string Raw = "raw";
+
+    public const string NameTheEncoding =
+        "Name its encoding, as in --encoding windows-1252, or take the bytes as they are with --encoding raw.";
 
     private const int Sample = 4096;
 
@@ -51,6 +56,20 @@ internal static class TextDecoding
 
         Encoding encoding = Find(TakeMark(input) ?? name ?? UnmarkedUtf16(input.Peek(Sample)) ?? "utf-8");
         return encoding is UTF8Encoding ? input : new InputBuffer(new Transcoder(input, encoding), input.Name);
+    }
+
+    /// <exception cref="IndexLabException">The text, which is at the input's current place, is not UTF-8.</exception>
+    public static void RequireUtf8(ReadOnlySpan<byte> text, InputBuffer input, string remedy = NameTheEncoding)
+    {
+        if (!Utf8.IsValid(text))
+        {
+            while (Rune.DecodeFromUtf8(text, out _, out int length) == OperationStatus.Done)
+            {
+                text = text[length..];
+            }
+
+            throw new IndexLabException($"{input.Place}: the text is not valid UTF-8 (byte 0x{text[0]:X2}). {remedy}");
+        }
     }
 
     private static string? TakeMark(InputBuffer input) =>

@@ -37,13 +37,20 @@ public sealed class FormatTests
     [InlineData("mdb-dump", "HEADER=END\n 6g\n 62\nDATA=END\n", "'g' is not a hex digit")]
     [InlineData("mdb-dump", "HEADER=END\nDATA=END\nVERSION=3\n", "one database at a time")]
     [InlineData("fasta", ">x\nACGT\nAC9T\n", "f:3: '9' cannot be in")]
+    [InlineData("fastq", ">x\nACGT\n", "f:1: expected the '@' line")]
+    [InlineData("fastq", "@x\nACGT\n+\nIII\n", "f:4: the file ends inside a read")]
+    [InlineData("fastq", "@x\nACGT\n", "the file ends inside a read")]
+    [InlineData("fastq", "@x\nACGT\n+\nIII\n@y\nAC\n+\nII\n", "f:5: the read that ends here")]
+    [InlineData("fastq", "@x\nACGT\n@y\n", "f:3: '@' cannot be in a FASTQ sequence")]
+    [InlineData("hunspell", "apple\n", "f:1: a Hunspell dictionary starts with its number of words")]
+    [InlineData("index", "apple\n", "--index-engine")]
     [InlineData("fasto", "", "Did you mean 'fasta'?")]
     public void Malformed_input_is_refused_with_its_place(string format, string text, string message) =>
         Assert.Contains(message, Sample.Refusal("f", text, new() { Format = format }));
 
     [Fact]
     public void An_option_that_the_format_would_ignore_is_refused() =>
-        Assert.Contains("go with csv and tsv", Sample.Refusal("f", "a", new() { Format = "lines", Column = "1" }));
+        Assert.Contains("--column goes with", Sample.Refusal("f", "a", new() { Format = "lines", Column = "1" }));
 
     [Fact]
     public void Cdbmake_that_stops_between_records_is_reported()

@@ -13,6 +13,13 @@ public sealed class SavedFileTests
         ["table.tsv"] = ("key\tvalue\ncafé\tx y\nb\t\n", new(), ["café=x y", "b="]),
         ["prose.txt"] = ("The Café,\nthe END.\n", new() { Format = "text" }, ["the", "café", "the", "end"]),
         ["genes"] = (">one\nAC\ngt\n>two\nTTT\n", new() { GramLength = 3 }, ["ACG", "CGT", "TTT"]),
+        ["reads"] = ("@one\nAC\ngt\n+one\n@I\n+I\n@two\nTTT\n+\n@@@\n", new() { GramLength = 3 }, ["ACG", "CGT", "TTT"]),
+        ["words.dic"] = ("3\n\ta licence\ncafé/S po:noun\n1\\/2\tst:x\nice cream al:x\n", new(), ["café", "1/2", "ice cream"]),
+        ["documents"] = ("{\"k\":\"café\"}\n{\"k\":7}\n", new() { Column = "k" }, ["café={\"k\":\"café\"}", "7={\"k\":7}"]),
+        ["array"] = ("[\n {\n  \"k\": \"a\",\n  \"v\": 1\n },\n {\"v\": 2, \"k\": \"b\"}\n]\n",
+            new() { Column = "k", ValueColumn = "v" }, ["a=1", "b=2"]),
+        ["hosts"] = ("# Blocked\n::1\t a\n  ::2 b # c\n", new() { Delimiter = "whitespace", Column = "2", Comment = "#" },
+            ["a", "b"]),
         ["made"] = ("+5,1:café->x\n+0,0:->\n\n", new(), ["café=x", "="]),
         ["dumped"] =
             ("VERSION=3\nformat=bytevalue\nHEADER=END\n 61\n 00Ff\n 62\n \nDATA=END\n", new(), [@"a=\x00\xff", "b="]),

@@ -11,17 +11,34 @@ internal sealed class DatasetResolver(ReadOptions options, string spoolFolder, C
 {
     private readonly Dictionary<Dataset, Dataset> spooled = [];
     private readonly Dictionary<Dataset, DatasetSummary> summaries = [];
+    private readonly Dictionary<string, List<string>> spoolWarnings = [];
+
+    /// <summary>The engines whose indexes may be datasets.</summary>
+    public EngineCatalog? Engines { get; init; }
+
+    /// <summary>What the readers guessed or skipped in the datasets summarized so far.</summary>
+    public IEnumerable<string> Warnings => summaries.Values.SelectMany(summary => summary.Warnings).Distinct();
 
     public Dataset Resolve(string nameOrFile, string? baseFolder)
     {
-        var dataset = Dataset.Resolve(nameOrFile, options, baseFolder);
-        return spooled[dataset] = spooled.GetValueOrDefault(dataset) ?? dataset.Spool(spoolFolder);
+        var dataset = Dataset.Resolve(nameOrFile, options, baseFolder) with { Engines = Engines };
+        spoolWarnings.TryAdd(dataset.Name, []);
+        return spooled[dataset] =
+            spooled.GetValueOrDefault(dataset) ?? dataset.Spool(spoolFolder, spoolWarnings[dataset.Name]);
     }
 
     /// <exception cref="IndexLabException">The dataset cannot be read, or has no keys.</exception>
-    public DatasetSummary Summarize(Dataset dataset) =>
-        summaries[dataset] = summaries.GetValueOrDefault(dataset)
-            ?? (dataset.IsSynthetic ? dataset.Summarize(stop) : dataset.Summarize(DatasetCache.Load(dataset)));
+    public DatasetSummary Summarize(Dataset dataset)
+    {
+        if (!summaries.TryGetValue(dataset, out DatasetSummary? summary))
+        {
+            summary = dataset.IsSynthetic ? dataset.Summarize(stop) : dataset.Summarize(DatasetCache.Load(dataset));
+            summaries[dataset] = summary =
+                summary with { Warnings = [.. spoolWarnings.GetValueOrDefault(dataset.Name, []), .. summary.Warnings] };
+        }
+
+        return summary;
+    }
 
     /// <summary>
     /// Like <see cref="Summarize"/>, but generated keys are judged by the first few and get no checksum.

@@ -1,4 +1,4 @@
-namespace IndexLab.Cli;
+namespace IndexLab.Harness.Formats;
 
 /// <summary>
 /// Another program's cdb file may hold several values for a key. A scan lists all, and a look-up the first.
@@ -6,7 +6,7 @@ namespace IndexLab.Cli;
 internal static class RepeatedKeys
 {
     /// <summary>An engine that can update a key holds it once.</summary>
-    public static bool MayOccurIn(IndexFile file) => !file.Traits.Has(EngineCapabilities.Update);
+    public static bool MayOccurIn(EngineTraits traits) => !traits.Has(EngineCapabilities.Update);
 
     /// <summary>Whether a look-up gives another value than this scanned one.</summary>
     public static bool IsHidden(IIndexReader index, byte[] key, byte[] value) =>
