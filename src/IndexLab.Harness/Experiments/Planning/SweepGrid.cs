@@ -37,7 +37,7 @@ internal sealed class SweepGrid
         }
 
         memoryFollowsCacheSize = axes.TryGetValue(WorkloadParameters.Memory.Name, out string[]? budgets)
-            && budgets.Any(MemoryPlanning.FollowsCacheSize) && boundsMemory.Value;
+            && budgets.Any(MemoryPlan.FollowsCacheSize) && boundsMemory.Value;
         datasets = sweep.Datasets is TomlValue list
             ? [.. Items(list).Select(item => item.Check(text => resolver.Resolve(text, FolderOf(item))))]
             : Kind.NeedsDataset(phases) ? throw Missing("dataset") : [null];
@@ -156,48 +156,23 @@ internal sealed class SweepGrid
 
     private Configuration Configure(TrialSpec template, Dataset? dataset, EngineChoice engine, int[] point)
     {
-        Dictionary<string, string> chosen =
-            axes.Index().ToDictionary(axis => axis.Item.Key, axis => axis.Item.Value[point[axis.Index]]);
-        if (dataset?.Path is not null && Overrides.IsTyped(sweep.Datasets!))
-        {
-            UseWholeFile(chosen);
-        }
-
-        (Parameter, string)[] cacheSizeCell = [];
-        if (MemoryPlanning.FollowsCacheSize(chosen.GetValueOrDefault(WorkloadParameters.Memory.Name)))
-        {
-            string budget = MemoryPlanning.BudgetOfCacheSize(engine, chosen);
-            chosen[WorkloadParameters.Memory.Name] = memoryFollowsCacheSize ? budget : "0";
-            string size = chosen[CommonParameters.CacheSize.Name] =
-                chosen.GetValueOrDefault(CommonParameters.CacheSize.Name, budget);
-            cacheSizeCell = memoryFollowsCacheSize ? [(CommonParameters.CacheSize, size)] : [];
-        }
-
-        Dictionary<string, string> settings = chosen.Where(setting => Takes(engine, setting.Key)).ToDictionary();
-        if (Takes(engine, MemoryPlanning.ReadAhead) && MemoryPlanning.ReadsDeviceAtRandom(chosen, phases))
-        {
-            settings.TryAdd(MemoryPlanning.ReadAhead, "off");
-        }
-
+        var memory = new MemoryPlan(engine, ValuesAt(point, dataset), memoryFollowsCacheSize);
+        Dictionary<string, string> settings = memory.Chosen.Where(setting => Takes(engine, setting.Key)).ToDictionary();
         foreach ((string name, string value) in engine.Settings)
         {
             settings[name] = value;
         }
 
-        Dictionary<Parameter, string> refusals = engine.Engine.Parameters
-            .Where(parameter => settings.ContainsKey(parameter.Name))
-            .Select(parameter => (parameter, refusal: Refusal(parameter, settings[parameter.Name])))
-            .Where(verdict => verdict.refusal is not null)
-            .ToDictionary(verdict => verdict.parameter, verdict => verdict.refusal!);
+        Dictionary<Parameter, string> refusals = Refusals(engine.Engine, settings);
         EngineSettings effective =
             engine.Engine.Configure(settings.ExceptBy(refusals.Keys.Select(p => p.Name), s => s.Key));
-        if (MemoryPlanning.CacheSizeFor(engine.Engine, effective, chosen) is string cacheSize)
+        foreach ((Parameter parameter, string value) in memory.Advise(effective, phases))
         {
-            settings[CommonParameters.CacheSize.Name] = cacheSize;
-            effective = effective.With(CommonParameters.CacheSize, cacheSize);
+            settings.TryAdd(parameter.Name, value);
+            effective = effective.With(parameter, value);
         }
 
-        HashSet<string> given = [.. chosen.Keys];
+        HashSet<string> given = [.. memory.Chosen.Keys];
         TrialSpec spec = Kind.Complete(
             template with
             {
@@ -205,13 +180,12 @@ internal sealed class SweepGrid
                 EngineName = engine.Engine.Name,
                 Settings = settings,
                 Slowdown = engine.Slowdown,
-                Parameters =
-                    ownParameters.ToDictionary(own => own.Name, own => chosen.GetValueOrDefault(own.Name, own.Default)),
+                Parameters = ownParameters.ToDictionary(
+                    own => own.Name, own => memory.Chosen.GetValueOrDefault(own.Name, own.Default)),
                 Dataset = dataset is null ? null : dataset with { Seed = template.Seed },
                 Phases = phases,
                 TimeoutSeconds = sweep.TimeoutSeconds ?? template.TimeoutSeconds,
-                Unsupported =
-                    refusals.Values.FirstOrDefault() ?? MemoryPlanning.Conflict(engine.Engine, effective, chosen),
+                Unsupported = refusals.Values.FirstOrDefault() ?? memory.Conflict(effective),
             },
             given);
         (Parameter Parameter, string Value)[] values =
@@ -219,7 +193,7 @@ internal sealed class SweepGrid
             .. ownParameters.Select(own => (own, spec.GetText(own))),
             .. engine.Engine.Parameters.Select(parameter =>
                 (parameter, refusals.ContainsKey(parameter) ? settings[parameter.Name] : effective.GetText(parameter))),
-            .. cacheSizeCell,
+            .. memory.Cells,
         ];
         return new Configuration(
             spec,
@@ -228,6 +202,24 @@ internal sealed class SweepGrid
             [.. values.DistinctBy(value => value.Parameter.Name)],
             given,
             sweep.Repeat ?? DefaultRepeat);
+    }
+
+    private static Dictionary<Parameter, string> Refusals(EngineDescriptor engine, Dictionary<string, string> settings) =>
+        engine.Parameters.Where(parameter => settings.ContainsKey(parameter.Name))
+            .Select(parameter => (parameter, refusal: Refusal(parameter, settings[parameter.Name])))
+            .Where(verdict => verdict.refusal is not null)
+            .ToDictionary(verdict => verdict.parameter, verdict => verdict.refusal!);
+
+    private Dictionary<string, string> ValuesAt(int[] point, Dataset? dataset)
+    {
+        Dictionary<string, string> chosen =
+            axes.Index().ToDictionary(axis => axis.Item.Key, axis => axis.Item.Value[point[axis.Index]]);
+        if (dataset?.Path is not null && Overrides.IsTyped(sweep.Datasets!))
+        {
+            UseWholeFile(chosen);
+        }
+
+        return chosen;
     }
 
     // An experiment's fixed limit was chosen for its own datasets. It must not quietly cut a file that the user brings.
