@@ -179,7 +179,19 @@ internal sealed class WorkloadKind : TrialKind
             }
         }
 
-        SupplyCount(WorkloadParameters.Limit, workload.RecordCount, "recordcount");
+        if (workload is { OperationCount: 0, HasTimeLimit: true } && spec.GetInteger(WorkloadParameters.Ops) == 0)
+        {
+            throw new IndexLabException(
+                $"{source}: a run that only maxexecutiontime ends is valid YCSB, but is not supported, because every "
+                + "engine must play the same operations. Give an operationcount, or use --set ops=N.");
+        }
+
+        // The size of a built-in workload was chosen for generated keys, and must not cut a user's file.
+        if (spec.Dataset?.Path is null || !YcsbWorkload.IsCore(source))
+        {
+            SupplyCount(WorkloadParameters.Limit, workload.RecordCount, "recordcount");
+        }
+
         SupplyCount(WorkloadParameters.Ops, workload.OperationCount, "operationcount");
         if (!given.Contains(WorkloadParameters.Value.Name))
         {

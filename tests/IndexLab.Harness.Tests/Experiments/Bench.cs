@@ -1,9 +1,11 @@
 using System.Reflection;
+using System.Text;
 using IndexLab.Harness.Experiments;
 using IndexLab.Harness.Formats;
 using IndexLab.Harness.Measurement;
 using IndexLab.Harness.Results;
 using IndexLab.Harness.Trials;
+using IndexLab.Harness.Workloads;
 
 namespace IndexLab.Harness.Tests.Experiments;
 
@@ -48,6 +50,24 @@ internal sealed class Bench : IDisposable
         string input = NewFolder();
         TrialKind.Find(spec.Kind).Prepare(spec, input, TestContext.Current.CancellationToken);
         return input;
+    }
+
+    /// <returns>What each phase's script holds. Each character stands for one byte.</returns>
+    public List<(OperationKind Kind, string Key, string Payload)>[] Operations(TrialSpec spec)
+    {
+        string input = Prepare(spec);
+        return [.. spec.Phases.Select((_, number) =>
+        {
+            List<(OperationKind, string, string)> operations = [];
+            using var script = new ScriptReader(Script.PathOfPhase(input, number), new byte[4 << 20]);
+            while (script.MoveNext(mostOperations: 1))
+            {
+                var next = new Operation(script.Run);
+                operations.Add((next.Kind, Encoding.Latin1.GetString(next.Key), Encoding.Latin1.GetString(next.Payload)));
+            }
+
+            return operations;
+        })];
     }
 
     /// <returns>The results by phase.</returns>

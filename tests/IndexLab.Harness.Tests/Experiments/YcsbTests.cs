@@ -34,7 +34,7 @@ public sealed class YcsbTests : IDisposable
         var workload = YcsbWorkload.Resolve("a");
 
         Assert.Equal("user6284781860667377211"u8, workload.Keys(1)[0]);
-        Assert.Equal("user00042"u8, (workload with { HashedKeys = false, ZeroPadding = 5, InsertStart = 40 }).Keys(3)[2]);
+        Assert.Equal("user00042"u8, (workload with { HashedKeys = false, ZeroPadding = 5 }).Keys(43)[42]);
     }
 
     [Fact]
@@ -120,7 +120,9 @@ public sealed class YcsbTests : IDisposable
     [InlineData("readproportion=NaN", "w:1: readproportion")]
     [InlineData("\n\nrecordcount=-1", "w:3: recordcount")]
     [InlineData("requestdistribution=zipfan", "Did you mean 'zipfian'?")]
-    [InlineData("fieldlengthdistribution=uniform", "Choose from: constant")]
+    [InlineData("fieldlengthdistribution=uniform", "w:1: fields of varying length are valid YCSB, but are not supported")]
+    [InlineData("recordcount=10\ninsertstart=10", "reach past recordcount")]
+    [InlineData("recordcount=10\ninsertstart=5\ninsertcount=6", "reach past recordcount")]
     [InlineData("readproportion=0\nupdateproportion=0", "nothing to run")]
     [InlineData("fieldcount=100000\nfieldlength=100000", "over the limit")]
     [InlineData("workload=site.ycsb.workloads.TimeSeriesWorkload", "only YCSB's CoreWorkload")]
@@ -128,6 +130,54 @@ public sealed class YcsbTests : IDisposable
     [InlineData("apple\nbanana", "not a YCSB workload")]
     public void A_bad_property_is_refused_with_its_line(string text, string message) =>
         Assert.Contains(message, Assert.Throws<IndexLabException>(() => YcsbFile.Parse(text, "w")).Message);
+
+    [Fact]
+    public void Go_ycsbs_name_for_the_core_workload_runs()
+    {
+        string file = bench.Write("go", "workload=core\nrecordcount=100\noperationcount=100");
+
+        Assert.Equal(100, bench.Run(bench.Spec("btrie", "preload ycsb", $"workload={file}", null))["ycsb"].Metrics["ops"]);
+    }
+
+    [Theory]
+    [InlineData("insertstart=199", 199, 199)]
+    [InlineData("insertstart=50\ninsertcount=10", 50, 59)]
+    [InlineData("insertstart=50\ninsertcount=10\nrequestdistribution=sequential", 50, 59)]
+    [InlineData("insertstart=50\ninsertcount=10\nrequestdistribution=hotspot", 50, 59)]
+    [InlineData("insertstart=190\nrequestdistribution=zipfian", 190, 199)]
+    public void Requests_go_to_the_records_that_insertstart_and_insertcount_name(string properties, int first, int last)
+    {
+        string file = bench.Write(
+            "part", $"recordcount=200\noperationcount=1000\ninsertorder=ordered\nfieldcount=1\n{properties}");
+        var phases = bench.Operations(bench.Spec("null", "preload ycsb", $"workload={file}", null));
+
+        Assert.Equal(Enumerable.Range(0, 200).Select(record => $"user{record}"), phases[0].Select(put => put.Key));
+        Assert.Equal(
+            Enumerable.Range(first, last - first + 1).Select(record => $"user{record}"),
+            phases[1].Select(request => request.Key).Distinct().Order(StringComparer.Ordinal));
+    }
+
+    [Fact]
+    public void A_run_that_only_a_time_limit_ends_is_called_unsupported_until_it_gets_a_count()
+    {
+        string file = bench.Write("timed", "recordcount=100\noperationcount=0\nmaxexecutiontime=2");
+
+        Assert.Contains(
+            "valid YCSB, but is not supported",
+            Assert.Throws<IndexLabException>(() => bench.Spec("null", "preload ycsb", $"workload={file}", null)).Message);
+        Assert.Contains(
+            "'maxexecutiontime' has no effect",
+            bench.Spec("null", "preload ycsb", $"workload={file} ops=50", null).Ycsb!.Warnings.Single());
+    }
+
+    [Fact]
+    public void A_built_in_workload_uses_all_of_a_users_file()
+    {
+        string keys = bench.Write("keys.txt", string.Join('\n', Enumerable.Range(0, 26_000).Select(key => $"k{key}")));
+        var phases = bench.Run(bench.Spec("null", "preload ycsb", "workload=b value=1 ops=10", keys));
+
+        Assert.Equal(26_000, phases["ycsb"].Metrics["keys"]);
+    }
 
     [Fact]
     public void A_property_without_effect_is_reported() => Assert.Equal(

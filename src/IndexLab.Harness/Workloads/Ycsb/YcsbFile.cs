@@ -44,6 +44,8 @@ internal sealed class YcsbFile
             !file.known.Any(file.properties.ContainsKey) ? "this is not a YCSB workload: it has none of its properties."
             : workload.Read + workload.Update + workload.Insert + workload.Scan + workload.ReadModifyWrite == 0
                 ? "every proportion is 0, so there is nothing to run."
+            : workload.RecordCount > 0 && (long)workload.InsertStart + (workload.InsertCount ?? 1) > workload.RecordCount
+                ? "insertstart and insertcount reach past recordcount."
             : workload.MinScanLength > workload.MaxScanLength ? "minscanlength is above maxscanlength."
             : (long)workload.FieldCount * workload.FieldLength > ValueRule.MaxLength
                 ? $"fieldcount × fieldlength is over the limit of {ByteSize.Format(ValueRule.MaxLength)}."
@@ -55,12 +57,19 @@ internal sealed class YcsbFile
 
     private YcsbWorkload Read(YcsbWorkload usual)
     {
-        if (Find("workload") is TomlValue type && !type.AsText().EndsWith(".CoreWorkload", StringComparison.Ordinal))
+        // go-ycsb calls it core.
+        if (Find("workload") is TomlValue type && type.AsText().Split('.')[^1] is not ("CoreWorkload" or "core"))
         {
             throw type.Error("only YCSB's CoreWorkload can be run.");
         }
 
-        Choice("fieldlengthdistribution", "constant");
+        if (Choice("fieldlengthdistribution", "constant", "uniform", "zipfian", "histogram") != "constant")
+        {
+            throw properties["fieldlengthdistribution"].Error(
+                "fields of varying length are valid YCSB, but are not supported. Use fieldlengthdistribution=constant, "
+                + "or run the output of YCSB's basic binding with 'experiment replay'.");
+        }
+
         return usual with
         {
             RecordCount = Count("recordcount", 0, 0),
@@ -79,6 +88,8 @@ internal sealed class YcsbFile
             ScanLengthDistribution = Choice("scanlengthdistribution", "uniform", "zipfian"),
             HashedKeys = Choice("insertorder", "hashed", "ordered") == "hashed",
             InsertStart = Count("insertstart", 0, 0),
+            InsertCount = Count("insertcount", 0, 1) is > 0 and int count ? count : null,
+            HasTimeLimit = properties.ContainsKey("maxexecutiontime"),
             ZeroPadding = Count("zeropadding", usual.ZeroPadding, 0, 1 << 16),
             HotDataFraction = Number("hotspotdatafraction", usual.HotDataFraction, max: 1),
             HotOperationFraction = Number("hotspotopnfraction", usual.HotOperationFraction, max: 1),

@@ -101,26 +101,29 @@ internal sealed class YcsbPhase
 
     private long Draw(SeededRandom random, int loaded)
     {
+        // --limit, or a small dataset, may leave fewer records than the file counts on.
+        int first = Math.Min(workload.InsertStart, loaded - 1);
+        int count = Math.Min(workload.InsertCount ?? loaded, loaded - first);
         switch (workload.RequestDistribution)
         {
             case "zipfian":
                 long expectedInserts = (long)(recipe.Ops * Math.Min(1, workload.Insert) * 2);
-                return YcsbWorkload.Scramble(vast.Draw(random)) % (loaded + expectedInserts + 1);
+                return first + (YcsbWorkload.Scramble(vast.Draw(random)) % (count + expectedInserts + 1));
             case "latest":
                 return stored - 1 - ages.GrowTo(stored).Draw(random);
             case "sequential":
-                return nextInSequence++ % loaded;
+                return first + (nextInSequence++ % count);
             case "hotspot":
-                int hot = (int)(loaded * workload.HotDataFraction);
-                return hot == loaded || random.Fraction() < workload.HotOperationFraction
-                    ? random.Below(hot)
-                    : hot + random.Below(loaded - hot);
+                int hot = (int)(count * workload.HotDataFraction);
+                return hot == count || random.Fraction() < workload.HotOperationFraction
+                    ? first + random.Below(hot)
+                    : first + hot + random.Below(count - hot);
             case "exponential":
                 double rate =
                     -Math.Log(1 - (workload.ExponentialPercentile / 100)) / (loaded * workload.ExponentialFraction);
                 return stored - 1 - (long)(-Math.Log(1 - random.Fraction()) / rate);
             default:
-                return random.Below(loaded);
+                return first + random.Below(count);
         }
     }
 

@@ -40,7 +40,14 @@ internal sealed record YcsbWorkload
 
     public bool HashedKeys { get; init; } = true;
 
+    /// <summary>The first record that requests go to. It lets each of several YCSB clients take a part.</summary>
     public int InsertStart { get; init; }
+
+    /// <summary>How many records requests go to; null for all from <see cref="InsertStart"/> on.</summary>
+    public int? InsertCount { get; init; }
+
+    /// <summary>Whether the file limits the run's time, and so may leave its operations open.</summary>
+    public bool HasTimeLimit { get; init; }
 
     public int ZeroPadding { get; init; } = 1;
 
@@ -97,8 +104,7 @@ internal sealed record YcsbWorkload
     private int WriteKey(long record, Span<byte> key)
     {
         Span<byte> digits = stackalloc byte[LongestNumber];
-        Utf8Formatter.TryFormat(
-            HashedKeys ? Scramble(InsertStart + record) : InsertStart + record, digits, out int length);
+        Utf8Formatter.TryFormat(HashedKeys ? Scramble(record) : record, digits, out int length);
         int end = "user".Length + Math.Max(length, ZeroPadding);
         key[..end].Fill((byte)'0');
         "user"u8.CopyTo(key);
