@@ -40,12 +40,10 @@ internal sealed class Terminal
         foreach (Section section in report.Sections)
         {
             Line(section.Presentation.Question, Bold);
-            foreach (string answer in section.Answers)
-            {
-                Line(answer);
-            }
-
+            section.Answers.ToList().ForEach(answer => Line(answer));
+            section.Inputs.ToList().ForEach(input => Line(input, Faint));
             console.WriteLine();
+            section.ShortlistTables.ToList().ForEach(Show);
 
             // A suite's tables would fill many screens; its claims stand for them.
             bool brief = report.IsSuite && report.Tally is not null;

@@ -43,6 +43,8 @@ internal sealed class ExperimentCommand : ICliCommand
         command.SetAction(Run);
         return command.WithExamples(
             "experiment split-factor",
+            "experiment mix --dataset docs.jsonl --column id --set reads=90% --set memory=32MiB",
+            "experiment replay --trace requests.csv",
             "experiment compare --dataset my-keys.txt --engine btrie,lmdb,sqlite",
             "experiment cache-size --set cache-size=1MiB,16MiB --limit 100000 --repeat 5",
             "experiment compare --engine btrie,btree --precision 3%",
@@ -119,6 +121,11 @@ internal sealed class ExperimentCommand : ICliCommand
         if (arguments.GetValue(dryRun))
         {
             Terminal.Warn(runs.Warnings);
+            foreach (string input in runs.Records.SelectMany(Inputs.Sentences).Distinct())
+            {
+                Console.Error.WriteLine(Printable.Escape(input));
+            }
+
             DryRun.Print(runs.Preview(earlier), room);
             return ExitStatus.Done;
         }

@@ -14,6 +14,9 @@ internal static class ExperimentOptions
     private static readonly Option<string[]> Dataset = Many(
         "--dataset", "NAME|FILE,...", "Use these datasets instead. A file is used whole; - is standard input.");
 
+    private static readonly Option<string[]> Trace = Many(
+        "--trace", "FILE,...", "The recorded workloads that 'experiment replay' plays; - is standard input.");
+
     private static readonly Option<string[]> Set = Many(
         "--set", "PARAM=V1,V2", "Give a parameter a value, or sweep several. May be repeated.");
 
@@ -45,7 +48,10 @@ internal static class ExperimentOptions
         "--group-size", $"The most trials that take turns; {Timing.DefaultGroupSize} when absent.", 2, Timing.LargestGroup);
 
     public static void AddTo(Command command) => Array.ForEach<Option>(
-        [Engine, Dataset, Set, Workload, Limit, Repeat, Precision, MaxRepeat, Schedule, GroupSize, Seed, Scale, TimeOut],
+        [
+            Engine, Dataset, Trace, Set, Workload, Limit, Repeat, Precision, MaxRepeat, Schedule, GroupSize, Seed, Scale,
+            TimeOut,
+        ],
         command.Options.Add);
 
     public static Overrides From(ParseResult arguments) => new()
@@ -54,6 +60,7 @@ internal static class ExperimentOptions
         {
             Engines = List(arguments, Engine),
             Datasets = List(arguments, Dataset),
+            Traces = List(arguments, Trace),
             Repeat = (int?)Repeat.From(arguments),
             TimeoutSeconds = (int?)TimeOut.From(arguments),
             Axes = Axes(arguments),

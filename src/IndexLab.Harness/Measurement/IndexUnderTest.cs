@@ -88,6 +88,7 @@ internal sealed class IndexUnderTest(TrialContext context) : IDisposable
         Shape.Add(Columns.FreeBytes, Statistics.FreeBytes);
         Shape.AddRatio(Columns.Fill, Statistics.Fill, 1);
         Shape.Add(Columns.Depth, Statistics.Depth);
+        Shape.Add(Columns.CrashSafe, Traits.Has(EngineCapabilities.CrashSafe) ? 1 : 0);
         foreach ((string name, long value) in Statistics.Details)
         {
             Shape.Add(name, value);

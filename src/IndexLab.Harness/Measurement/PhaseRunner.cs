@@ -164,6 +164,9 @@ internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions,
                 meter.TimeOperation(() => ((IBulkLoadable)index).BulkLoad(new ScriptCursor(script, meter, buffer)));
                 meter.TimeOperation(index.Commit);
                 return 1;
+            case Phase.Build or Phase.Preload when phase.Operations == 0:
+                meter.TimeOperation(index.Commit); // A trace may start from an empty index, which must still exist.
+                return 1;
             case var _ when conditions.Threads > 1 && SharesAmongThreads(phase):
                 PlayOnTeam(phase, script, meter);
                 return 0;

@@ -1,3 +1,4 @@
+using System.Buffers.Binary;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics.X86;
@@ -135,7 +136,8 @@ internal sealed class ScriptPlayer(IIndexReader reader, bool checks, long commit
         string shown = Printable.Quote(key);
         return new IndexLabException("Wrong answer: " + kind switch
         {
-            OperationKind.Miss or OperationKind.PutAbsent => $"the key {shown} was found, but is not stored.",
+            OperationKind.Miss or OperationKind.PutAbsent or OperationKind.DeleteAbsent =>
+                $"the key {shown} was found, but is not stored.",
             OperationKind.Range or OperationKind.Prefix => $"the scan from {shown} did not give the stored pairs.",
             OperationKind.Delete => $"the key {shown} was not there to delete.",
             _ => $"the key {shown} did not give its value.",
@@ -158,12 +160,13 @@ internal sealed class ScriptPlayer(IIndexReader reader, bool checks, long commit
             case OperationKind.PutAbsent:
                 return !reader.TryGet(key, out _) & Put(key, payload);
             case OperationKind.Modify:
-                return Finds(key, payload[..(payload.Length / 2)]) & Put(key, payload[(payload.Length / 2)..]);
-            case OperationKind.Delete:
+                int endOfOld = sizeof(int) + BinaryPrimitives.ReadInt32LittleEndian(payload);
+                return Finds(key, payload[sizeof(int)..endOfOld]) & Put(key, payload[endOfOld..]);
+            case OperationKind.Delete or OperationKind.DeleteAbsent:
                 CloseCursor();
                 bool present = writer!.Delete(key);
                 CountWrite();
-                return present;
+                return present == (kind == OperationKind.Delete);
             default:
                 ScanAnswer expected = MemoryMarshal.Read<ScanAnswer>(payload);
                 cursor ??= reader.OpenCursor();

@@ -24,16 +24,14 @@ internal sealed class WorkloadTrial(TrialContext context, Conditions conditions,
     /// <exception cref="IndexLimitException">The real script has a pair that the engine cannot hold.</exception>
     public void Rehearse(IReadOnlyDictionary<string, string> chosen, string input, Script small)
     {
-        EngineTraits traits = context.Engine.GetTraits(context.Settings);
-        traits.RequireFit(script.ShortestKey, 0);
-        traits.RequireFit(script.LongestKey, script.LongestValue);
+        script.RequireFit(context.Engine.GetTraits(context.Settings));
 
         // The cache shrinks with the keys, to reach the code that evicts. Only a few of the slow commits are made.
         Dictionary<string, string> settings = new(chosen);
         if (context.Engine.Parameters.Contains(CommonParameters.CacheSize))
         {
             long cache = context.Settings.GetInteger(CommonParameters.CacheSize);
-            long scaled = (long)((double)cache * small.Phases[0].Keys / script.Phases[0].Keys);
+            long scaled = (long)((double)cache * small.MostKeys / Math.Max(1, script.MostKeys));
             settings[CommonParameters.CacheSize.Name] =
                 Math.Min(cache, Math.Max(SmallestRehearsalCache, scaled)).ToString(CultureInfo.InvariantCulture);
         }
@@ -49,7 +47,7 @@ internal sealed class WorkloadTrial(TrialContext context, Conditions conditions,
             new TrialContext(context.Engine, context.Engine.Configure(settings), scratch.Folder, input),
             conditions with
             {
-                CommitEvery = conditions.CommitEvery == 0 ? 0 : (small.Phases[0].Keys / 20) + 1,
+                CommitEvery = conditions.CommitEvery == 0 ? 0 : (small.MostKeys / 20) + 1,
                 Memory = conditions.Memory == 0 ? 0 : RehearsalMemory,
                 Rehearsal = true,
             },

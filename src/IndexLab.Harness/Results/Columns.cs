@@ -57,6 +57,7 @@ internal static class Columns
     public const string IndexRssBytes = "index_rss_bytes";
     public const string CloseSeconds = "close_seconds";
     public const string JitSeconds = "jit_seconds";
+    public const string CrashSafe = "crash_safe";
 
     /// <summary>The columns before the parameters.</summary>
     public static IReadOnlyList<string> Identity { get; } = [Experiment, Engine, Dataset, Repeat, Phase];

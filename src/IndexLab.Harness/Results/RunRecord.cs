@@ -33,8 +33,11 @@ internal sealed record RunRecord
     /// <summary><c>interleaved</c> or <c>serial</c>. A run that does not say was serial.</summary>
     public string? Schedule { get; init; }
 
-    /// <summary>The memory and scratch space that a group of trials was allowed.</summary>
+    /// <summary>The memory that a group of trials was allowed. It is never more than the scratch space.</summary>
     public long? GroupBytes { get; init; }
+
+    /// <summary>The scratch space that a group was allowed.</summary>
+    public long? GroupScratchBytes { get; init; }
 
     /// <summary>The half-width of a time ratio's interval that repeats were added for, as a share.</summary>
     public double? Precision { get; init; }
@@ -49,6 +52,9 @@ internal sealed record RunRecord
     public IReadOnlyList<MachineRecord> Machines { get; init; } = [];
 
     public IReadOnlyList<DatasetRecord> Datasets { get; init; } = [];
+
+    /// <summary>Each choice of keys and values that the run made from its datasets.</summary>
+    public IReadOnlyList<InputRecord> Inputs { get; init; } = [];
 
     public IReadOnlyList<EngineRecord> Engines { get; init; } = [];
 
@@ -70,6 +76,25 @@ internal sealed record MachineRecord(
 
 /// <summary>A dataset as it was used. Runs with equal checksums had the same keys.</summary>
 internal sealed record DatasetRecord(string Name, long Keys, string Checksum, bool Synthetic = false);
+
+/// <summary>The keys and values that some of a run's trials used.</summary>
+/// <param name="Dataset">The name of the dataset or trace.</param>
+/// <param name="Keys">How many distinct keys they used.</param>
+/// <param name="Values">The values that they stored, in words.</param>
+internal sealed record InputRecord(string Dataset, long Keys, string Values)
+{
+    /// <summary>The distinct keys that the dataset has; null if they are generated.</summary>
+    public long? AvailableKeys { get; init; }
+
+    /// <summary>True if the file was not read to its end, and so may have more keys than those.</summary>
+    public bool? HasMore { get; init; }
+
+    /// <summary>For a trace, the requests that were played.</summary>
+    public long? Requests { get; init; }
+
+    /// <summary>For a trace, the keys that were stored before its first request.</summary>
+    public long? LoadedKeys { get; init; }
+}
 
 /// <summary>An engine under the label that <see cref="TrialRow.Engine"/> gives it.</summary>
 internal sealed record EngineRecord(string Label, string Version)

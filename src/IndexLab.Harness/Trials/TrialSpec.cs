@@ -2,6 +2,7 @@ using System.Collections.ObjectModel;
 using System.Globalization;
 using IndexLab.Harness.Datasets;
 using IndexLab.Harness.Results;
+using IndexLab.Harness.Workloads.Traces;
 using IndexLab.Harness.Workloads.Ycsb;
 
 namespace IndexLab.Harness.Trials;
@@ -30,6 +31,9 @@ internal sealed record TrialSpec
     public Dataset? Dataset { get; init; }
 
     public YcsbWorkload? Ycsb { get; init; }
+
+    /// <summary>Takes the place of the dataset in a trial that replays it.</summary>
+    public Trace? Trace { get; init; }
 
     public required IReadOnlyList<string> Phases { get; init; }
 

@@ -24,26 +24,29 @@ internal static class WorkloadCost
     {
         double keys = Math.Min(recipe.Limit > 0 ? recipe.Limit : double.MaxValue, data?.Keys ?? recipe.Limit);
         int keyLength = data is null ? YcsbKeyLength : (int)(data.KeyBytes / Math.Max(1, data.Keys));
-        var values = ValueRule.Parse(recipe.Value);
-        double pairBytes = (double)keyLength + values.LengthFor(keyLength);
+        ValueRule? rule = recipe.UsesOwnValues ? null : ValueRule.Parse(recipe.Value);
+        double pairBytes = keyLength + (rule?.LengthFor(keyLength) ?? (double)(data?.Values?.Bytes ?? 0) / data!.Keys);
         double stream = data is null ? keys : keys * data.Occurrences / Math.Max(1, data.Keys);
         double Counted(double covering) => recipe.Ops > 0 ? recipe.Ops : Math.Min(covering, recipe.MaxOps);
         double Scripted(string phase) => phase switch
         {
-            Phase.Build or Phase.Preload => values.IsCount ? stream : keys,
+            Phase.Build or Phase.Preload => rule?.IsCount == true ? stream : keys,
             Phase.BulkLoad => keys,
             Phase.Scan or Phase.Check or Phase.Compact => 0,
             Phase.Delete or Phase.Reinsert => keys * recipe.DeleteFraction,
             Phase.Update => Math.Min(Counted(keys), recipe.MaxWrites),
             Phase.SelfSearch => Counted(stream),
+            Phase.Mix => MixPhase.CountOperations(recipe, (long)keys),
+            Phase.Replay => stream,
             _ => Counted(Phase.RandomSearches.Contains(phase) ? Math.Max(keys, recipe.MinOps) : keys),
         };
 
         string[] phases = [.. recipe.Phases.Select(Phase.WithoutTag)];
         double operations = phases.Sum(Scripted);
         long commitEvery = spec.GetInteger(WorkloadParameters.CommitEvery);
+        double Writes(string phase) => Scripted(phase) * (phase == Phase.Mix ? 1 - recipe.Mix!.Reads - recipe.Mix.Scans : 1);
         double commits = commitEvery == 0 ? 0
-            : phases.Where(phase => phase != Phase.Preload && Phase.Writes.Contains(phase)).Sum(Scripted) / commitEvery;
+            : phases.Where(phase => phase != Phase.Preload && Phase.Writes.Contains(phase)).Sum(Writes) / commitEvery;
         double indexBytes = FileBytesPerByte * keys * (pairBytes + BytesPerEntry);
         double secondsPerOperation = SecondsPerOperation + (pairBytes * SecondsPerByte);
         long memory = spec.GetInteger(WorkloadParameters.Memory);
@@ -57,10 +60,12 @@ internal static class WorkloadCost
             return maxSeconds > 0 && Phase.Reads.Contains(phase) ? Math.Min(seconds, maxSeconds) : seconds;
         }
 
+        // Under a budget the files are not meant to be cached, unless a load at random is let off it.
+        bool cachesFiles = memory == 0 || (recipe.Order != "sorted" && !loadMisses);
         return new TrialCost(
             SecondsToStart + phases.Sum(Seconds) + (commits * SecondsPerCommit),
             InputBytes: operations * (pairBytes + Operation.HeaderLength),
             indexBytes,
-            MemoryBytes: RuntimeBytes + (1.5 * indexBytes));
+            MemoryBytes: RuntimeBytes + (1.5 * (cachesFiles ? indexBytes : Math.Min(indexBytes, memory))));
     }
 }

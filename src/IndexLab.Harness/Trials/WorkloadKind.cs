@@ -5,6 +5,7 @@ using IndexLab.Harness.Datasets;
 using IndexLab.Harness.Measurement;
 using IndexLab.Harness.Results;
 using IndexLab.Harness.Workloads;
+using IndexLab.Harness.Workloads.Traces;
 using IndexLab.Harness.Workloads.Ycsb;
 
 namespace IndexLab.Harness.Trials;
@@ -13,12 +14,6 @@ namespace IndexLab.Harness.Trials;
 internal sealed class WorkloadKind : TrialKind
 {
     public const string KindName = "workload";
-
-    /// <summary>The folder, inside a prepared one, with a small script of the same phases.</summary>
-    private const string RehearsalFolder = "rehearsal";
-
-    private const int RehearsalKeys = 40_000;
-    private const int RehearsalBytes = 2 << 20;
 
     private readonly Dictionary<string, YcsbWorkload> workloads = [];
 
@@ -34,7 +29,7 @@ internal sealed class WorkloadKind : TrialKind
 
     public override bool TakesTurns => true;
 
-    public override bool NeedsDataset(IReadOnlyList<string> phases) => !RunsYcsb(phases);
+    public override bool NeedsDataset(IReadOnlyList<string> phases) => !Phase.IsAmong(Phase.Ycsb, phases);
 
     public override bool Applies(Parameter parameter, IReadOnlyList<string> phases) =>
         WorkloadParameters.Applies(parameter, phases);
@@ -54,15 +49,19 @@ internal sealed class WorkloadKind : TrialKind
             throw new IndexLabException("reinsert needs a delete phase before it.");
         }
 
-        if (names.Count(name => name == Phase.Ycsb) > 1)
+        if (names.Count(Phase.Mixed.Contains) > 1)
         {
-            throw new IndexLabException("a trial runs ycsb once. Sweep 'workload' for more.");
+            throw new IndexLabException(
+                "a trial runs ycsb once, or else mix or replay. Sweep 'workload', the shares or the traces for more.");
         }
     }
 
     public override TrialSpec Complete(TrialSpec spec, IReadOnlySet<string> given)
     {
-        spec = RunsYcsb(spec.Phases) ? WithYcsb(spec, given) : spec;
+        spec = Phase.IsAmong(Phase.Ycsb, spec.Phases) ? WithYcsb(spec, given)
+            : Phase.IsAmong(Phase.Mix, spec.Phases) ? WithShares(spec, given)
+            : Phase.IsAmong(Phase.Replay, spec.Phases) ? WithTrace(spec)
+            : spec;
         long limit = spec.GetInteger(WorkloadParameters.Limit);
         bool readsAll =
             limit == 0 || (spec.GetText(WorkloadParameters.Take) == "spread" && spec.Dataset?.Generator is null);
@@ -72,22 +71,8 @@ internal sealed class WorkloadKind : TrialKind
     public override string InputName(TrialSpec spec) =>
         Convert.ToHexString(XxHash128.Hash(JsonSerializer.SerializeToUtf8Bytes(RecipeOf(spec), TrialJson.Options)));
 
-    public override void Prepare(TrialSpec spec, string input, CancellationToken stop)
-    {
-        Recipe recipe = RecipeOf(spec);
-        KeySource keys = recipe.Dataset is null
-            ? recipe.Ycsb!.Keys(
-                (int)Math.Min(WorkloadParameters.MaxCount, (long)recipe.Limit + YcsbPhase.CountInserts(recipe)))
-            : KeySource.Of(recipe.Dataset);
-        keys = recipe.Dataset is not null && recipe.Limit > 0 ? keys.Spread(recipe.Limit) : keys;
-        RequireRoom(recipe, keys, input);
-        PhaseScript load = Write(recipe, keys, input, stop).Phases[0];
-
-        int few = (int)Math.Clamp((double)RehearsalBytes * load.Keys / Math.Max(1, load.PayloadBytes), 2, RehearsalKeys);
-        int ops = recipe.Ops > 0 ? Math.Clamp(few / 8, 1, recipe.Ops) : few / 8;
-        recipe = recipe with { Ops = ops, WarmUpCommitEvery = 0, WarmsUpReads = false };
-        Write(recipe, keys.ForRehearsal(few), Path.Combine(input, RehearsalFolder), stop);
-    }
+    public override void Prepare(TrialSpec spec, string input, CancellationToken stop) =>
+        WorkloadScripts.Write(RecipeOf(spec), input, stop);
 
     public override TrialCost Estimate(TrialSpec spec, DatasetSummary? data) => WorkloadCost.Of(spec, RecipeOf(spec), data);
 
@@ -103,13 +88,11 @@ internal sealed class WorkloadKind : TrialKind
             BoundsLoad = spec.GetText(WorkloadParameters.BoundLoad) == "on",
             MaxSeconds = spec.GetNumber(WorkloadParameters.MaxSeconds) is > 0 and double seconds ? seconds : null,
         };
-        var trial = new WorkloadTrial(context, conditions, ReadScript(context.Input), clock);
-        string rehearsal = Path.Combine(context.Input, RehearsalFolder);
-        trial.Rehearse(spec.Settings, rehearsal, ReadScript(rehearsal));
+        var trial = new WorkloadTrial(context, conditions, WorkloadScripts.Read(context.Input), clock);
+        string rehearsal = WorkloadScripts.RehearsalIn(context.Input);
+        trial.Rehearse(spec.Settings, rehearsal, WorkloadScripts.Read(rehearsal));
         return trial.Run();
     }
-
-    private static Script ReadScript(string folder) => TrialMessage.Read<Script>(Path.Combine(folder, Script.FileName));
 
     private static Recipe RecipeOf(TrialSpec spec) => new(
         spec.Dataset,
@@ -133,31 +116,37 @@ internal sealed class WorkloadKind : TrialKind
     {
         WarmsUpReads = WarmsUp(spec) && spec.GetInteger(WorkloadParameters.Memory) > 0,
         BatchSize = (int)spec.GetInteger(WorkloadParameters.BatchSize),
+        Mix = Phase.IsAmong(Phase.Mix, spec.Phases) ? MixShares.Complete(share => spec.GetNumber(share)) : null,
+        Trace = spec.Trace,
     };
 
     private static bool WarmsUp(TrialSpec spec) => spec.GetText(WorkloadParameters.WarmUp) == "on" && !IsCold(spec);
 
     private static bool IsCold(TrialSpec spec) => spec.GetText(WorkloadParameters.OsCache) == "cold";
 
-    private static bool RunsYcsb(IEnumerable<string> phases) => phases.Select(Phase.WithoutTag).Contains(Phase.Ycsb);
-
-    // Fail at once, instead of filling the disk first.
-    private static void RequireRoom(Recipe recipe, KeySource keys, string folder)
+    private static TrialSpec WithShares(TrialSpec spec, IReadOnlySet<string> given)
     {
-        int valueLength = ValueRule.Parse(recipe.Value).LengthFor(0);
-        double least = (keys.Count * (double)valueLength) + (((double)keys.Count + recipe.Ops) * Operation.HeaderLength);
-        if (least > ScratchSpace.FreeBytes(folder))
+        Dictionary<string, string> parameters = new(spec.Parameters);
+        var shares = MixShares.Complete(share => given.Contains(share.Name) ? spec.GetNumber(share) : null);
+        foreach ((string name, string value) in shares.Settings())
         {
-            throw new IndexLabException(FormattableString.Invariant(
-                $"they need over {least / (1 << 20):N0} MiB, which the scratch folder does not have. Use --limit or --scratch."));
+            parameters[name] = value;
         }
+
+        return spec with { Parameters = parameters };
     }
 
-    private static Script Write(Recipe recipe, KeySource keys, string folder, CancellationToken stop)
+    private static TrialSpec WithTrace(TrialSpec spec)
     {
-        Script script = ScriptAuthor.Write(recipe, keys, folder, stop);
-        TrialMessage.Write(Path.Combine(folder, Script.FileName), script);
-        return script;
+        int Most(Parameter parameter, int most) => spec.GetInteger(parameter) is > 0 and long set ? (int)set : most;
+        return spec with
+        {
+            Dataset = null,
+            Trace = new Trace(
+                spec.Dataset!,
+                Most(WorkloadParameters.Ops, WorkloadParameters.MaxCount),
+                Math.Min(Most(WorkloadParameters.Limit, int.MaxValue), LoadedDataset.MaxOccurrences)),
+        };
     }
 
     // The workload supplies whichever of the sizes the user has not set.

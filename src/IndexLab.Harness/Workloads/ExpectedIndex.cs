@@ -3,13 +3,16 @@ using System.Runtime.InteropServices;
 namespace IndexLab.Harness.Workloads;
 
 /// <summary>What a correct index holds. Each operation on it goes into a script, with the answer to expect.</summary>
-internal sealed class ExpectedIndex(KeySource keys, ValueRule values, Script script)
+internal sealed class ExpectedIndex(KeySource keys, IValueSource values, Script script)
 {
     // 0 for a key never stored; the version of its value; or, once deleted, the negative of that.
     private readonly int[] versions = new int[keys.Count];
     private byte[] scratchValue = [];
     private int[]? ranks;
     private ulong[]? hashes;
+
+    // Lets a scan pass a long run of absent keys quickly.
+    private bool[]? heldByRank;
     private int count;
     private long payloadBytes;
     private ulong digest;
@@ -47,24 +50,24 @@ internal sealed class ExpectedIndex(KeySource keys, ValueRule values, Script scr
             return;
         }
 
-        int length = values.LengthFor(bytes.Length);
-        values.Write(bytes, versions[key], writer.Add(OperationKind.Get, bytes, length));
+        int length = values.LengthOf(key, bytes.Length);
+        values.Write(key, bytes, versions[key], writer.Add(OperationKind.Get, bytes, length));
         phase.BytesRead += bytes.Length + length;
     }
 
     /// <summary>Looks up keys that are all present, in one call.</summary>
     public void GetBatch(int[] batch)
     {
-        long pairBytes = batch.Sum(key => (long)keys[key].Length + values.LengthFor(keys[key].Length));
+        long pairBytes = batch.Sum(key => (long)keys[key].Length + values.LengthOf(key, keys[key].Length));
         Span<byte> room = writer.AddBatch(batch.Length, pairBytes + (batch.Length * Operation.HeaderLength));
         foreach (int key in batch)
         {
             ReadOnlySpan<byte> bytes = keys[key];
-            int length = values.LengthFor(bytes.Length);
+            int length = values.LengthOf(key, bytes.Length);
             Operation.WriteHeader(room, OperationKind.Get, sampled: false, bytes.Length, length);
             bytes.CopyTo(room[Operation.HeaderLength..]);
             room = room[(Operation.HeaderLength + bytes.Length)..];
-            values.Write(bytes, versions[key], room[..length]);
+            values.Write(key, bytes, versions[key], room[..length]);
             room = room[length..];
         }
 
@@ -78,34 +81,37 @@ internal sealed class ExpectedIndex(KeySource keys, ValueRule values, Script scr
     }
 
     /// <summary>Stores a key's next value, or that of so many steps on, without reading.</summary>
-    public void Put(int key, int steps = 1)
+    /// <param name="key">The key's number.</param>
+    /// <param name="steps">How far its version advances.</param>
+    /// <param name="changeValue">Tells the source of values of the new one, once the old one is no longer needed.</param>
+    public void Put(int key, int steps = 1, Action? changeValue = null)
     {
         ReadOnlySpan<byte> bytes = keys[key];
-        Advance(key, bytes, steps, writer.Add(OperationKind.Put, bytes, values.LengthFor(bytes.Length)));
+        Forget(key, bytes);
+        changeValue?.Invoke();
+        Store(key, bytes, steps, writer.Add(OperationKind.Put, bytes, values.LengthOf(key, bytes.Length)));
     }
 
     /// <summary>Reads a key, and then stores its next value.</summary>
-    public void Modify(int key)
+    public void Modify(int key, Action? changeValue = null)
     {
         ReadOnlySpan<byte> bytes = keys[key];
-        int length = values.LengthFor(bytes.Length);
-        int old = Holds(key) ? length : 0;
-        Span<byte> payload = writer.Add(Holds(key) ? OperationKind.Modify : OperationKind.PutAbsent, bytes, old + length);
-        if (Holds(key))
-        {
-            values.Write(bytes, versions[key], payload[..old]);
-        }
-
-        phase.BytesRead += bytes.Length + old;
+        bool held = Holds(key);
+        ReadOnlySpan<byte> old = held ? ValueOf(key, bytes) : [];
+        Forget(key, bytes);
+        changeValue?.Invoke();
+        int length = values.LengthOf(key, bytes.Length);
+        phase.BytesRead += bytes.Length + old.Length;
         phase.Needs |= EngineCapabilities.Update;
-        Advance(key, bytes, 1, payload[old..]);
+        Store(key, bytes, 1, held ? writer.AddModify(bytes, old, length) : writer.Add(OperationKind.PutAbsent, bytes, length));
     }
 
     public void Delete(int key)
     {
         ReadOnlySpan<byte> bytes = keys[key];
-        writer.Add(OperationKind.Delete, bytes, 0);
+        writer.Add(Holds(key) ? OperationKind.Delete : OperationKind.DeleteAbsent, bytes, 0);
         Forget(key, bytes);
+        phase.Writes = true;
         phase.BytesWritten += bytes.Length;
         phase.Needs |= EngineCapabilities.Delete;
     }
@@ -149,65 +155,63 @@ internal sealed class ExpectedIndex(KeySource keys, ValueRule values, Script scr
     private ScanAnswer Read(int rank, int wanted, ReadOnlySpan<byte> prefix)
     {
         hashes ??= new ulong[keys.Count];
+        heldByRank ??= [.. keys.Sorted.Select(Holds)];
         int pairs = 0;
         ulong seen = 0;
-        foreach (int key in keys.Sorted.AsSpan(rank))
+        for (; pairs < wanted && heldByRank.AsSpan(rank).IndexOf(true) is >= 0 and int absent; rank++, pairs++)
         {
+            rank += absent;
+            int key = keys.Sorted[rank];
             ReadOnlySpan<byte> bytes = keys[key];
-            if (pairs == wanted || !bytes.StartsWith(prefix))
+            if (!bytes.StartsWith(prefix))
             {
                 break;
             }
 
-            if (Holds(key))
-            {
-                hashes[key] = hashes[key] == 0 ? HashOf(key, bytes) : hashes[key];
-                seen = ScanAnswer.Fold(seen, ScanAnswer.InOrder, hashes[key]);
-                phase.BytesRead += bytes.Length + values.LengthFor(bytes.Length);
-                pairs++;
-            }
+            hashes[key] = hashes[key] == 0 ? ScanAnswer.Hash(bytes, ValueOf(key, bytes)) : hashes[key];
+            seen = ScanAnswer.Fold(seen, ScanAnswer.InOrder, hashes[key]);
+            phase.BytesRead += bytes.Length + values.LengthOf(key, bytes.Length);
         }
 
         phase.PairsScanned += pairs;
         return new ScanAnswer(wanted, pairs, seen);
     }
 
-    private void Advance(int key, ReadOnlySpan<byte> bytes, int steps, Span<byte> value)
+    private void Store(int key, ReadOnlySpan<byte> bytes, int steps, Span<byte> value)
     {
-        if (Holds(key))
-        {
-            Forget(key, bytes);
-        }
-
         versions[key] = steps - versions[key];
-        values.Write(bytes, versions[key], value);
+        values.Write(key, bytes, versions[key], value);
         count++;
         payloadBytes += bytes.Length + value.Length;
         digest += ScanAnswer.Hash(bytes, value);
+        heldByRank?[RankOf(key)] = true;
         phase.Writes = true;
         phase.BytesWritten += bytes.Length + value.Length;
         phase.Needs |= script.Phases.Count > 0 ? EngineCapabilities.Update : EngineCapabilities.None;
-        script.ShortestKey = Math.Min(script.ShortestKey, bytes.Length);
-        script.LongestKey = Math.Max(script.LongestKey, bytes.Length);
-        script.LongestValue = Math.Max(script.LongestValue, value.Length);
+        script.NotePair(bytes.Length, value.Length);
     }
 
     private void Forget(int key, ReadOnlySpan<byte> bytes)
     {
-        count--;
-        payloadBytes -= bytes.Length + values.LengthFor(bytes.Length);
-        digest -= HashOf(key, bytes);
-        versions[key] = -versions[key];
-        hashes?[key] = 0;
-        phase.Writes = true;
+        if (Holds(key))
+        {
+            ReadOnlySpan<byte> value = ValueOf(key, bytes);
+            count--;
+            payloadBytes -= bytes.Length + value.Length;
+            digest -= ScanAnswer.Hash(bytes, value);
+            versions[key] = -versions[key];
+            hashes?[key] = 0;
+            heldByRank?[RankOf(key)] = false;
+        }
     }
 
-    private ulong HashOf(int key, ReadOnlySpan<byte> bytes)
+    /// <returns>The value that a key has now, valid until another key's is asked for.</returns>
+    private ReadOnlySpan<byte> ValueOf(int key, ReadOnlySpan<byte> bytes)
     {
-        int length = values.LengthFor(bytes.Length);
+        int length = values.LengthOf(key, bytes.Length);
         scratchValue = scratchValue.Length < length ? new byte[length] : scratchValue;
-        values.Write(bytes, versions[key], scratchValue.AsSpan(0, length));
-        return ScanAnswer.Hash(bytes, scratchValue.AsSpan(0, length));
+        values.Write(key, bytes, versions[key], scratchValue.AsSpan(0, length));
+        return scratchValue.AsSpan(0, length);
     }
 
     private int RankOf(int key)

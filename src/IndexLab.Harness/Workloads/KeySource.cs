@@ -29,21 +29,27 @@ internal sealed class KeySource
 
     public int[]? Stream { get; }
 
+    /// <summary>The dataset's own values, if they were asked for.</summary>
+    public FileValues? Values { get; private init; }
+
     /// <summary>Key numbers in key order. Sorting keys that are made on demand holds them all for a while.</summary>
     public int[] Sorted => sorted ??= (list ?? Gather(Enumerable.Range(0, Count))).SortedOrder();
 
     /// <summary>A key, valid until the next one is asked for.</summary>
     public ReadOnlySpan<byte> this[int number] => list is null ? made.AsSpan(0, make!(number, made)) : list[number];
 
-    public static KeySource Of(Dataset dataset)
+    public static KeySource Of(Dataset dataset, bool withValues)
     {
         if (dataset.Generator is KeyGenerator generator)
         {
             return new KeySource(checked((int)dataset.GeneratedCount), generator.MaxLength, generator.Write);
         }
 
-        LoadedDataset loaded = DatasetCache.Load(dataset);
-        return new KeySource(loaded.Keys, loaded.Stream);
+        LoadedDataset loaded = DatasetCache.Load(dataset, keysOnly: !withValues);
+        return new KeySource(loaded.Keys, loaded.Stream)
+        {
+            Values = withValues && loaded.Values is ValueList values ? new FileValues(values) : null,
+        };
     }
 
     /// <summary>At most so many keys, evenly spaced, with their part of the stream.</summary>
@@ -61,7 +67,7 @@ internal sealed class KeySource
             renumbered[kept[i]] = i + 1;
         }
 
-        return new KeySource(Gather(kept), Stream?.Select(key => renumbered[key] - 1).Where(key => key >= 0).ToArray());
+        return Select(kept, Stream?.Select(key => renumbered[key] - 1).Where(key => key >= 0).ToArray());
     }
 
     /// <summary>A few keys that reach most of an engine's code: neighbours to deepen it, then others to widen it.</summary>
@@ -69,8 +75,8 @@ internal sealed class KeySource
     {
         count = Math.Min(count, Count);
         IEnumerable<int> once = Enumerable.Range(0, count);
-        return new KeySource(
-            Gather(once.Take(count / 2).Concat(EvenlySpaced(count / 2, count - (count / 2)))),
+        return Select(
+            [.. once.Take(count / 2), .. EvenlySpaced(count / 2, count - (count / 2))],
             Stream is null ? null : [.. once, .. once]);
     }
 
@@ -114,6 +120,9 @@ internal sealed class KeySource
 
     private IEnumerable<int> EvenlySpaced(int from, int count) =>
         Enumerable.Range(0, count).Select(i => from + (int)((long)i * (Count - from) / count));
+
+    private KeySource Select(int[] numbers, int[]? stream) =>
+        new(Gather(numbers), stream) { Values = Values?.Select(numbers) };
 
     private KeyList Gather(IEnumerable<int> numbers)
     {

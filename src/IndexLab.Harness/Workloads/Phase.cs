@@ -21,6 +21,8 @@ internal static class Phase
     public const string Compact = "compact";
     public const string Check = "check";
     public const string Ycsb = "ycsb";
+    public const string Mix = "mix";
+    public const string Replay = "replay";
 
     /// <summary>The phases that fill an empty index.</summary>
     public static IReadOnlyList<string> Loads { get; } = [Build, Preload, BulkLoad];
@@ -32,14 +34,20 @@ internal static class Phase
     /// <summary>The phases that are a series of look-ups or ranges.</summary>
     public static IReadOnlyList<string> Reads { get; } = [.. RandomSearches, SelfSearch, ScanRange, ScanPrefix];
 
+    /// <summary>The phases that mix reads with writes. Each decides which keys are loaded, so a trial has one at most.</summary>
+    public static IReadOnlyList<string> Mixed { get; } = [Ycsb, Mix, Replay];
+
     /// <summary>The phases that may change the index.</summary>
-    public static IReadOnlyList<string> Writes { get; } = [.. Loads, Update, Delete, Reinsert, Compact, Ycsb];
+    public static IReadOnlyList<string> Writes { get; } = [.. Loads, Update, Delete, Reinsert, Compact, .. Mixed];
 
     public static IReadOnlyList<string> All { get; } =
     [
         .. Loads, .. RandomSearches, SelfSearch, Scan, ScanRange, ScanPrefix,
-        Update, Delete, Reinsert, Compact, Check, Ycsb,
+        Update, Delete, Reinsert, Compact, Check, .. Mixed,
     ];
 
     public static string WithoutTag(string phase) => phase.Split(':')[0];
+
+    /// <summary>Whether a phase is among some, with or without a tag.</summary>
+    public static bool IsAmong(string phase, IEnumerable<string> phases) => phases.Select(WithoutTag).Contains(phase);
 }

@@ -1,4 +1,5 @@
 using IndexLab.Harness.Datasets;
+using IndexLab.Harness.Workloads.Traces;
 using IndexLab.Harness.Workloads.Ycsb;
 
 namespace IndexLab.Harness.Workloads;
@@ -27,4 +28,13 @@ internal sealed record Recipe(
     public bool WarmsUpReads { get; init; }
 
     public int BatchSize { get; init; }
+
+    public MixShares? Mix { get; init; }
+
+    public Trace? Trace { get; init; }
+
+    /// <summary>Whether the script only serves to compile code, on a few of the keys.</summary>
+    public bool IsRehearsal { get; init; }
+
+    public bool UsesOwnValues => Value == ValueRule.File;
 }

@@ -1,3 +1,4 @@
+using IndexLab.Harness.Workloads.Traces;
 using IndexLab.Harness.Workloads.Ycsb;
 
 namespace IndexLab.Harness.Workloads;
@@ -10,6 +11,9 @@ internal sealed class ScriptAuthor
     private const int WarmUpCommits = 16;
     private const int LargestWarmUpCommit = 1000;
 
+    // A user's values may be so large that a few of them fill any log.
+    private const long MostWarmUpBytes = 256 << 20;
+
     // After a load or another write, look-ups must first bring back the index's upper levels. Popular keys may be in any
     // block, so finding them takes about a look-up for each.
     private const int FewestWarmUpLookUps = 1000;
@@ -21,61 +25,73 @@ internal sealed class ScriptAuthor
 
     private readonly Recipe recipe;
     private readonly KeySource keys;
-    private readonly ValueRule values;
-    private readonly Script script = new() { ShortestKey = int.MaxValue };
+    private readonly bool valuesCount;
+    private readonly Script script = new();
     private readonly ExpectedIndex index;
-    private readonly YcsbPhase? ycsb;
+    private readonly IMixedPhase? mixed;
 
     // Key numbers in the order of loading: each once, and with the dataset's repeats.
     private readonly int[] distinct;
     private int[]? stream;
 
-    private ScriptAuthor(Recipe recipe, KeySource keys)
+    private ScriptAuthor(Recipe recipe, KeySource keys, TraceSurvey? trace)
     {
         (this.recipe, this.keys) = (recipe, keys);
-        values = ValueRule.Parse(recipe.Value);
+        IValueSource values = !recipe.UsesOwnValues ? ValueRule.Parse(recipe.Value)
+            : (IValueSource?)trace?.Values ?? keys.Values ?? throw new IndexLabException("the dataset has no values.");
+        valuesCount = values is ValueRule { IsCount: true };
         index = new ExpectedIndex(keys, values, script);
-        distinct = InLoadOrder([.. Enumerable.Range(0, keys.Count)]);
-        if (recipe.Ycsb is not null)
+        distinct = InLoadOrder(trace?.Loaded ?? [.. Enumerable.Range(0, keys.Count)]);
+        mixed = trace is not null ? new ReplayPhase(trace, index, distinct)
+            : recipe.Ycsb is not null ? new YcsbPhase(recipe, index, distinct)
+            : recipe.Mix is not null ? new MixPhase(recipe, index, distinct, Update)
+            : null;
+        if (mixed is not null)
         {
-            ycsb = new YcsbPhase(recipe, index, distinct);
-            stream = distinct = ycsb.Loaded;
+            stream = distinct = mixed.Loaded;
         }
     }
 
     private int[] Stream => stream ??= keys.Stream is null ? distinct : InLoadOrder([.. keys.Stream]);
 
     /// <summary>Writes a file of operations for each phase into <paramref name="folder"/>.</summary>
-    public static Script Write(Recipe recipe, KeySource keys, string folder, CancellationToken stop)
+    public static Script Write(Recipe recipe, KeySource keys, string folder, CancellationToken stop) =>
+        new ScriptAuthor(recipe, keys, trace: null).Write(folder, stop);
+
+    /// <summary>The same with the keys of a trace. It uses the survey up.</summary>
+    public static Script Write(Recipe recipe, TraceSurvey trace, string folder, CancellationToken stop) =>
+        new ScriptAuthor(recipe, new KeySource(trace.Keys.Keys), trace).Write(folder, stop);
+
+    private Script Write(string folder, CancellationToken stop)
     {
         Directory.CreateDirectory(folder);
-        var author = new ScriptAuthor(recipe, keys);
         foreach ((int number, string name) in recipe.Phases.Index())
         {
-            var phase = new PhaseScript { Name = name };
+            var phase = new PhaseScript { Name = name, Writes = number == 0 };
             var sampling = SeededRandom.For(recipe.Seed, "latency " + name);
-            if (author.NeedsWarmUp(name))
+            if (NeedsWarmUpCommits(name))
             {
                 phase.WarmUpCommitEvery = (int)Math.Min(recipe.WarmUpCommitEvery, LargestWarmUpCommit);
                 (phase.Writes, phase.Needs) = (true, EngineCapabilities.Update);
             }
-            else if (recipe.WarmsUpReads && Phase.Reads.Contains(Phase.WithoutTag(name)))
+
+            if (recipe.WarmsUpReads && Phase.Reads.Append(Phase.Mix).Contains(Phase.WithoutTag(name)))
             {
-                phase.WarmUpLookUps = Math.Max(FewestWarmUpLookUps, author.WarmUpLookUpsBefore(name));
+                phase.WarmUpLookUps = Math.Max(FewestWarmUpLookUps, WarmUpLookUpsBefore(name));
             }
 
             if (phase.WarmsUp)
             {
                 using var before = new ScriptWriter(Script.PathOfWarmUp(folder, number), sampling, stop);
-                author.index.Record(new PhaseScript(), before, () => author.WarmUp(phase));
+                index.Record(new PhaseScript(), before, () => WarmUp(phase));
             }
 
             using var writer = new ScriptWriter(Script.PathOfPhase(folder, number), sampling, stop);
-            author.index.Record(phase, writer, () => author.Act(phase, SeededRandom.For(recipe.Seed, name)));
-            author.script.Phases.Add(phase);
+            index.Record(phase, writer, () => Act(phase, SeededRandom.For(recipe.Seed, name)));
+            script.Phases.Add(phase);
         }
 
-        return author.script;
+        return script;
     }
 
     private void Act(PhaseScript phase, SeededRandom random)
@@ -84,8 +100,8 @@ internal sealed class ScriptAuthor
         long ops = OpsOr(Math.Max(index.Count, fewest));
         switch (Phase.WithoutTag(phase.Name))
         {
-            case Phase.Build or Phase.Preload when values.IsCount:
-                Each(Stream, Stream.Length, index.Modify);
+            case Phase.Build or Phase.Preload when valuesCount:
+                Each(Stream, Stream.Length, key => index.Modify(key));
                 break;
             case Phase.Build or Phase.Preload:
                 Each(distinct, distinct.Length, key => index.Put(key));
@@ -137,21 +153,21 @@ internal sealed class ScriptAuthor
             case Phase.Check:
                 phase.Operations = index.Count;
                 break;
-            case Phase.Ycsb:
-                ycsb!.Act(random);
+            case Phase.Ycsb or Phase.Mix or Phase.Replay:
+                mixed!.Act(random);
                 break;
         }
     }
 
-    private bool NeedsWarmUp(string phase) => recipe.WarmUpCommitEvery > 0 && Phase.WithoutTag(phase) switch
+    private bool NeedsWarmUpCommits(string phase) => recipe.WarmUpCommitEvery > 0 && Phase.WithoutTag(phase) switch
     {
         Phase.Update or Phase.Delete or Phase.Reinsert => true,
-        Phase.Ycsb => recipe.Ycsb!.Update + recipe.Ycsb.Insert + recipe.Ycsb.ReadModifyWrite > 0,
+        Phase.Ycsb or Phase.Mix or Phase.Replay => mixed!.Writes,
         _ => false,
     };
 
     private int WarmUpLookUpsBefore(string phase) =>
-        Phase.WithoutTag(phase) == Phase.SearchSkewed ? index.Count / KeysPerSkewedWarmUp
+        Phase.WithoutTag(phase) is Phase.SearchSkewed or Phase.Mix ? index.Count / KeysPerSkewedWarmUp
         : script.Phases[^1].Writes ? index.Count / KeysPerUniformWarmUp
         : 0;
 
@@ -160,19 +176,27 @@ internal sealed class ScriptAuthor
         IEnumerable<int> drawn = Phase.WithoutTag(phase.Name) == Phase.SearchSkewed
             ? Skewed(SeededRandom.For(recipe.Seed, phase.Name)) // The phase goes on with the same draws.
             : Rounds(SeededRandom.For(recipe.Seed, "warm-up " + phase.Name));
-        if (phase.WarmUpLookUps > 0)
+        if (phase.WarmUpCommitEvery > 0)
         {
-            Each(drawn, phase.WarmUpLookUps, index.Get);
-            return;
+            // A log that still grows costs more to sync than one that is reused, and so does a file with no free pages.
+            long writes = Math.Max(WarmUpWrites, WarmUpCommits * phase.WarmUpCommitEvery);
+            long affordable = 1 + (MostWarmUpBytes * index.Count / Math.Max(1, script.Phases[^1].PayloadBytes));
+            Each(drawn, recipe.UsesOwnValues ? Math.Min(writes, affordable) : writes, Update);
         }
 
-        // A log that still grows costs more to sync than one that is reused, and so does a file with no free pages.
-        Each(drawn, Math.Max(WarmUpWrites, WarmUpCommits * phase.WarmUpCommitEvery), Update);
+        if (Phase.WithoutTag(phase.Name) == Phase.Mix)
+        {
+            ((MixPhase)mixed!).WarmUp(phase.WarmUpLookUps);
+        }
+        else
+        {
+            Each(drawn, phase.WarmUpLookUps, index.Get);
+        }
     }
 
     private void Update(int key)
     {
-        if (values.IsCount)
+        if (valuesCount)
         {
             index.Modify(key);
         }
@@ -215,7 +239,7 @@ internal sealed class ScriptAuthor
     {
         int[] occurrences = Occurrences(Stream);
         Each(keys.Sorted.Where(key => occurrences[key] > 0), keys.Count, key =>
-            index.Put(key, values.IsCount ? occurrences[key] : 1));
+            index.Put(key, valuesCount ? occurrences[key] : 1));
     }
 
     private void SearchInBatches(PhaseScript phase, IEnumerable<int> numbers, long count)

@@ -21,6 +21,19 @@ internal sealed class SeededRandom(ulong state)
     /// <summary>From 0 up to, but not including, 1.</summary>
     public double Fraction() => (Next() >> 11) * (1.0 / (1L << 53));
 
+    /// <summary>A position among the weights, in proportion to them. At least one must be above 0.</summary>
+    public int Choose(double[] weights)
+    {
+        int last = Array.FindLastIndex(weights, weight => weight > 0);
+        int choice = 0;
+        for (double rest = Fraction() * weights.Sum(); choice < last && rest >= weights[choice]; choice++)
+        {
+            rest -= weights[choice];
+        }
+
+        return choice;
+    }
+
     public void Fill(Span<byte> bytes)
     {
         for (; bytes.Length >= sizeof(ulong); bytes = bytes[sizeof(ulong)..])

@@ -15,26 +15,26 @@ internal static class WorkloadParameters
         "order", "The order in which the keys are loaded", "shuffled", "file", "sorted");
 
     public static Parameter Value { get; } = new(
-        ParameterKind.Choice, "value", "Random bytes, the key in upper case, or a 4-byte counter", "8",
-        ValueRule.Accepts, text => ValueRule.Parse(text).ToString());
+        ParameterKind.Choice, "value", "Random bytes, the key in upper case, a 4-byte counter, or the file's own", "8",
+        $"{ValueRule.File}, {ValueRule.Accepts}", ValueRule.Normalize);
 
     public static Parameter CommitEvery { get; } = Parameter.Count(
         "commit-every", "Writes a commit; 0 is one commit at the end of the phase", 0, 0, MaxCount);
 
     public static Parameter MaxCommits { get; } = Parameter.Count(
-        "max-commits", "Commits after which an update or ycsb phase stops; 0 is no limit", 0, 0, MaxCount);
+        "max-commits", "Commits after which an update, ycsb or mix phase stops; 0 is no limit", 0, 0, MaxCount);
 
     public static Parameter WarmUp { get; } = Parameter.Choice(
         "warm-up", "Whether untimed commits, or look-ups under memory, first bring about a steady state", "on", "off");
 
     public static Parameter Ops { get; } = Parameter.Count(
-        "ops", "Operations in a search, range, update or ycsb phase; 0 covers each key once", 0, 0, MaxCount);
+        "ops", "Operations in a phase of reads, updates or both; 0 covers each key once, or a whole trace", 0, 0, MaxCount);
 
     public static Parameter MinOps { get; } = Parameter.Count(
-        "min-ops", "With ops=0, the fewest look-ups in a warm search, or tens of pairs in a scan", 0, 0, MaxCount);
+        "min-ops", "With ops=0, the fewest operations in a warm search or a mix, or tens of pairs in a scan", 0, 0, MaxCount);
 
     public static Parameter MaxOps { get; } = Parameter.Count(
-        "max-ops", "With ops=0, the most operations in a search, range or update phase; 0 is no limit", 0, 0, MaxCount);
+        "max-ops", "With ops=0, the most operations in a search, range, update or mix; 0 is no limit", 0, 0, MaxCount);
 
     public static Parameter MaxSeconds { get; } = Parameter.Number(
         "max-seconds", "The time after which a phase of look-ups or ranges stops; 0 is no limit", 0, 0, 1_000_000);
@@ -64,10 +64,10 @@ internal static class WorkloadParameters
         "hit-ratio", "The share of search-mixed look-ups that find their key", 0.5, 0, 1);
 
     public static Parameter Skew { get; } = Parameter.Number(
-        "skew", "The Zipf exponent of search-skewed; 0 is uniform", 0.99, 0, 10);
+        "skew", "The Zipf exponent of search-skewed and mix; 0 is uniform", 0.99, 0, 10);
 
     public static Parameter ScanLength { get; } = Parameter.Count(
-        "scan-length", "Pairs in each range of scan-range", 100, 1, MaxCount);
+        "scan-length", "Pairs in each range of scan-range and mix", 100, 1, MaxCount);
 
     public static Parameter PrefixLength { get; } = Parameter.Count(
         "prefix-length", "Bytes in each prefix of scan-prefix", 4, 1, 1 << 20);
@@ -83,29 +83,29 @@ internal static class WorkloadParameters
     [
         Limit, Take, Order, Value, CommitEvery, MaxCommits, WarmUp, Ops, MinOps, MaxOps, MaxSeconds,
         Memory, BoundLoad, OsCache, Threads, BatchSize, HitRatio, Skew, ScanLength, PrefixLength, DeleteFraction,
-        Workload,
+        Workload, .. MixShares.Parameters,
     ];
 
     /// <summary>Whether the parameter has any effect on a trial with these phases.</summary>
     public static bool Applies(Parameter parameter, IEnumerable<string> phases)
     {
-        string[] counted = [.. Phase.Reads, Phase.Update];
+        string[] counted = [.. Phase.Reads, Phase.Update, Phase.Mix];
         string[]? users = parameter.Name switch
         {
-            "max-commits" => [Phase.Update, Phase.Ycsb],
-            "warm-up" => [.. Phase.Reads, Phase.Update, Phase.Delete, Phase.Reinsert, Phase.Ycsb],
-            "ops" => [.. counted, Phase.Ycsb],
-            "min-ops" => [.. Phase.RandomSearches, Phase.Scan],
+            "max-commits" => [Phase.Update, Phase.Ycsb, Phase.Mix],
+            "warm-up" => [.. Phase.Reads, Phase.Update, Phase.Delete, Phase.Reinsert, .. Phase.Mixed],
+            "ops" => [.. counted, .. Phase.Mixed],
+            "min-ops" => [.. Phase.RandomSearches, Phase.Scan, Phase.Mix],
             "max-ops" => [.. counted, Phase.Scan],
             "max-seconds" => [.. Phase.Reads],
             "batch-size" => [Phase.SearchBatch],
             "hit-ratio" => [Phase.SearchMixed],
-            "skew" => [Phase.SearchSkewed],
-            "scan-length" => [Phase.ScanRange],
+            "skew" => [Phase.SearchSkewed, Phase.Mix],
+            "scan-length" => [Phase.ScanRange, Phase.Mix],
             "prefix-length" => [Phase.ScanPrefix],
             "delete-fraction" => [Phase.Delete],
             "workload" => [Phase.Ycsb],
-            _ => null,
+            _ => MixShares.Parameters.Contains(parameter) ? [Phase.Mix] : null,
         };
         return users is null || phases.Select(Phase.WithoutTag).Any(users.Contains);
     }

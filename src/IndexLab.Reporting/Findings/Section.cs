@@ -9,13 +9,16 @@ internal sealed class Section
     {
         Run = run;
         Presentation = Defaults.Complete(run);
-        List<string> answers = [.. Resolution.OfCopies(run)];
+        Shortlist[] shortlists = [.. Presentation.Shortlists.Select(spec => new Shortlist(run, spec))];
+        List<string> answers = [.. Resolution.OfCopies(run), .. shortlists.SelectMany(list => list.Sentences())];
         if (answers.Count == 0 || run.Record.Presentation.Answers.Count > 0)
         {
             answers.AddRange(Presentation.Answers.SelectMany(spec => Answer.Sentences(run, spec)));
         }
 
         Answers = answers.Count > 0 ? answers : ["The run has no results that answer this."];
+        Inputs = [.. Reporting.Inputs.Sentences(run)];
+        ShortlistTables = [.. shortlists.Select(list => list.Table()).OfType<ResultTable>()];
         Tables = [.. Presentation.Tables.SelectMany(spec =>
             ResultTable.Build(run, spec).Select(table => (table, spec.Terminal)))];
         (ClaimSpec Spec, List<ClaimResult> Results)[] tested =
@@ -41,6 +44,12 @@ internal sealed class Section
     public Presentation Presentation { get; }
 
     public IReadOnlyList<string> Answers { get; }
+
+    /// <summary>The keys and values that the answers rest on.</summary>
+    public IReadOnlyList<string> Inputs { get; }
+
+    /// <summary>They belong to the answers, and come before any figure.</summary>
+    public IReadOnlyList<ResultTable> ShortlistTables { get; }
 
     public IReadOnlyList<(ResultTable Table, bool InTerminal)> Tables { get; }
 

@@ -10,6 +10,9 @@ internal readonly record struct Unit(string Symbol, double Size)
         [new("bytes", 1), new("KiB", 1 << 10), new("MiB", 1 << 20), new("GiB", 1 << 30)];
     private static readonly Unit[] Durations = [new("ns", 1), new("µs", 1e3), new("ms", 1e6), new("s", 1e9)];
 
+    /// <summary>For a column of 0 and 1 that stand for no and yes.</summary>
+    private bool IsFlag { get; init; }
+
     /// <summary>One unit for all of these values, so that they can be compared at a glance.</summary>
     public static Unit For(Measure measure, params IEnumerable<double> values)
     {
@@ -29,6 +32,7 @@ internal readonly record struct Unit(string Symbol, double Size)
         }
 
         return measure.Column == Columns.Fill ? new("%", 0.01)
+            : measure.Column == Columns.CrashSafe ? new("", 1) { IsFlag = true }
             : measure.Column == Measure.OpsPerSecond ? new("ops/s", 1)
             : words[^1] == "seconds" ? (positive.Max() < 1 ? new("ms", 1e-3) : new("s", 1))
             : words[^1] == "ms" ? new("ms", 1)
@@ -65,7 +69,8 @@ internal readonly record struct Unit(string Symbol, double Size)
         : comparison.HasInterval ? $"{Factor(comparison.Low)}–{Factor(comparison.High)}"
         : "no interval";
 
-    public string Format(double value) => Size == 1 && double.IsInteger(value) ? Count(value) : Digits(value / Size);
+    public string Format(double value) =>
+        IsFlag ? (value == 0 ? "no" : "yes") : Size == 1 && double.IsInteger(value) ? Count(value) : Digits(value / Size);
 
     /// <summary>A heading with the unit after it, unless its author gave one.</summary>
     public string After(string name) => Symbol == "" || name.EndsWith(')') ? name : $"{name} ({Symbol})";

@@ -119,7 +119,7 @@ internal static class Warnings
     private static string? Short(RunData run)
     {
         var seconds = new Measure(Columns.Seconds);
-        Point[] all = Timings(run, seconds);
+        Point[] all = [.. Timings(run, seconds).Where(point => point.Rows[0].Metrics.GetValueOrDefault(Columns.Ops, 1) > 0)];
         return all.Where(point => point.Sample!.Median < ShortSeconds).OrderBy(point => point.Sample!.Median)
             .ToList() is [var worst, ..] brief
             ? $"{brief.Count} of {all.Length} timings are too short to trust: under {1000 * ShortSeconds} ms, "
@@ -133,7 +133,7 @@ internal static class Warnings
         Presentation shown = run.Record.Presentation;
         string[] columns =
         [
-            .. new IEnumerable<Selection>[] { shown.Answers, shown.Tables, shown.Figures }
+            .. new IEnumerable<Selection>[] { shown.Answers, shown.Shortlists, shown.Tables, shown.Figures }
                 .SelectMany(selections => selections).SelectMany(selection => selection.Measures)
                 .Where(measure => !run.Trials.Any(row => measure.Of(row) is not null))
                 .Select(measure => (measure with { Label = null, Phase = null }).ToString()).Distinct(),

@@ -27,6 +27,8 @@ internal static class Wording
         [Columns.IndexRssBytes] = "memory growth",
         [Columns.OsCacheBytes] = "OS cache",
         [Columns.MemoryHeldBytes] = "memory held",
+        [Measure.MemoryBytes] = "memory",
+        [Columns.CrashSafe] = "crash safety",
         [Columns.BytesWrittenPerOp] = "writes per operation",
     };
 
@@ -130,11 +132,11 @@ internal static class Wording
         point?.Status is null or TrialStatus.Ok ? "–" : TrialsFile.Word(point.Status);
 
     /// <summary>For example <c>a, b and c</c>, or <c>a, b and 7 more</c>.</summary>
-    public static string List(IEnumerable<string> items, int most = 6)
+    public static string List(IEnumerable<string> items, int most = 6, string last = "and")
     {
         List<string> all = [.. items];
         all = all.Count > most ? [.. all[..(most - 1)], $"{all.Count - most + 1} more"] : all;
-        return all.Count < 2 ? string.Concat(all) : $"{string.Join(", ", all[..^1])} and {all[^1]}";
+        return all.Count < 2 ? string.Concat(all) : $"{string.Join(", ", all[..^1])} {last} {all[^1]}";
     }
 
     private static string Words(string column) =>

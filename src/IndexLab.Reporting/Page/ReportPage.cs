@@ -95,6 +95,8 @@ internal static class ReportPage
 
     private static void Results(Html html, Section section, IEnumerable<Figure> figures)
     {
+        section.Inputs.ToList().ForEach(input => html.Element("p", input));
+        section.ShortlistTables.ToList().ForEach(table => html.Table(table));
         foreach (Figure figure in figures)
         {
             html.Raw("<figure>").Raw(figure.Svg)

@@ -17,7 +17,9 @@ internal sealed class Bench : IDisposable
     public static EngineCatalog Catalog { get; } =
         new(new[] { "IndexLab.Engines", "IndexLab.Baselines" }.Select(Assembly.Load).SelectMany(EngineCatalog.EnginesIn));
 
-    public DatasetResolver Resolver => new(new ReadOptions(), scratch.Path, CancellationToken.None);
+    public ReadOptions Options { get; set; } = new();
+
+    public DatasetResolver Resolver => new(Options, scratch.Path, CancellationToken.None);
 
     public static List<Round> Rounds(Plan plan, long? room = null) =>
         TrialList.Of(plan, new RunRecord { Experiment = "", GroupBytes = room }, "trials");
@@ -36,11 +38,11 @@ internal sealed class Bench : IDisposable
     /// <param name="engine">The engine's label.</param>
     /// <param name="phases">With spaces between them.</param>
     /// <param name="settings">Each <c>name=value</c>, with spaces between them.</param>
-    /// <param name="dataset">A name or a file; null for YCSB's own keys.</param>
+    /// <param name="dataset">A name or a file, or a replay's trace; null for YCSB's own keys.</param>
     public TrialSpec Spec(string engine, string phases, string settings, string? dataset = "urls") => Plan($"""
         engines = ["{engine}"]
         phases = ["{phases.Replace(" ", "\", \"")}"]
-        {(dataset is null ? "" : $"datasets = ['{dataset}']")}
+        {(dataset is null ? "" : $"{(phases.Contains("replay") ? "traces" : "datasets")} = ['{dataset}']")}
         [set]
         {string.Join('\n', settings.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(pair => pair.Replace("=", " = '") + "'"))}
         """).Configurations.Single().Spec;

@@ -27,7 +27,9 @@ public sealed class PlannerTests : IDisposable
     [MemberData(nameof(BuiltIn))]
     public void Every_built_in_experiment_can_be_planned_and_asks_a_question(string name)
     {
-        Assert.All(bench.PlanFile(name), plan => Assert.NotEmpty(plan.Configurations));
+        var traces = new Sweep { Traces = Overrides.Values("--trace", "trace", [bench.Write("trace", "op,key\nget,a")]) };
+
+        Assert.All(bench.PlanFile(name, name == "replay" ? new() { Sweep = traces } : null), plan => Assert.NotEmpty(plan.Configurations));
         Assert.EndsWith("?", ExperimentFile.Load(name).Question);
     }
 

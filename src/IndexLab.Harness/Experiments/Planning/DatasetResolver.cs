@@ -1,5 +1,6 @@
 using IndexLab.Harness.Datasets;
 using IndexLab.Harness.Formats;
+using IndexLab.Harness.Workloads.Traces;
 
 namespace IndexLab.Harness.Experiments;
 
@@ -9,7 +10,14 @@ namespace IndexLab.Harness.Experiments;
 /// <param name="stop">Ends the checksum of a large generated set.</param>
 internal sealed class DatasetResolver(ReadOptions options, string spoolFolder, CancellationToken stop)
 {
+    // Counting the keys that a limit leaves out stops here, since the limit may be what makes the file usable.
+    private const int MostRecordsCounted = 10_000_000;
+    private const int MostKeyBytesCounted = 256 << 20;
+
     private readonly Dictionary<Dataset, Dataset> spooled = [];
+    private readonly Dictionary<Dataset, bool> withValues = [];
+    private readonly Dictionary<Dataset, (long, bool)> counts = [];
+    private readonly Dictionary<Trace, TraceSummary> traces = [];
     private readonly Dictionary<Dataset, DatasetSummary> summaries = [];
     private readonly Dictionary<string, List<string>> spoolWarnings = [];
 
@@ -40,8 +48,37 @@ internal sealed class DatasetResolver(ReadOptions options, string spoolFolder, C
         return summary;
     }
 
+    /// <exception cref="IndexLabException">The trace cannot be read, or has no requests.</exception>
+    public TraceSummary Summarize(Trace trace) =>
+        traces[trace] = traces.GetValueOrDefault(trace) ?? new TraceSurvey(trace, stop).Summary;
+
+    public bool HasValues(Dataset? dataset)
+    {
+        if (dataset?.Path is not null && !withValues.ContainsKey(dataset))
+        {
+            using RecordReader reader = dataset.Open();
+            withValues[dataset] = reader.HasValues;
+        }
+
+        return dataset is not null && withValues.GetValueOrDefault(dataset);
+    }
+
+    /// <summary>The distinct keys of a real dataset, whatever its limit, and whether that is only a lower bound.</summary>
+    public (long Keys, bool IsLowerBound) CountAllKeys(Dataset dataset)
+    {
+        long read = Summarize(dataset).Keys;
+        if (dataset.Manifest is DatasetManifest manifest)
+        {
+            return (manifest.Keys, false);
+        }
+
+        return counts[dataset] = counts.TryGetValue(dataset, out (long, bool) known) ? known
+            : read == dataset.Limit ? CountPast(dataset, read)
+            : (read, false);
+    }
+
     /// <summary>
-    /// Like <see cref="Summarize"/>, but generated keys are judged by the first few and get no checksum.
+    /// Like <see cref="Summarize(Dataset)"/>, but generated keys are judged by the first few and get no checksum.
     /// </summary>
     public DatasetSummary Survey(Dataset dataset)
     {
@@ -54,5 +91,30 @@ internal sealed class DatasetResolver(ReadOptions options, string spoolFolder, C
         long keys = dataset.GeneratedCount;
         DatasetSummary few = Summarize(dataset with { Limit = Math.Min(FewKeys, keys) });
         return few with { Keys = keys, Occurrences = keys, KeyBytes = few.KeyBytes * keys / few.Keys, Checksum = "" };
+    }
+
+    private (long Keys, bool IsLowerBound) CountPast(Dataset dataset, long known)
+    {
+        var seen = new KeySet();
+        try
+        {
+            using RecordReader reader = dataset.Open();
+            for (int records = 0; records < MostRecordsCounted && seen.Keys.TotalBytes < MostKeyBytesCounted; records++)
+            {
+                stop.ThrowIfCancellationRequested();
+                if (!reader.Read())
+                {
+                    return (seen.Keys.Count, false);
+                }
+
+                seen.Add(reader.Key);
+            }
+        }
+        catch (IndexLabException)
+        {
+            // A fault in the part that the run does not use only ends the count.
+        }
+
+        return (Math.Max(known, seen.Keys.Count), true);
     }
 }

@@ -33,4 +33,10 @@ internal sealed record Experiment(string Name, TomlSection Root, string? Folder)
     public IReadOnlyList<Experiment> Parts { get; init; } = [];
 
     public string Question => Root.Text("question") ?? "";
+
+    /// <summary>Where a relative path in a value starts: beside the file, unless it was typed on the command line.</summary>
+    public string? FolderOf(TomlValue value) => Overrides.IsTyped(value) ? null : Folder;
+
+    public IndexLabException Lacks(string what) =>
+        Root.Error($"no {what} is named. Add {what}s = [\"…\"], or use --{what}.");
 }

@@ -13,7 +13,7 @@ internal static class ExperimentFile
     private const string Extension = ".toml";
     private const string ResourceFolder = "experiments/";
 
-    private static readonly string[] SweepKeys = ["engines", "datasets", "phases", "repeat", "time-out"];
+    private static readonly string[] SweepKeys = ["engines", "datasets", "traces", "phases", "repeat", "time-out"];
 
     public static IReadOnlyList<string> BuiltInNames =>
     [
@@ -98,6 +98,7 @@ internal static class ExperimentFile
     {
         Engines = section.Find("engines"),
         Datasets = section.Find("datasets"),
+        Traces = section.Find("traces"),
         Phases = section.Find("phases"),
         Repeat = (int?)section.Find("repeat")?.AsInteger(1, Sweep.MaxRepeat),
         TimeoutSeconds = (int?)section.Find("time-out")?.AsInteger(1, Sweep.MaxTimeoutSeconds),

@@ -4,8 +4,9 @@ namespace IndexLab.Harness.Experiments;
 
 /// <summary>Decides which configurations run side by side.</summary>
 /// <param name="plan">The plan.</param>
-/// <param name="roomBytes">The memory, and the scratch space, that one group may take.</param>
-internal sealed class Grouping(Plan plan, long roomBytes)
+/// <param name="roomBytes">The memory that one group may take.</param>
+/// <param name="scratchBytes">The scratch space that it may take.</param>
+internal sealed class Grouping(Plan plan, long roomBytes, long scratchBytes)
 {
     private readonly string baseline = plan.Configurations.Select(configuration => configuration.Spec.Engine)
         .OrderBy(engine => engine != plan.Presentation.Baseline).First();
@@ -53,5 +54,6 @@ internal sealed class Grouping(Plan plan, long roomBytes)
 
     private bool Fits(Configuration[] group) => !plan.TakesTurns
         || (group.Length <= (plan.Timing.GroupSize ?? Timing.DefaultGroupSize)
-            && group.Sum(configuration => configuration.Cost.MemoryBytes) <= roomBytes);
+            && group.Sum(configuration => configuration.Cost.MemoryBytes) <= roomBytes
+            && group.Sum(configuration => configuration.Cost.IndexBytes) <= scratchBytes);
 }

@@ -20,21 +20,23 @@ internal sealed record Plan(
         .Select(sizes => sizes.MaxBy(size => size.Limit ?? (size.IsSynthetic ? size.GeneratedCount : long.MaxValue))!);
 
     /// <summary>
-    /// The plan with the cost of each configuration. It reads real keys, but only a few generated ones.
+    /// The plan with the data and the cost of each configuration. It reads real keys, but only a few generated ones.
     /// </summary>
     public Plan WithCosts(DatasetResolver resolver)
     {
-        Dictionary<string, DatasetSummary> data = Datasets.ToDictionary(dataset => dataset.Name, resolver.Survey);
-        return this with
+        Dictionary<string, Dataset> datasets = Datasets.ToDictionary(dataset => dataset.Name);
+        Configuration Complete(Configuration configuration)
         {
-            Configurations =
-            [
-                .. Configurations.Select(configuration => configuration with
-                {
-                    Cost = Experiment.Kind.Estimate(configuration.Spec, data.GetValueOrDefault(configuration.Dataset)),
-                }),
-            ],
-        };
+            TrialSpec spec = configuration.Spec;
+            Dataset? largest = spec.Dataset is null ? null : datasets[configuration.Dataset];
+            DatasetSummary? data = spec.Trace is not null ? resolver.Summarize(spec.Trace).Data
+                : largest is not null ? resolver.Survey(largest)
+                : null;
+            configuration = configuration with { Data = data, Cost = Experiment.Kind.Estimate(spec, data) };
+            return configuration with { Input = InputDescription.Of(configuration, largest, resolver) };
+        }
+
+        return this with { Configurations = [.. Configurations.Select(Complete)] };
     }
 }
 
@@ -54,6 +56,11 @@ internal sealed record Configuration(
     int Repeats)
 {
     public TrialCost Cost { get; init; }
+
+    /// <summary>Its trace, or its dataset at the largest size that the run uses.</summary>
+    public DatasetSummary? Data { get; init; }
+
+    public InputRecord? Input { get; init; }
 
     /// <summary>For example <c>btrie words split-factor=0.75 cache-size=1MiB</c>.</summary>
     public string Describe() => string.Join(' ', Values

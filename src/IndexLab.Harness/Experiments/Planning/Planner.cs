@@ -109,7 +109,8 @@ internal sealed class Planner(EngineCatalog catalog, DatasetResolver datasets, O
         '\n', [configuration.Spec.Engine, configuration.Dataset, .. configuration.Values.Select(value => value.Value)]);
 
     private static string Work(Configuration configuration, IEnumerable<string> phases) =>
-        $"\n{configuration.Spec.Dataset?.Path}\n{configuration.Spec.Ycsb}\n{string.Join(' ', phases)}";
+        $"\n{(configuration.Spec.Dataset ?? configuration.Spec.Trace?.File)?.Path}\n{configuration.Spec.Ycsb}\n"
+        + string.Join(' ', phases);
 
     // Rows with the same cells are pooled as repeats, which is wrong if their indexes had different histories.
     private static void RequireDistinctRows(Experiment experiment, IEnumerable<Configuration> configurations)

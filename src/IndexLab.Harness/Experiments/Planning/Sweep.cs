@@ -12,6 +12,9 @@ internal sealed record Sweep
 
     public TomlValue? Datasets { get; init; }
 
+    /// <summary>They take the place of the datasets in a sweep with a <c>replay</c> phase.</summary>
+    public TomlValue? Traces { get; init; }
+
     public TomlValue? Phases { get; init; }
 
     public int? Repeat { get; init; }
@@ -25,6 +28,7 @@ internal sealed record Sweep
     {
         Engines = Engines ?? under.Engines,
         Datasets = Datasets ?? under.Datasets,
+        Traces = Traces ?? under.Traces,
         Phases = Phases ?? under.Phases,
         Repeat = Repeat ?? under.Repeat,
         TimeoutSeconds = TimeoutSeconds ?? under.TimeoutSeconds,

@@ -17,7 +17,7 @@ internal sealed class SweepGrid
     private readonly Experiment experiment;
     private readonly string[] phases;
     private readonly EngineChoice[] engines;
-    private readonly Dataset?[] datasets;
+    private readonly SweepData data;
     private readonly Parameter[] ownParameters;
     private readonly OrderedDictionary<string, string[]> axes = [];
     private readonly bool memoryFollowsCacheSize;
@@ -28,7 +28,7 @@ internal sealed class SweepGrid
         (this.sweep, this.experiment) = (sweep, experiment);
         phases = ReadPhases();
         ownParameters = [.. Kind.Parameters.Where(parameter => Kind.Applies(parameter, phases))];
-        engines = [.. Items(sweep.Engines ?? throw Missing("engine"))
+        engines = [.. Items(sweep.Engines ?? throw experiment.Lacks("engine"))
             .Select(item => item.Check(text => EngineChoice.Parse(text, catalog)))
             .SelectMany(WithCopies)];
         foreach (TomlValue axis in sweep.Axes)
@@ -38,9 +38,7 @@ internal sealed class SweepGrid
 
         memoryFollowsCacheSize = axes.TryGetValue(WorkloadParameters.Memory.Name, out string[]? budgets)
             && budgets.Any(MemoryPlan.FollowsCacheSize) && boundsMemory.Value;
-        datasets = sweep.Datasets is TomlValue list
-            ? [.. Items(list).Select(item => item.Check(text => resolver.Resolve(text, FolderOf(item))))]
-            : Kind.NeedsDataset(phases) ? throw Missing("dataset") : [null];
+        data = new SweepData(sweep, experiment, phases, resolver);
     }
 
     private TrialKind Kind => experiment.Kind;
@@ -48,17 +46,17 @@ internal sealed class SweepGrid
     public static IEnumerable<string> ParameterNames(TrialKind kind, EngineCatalog catalog) =>
         kind.Parameters.Concat(catalog.All.SelectMany(engine => engine.Parameters)).Select(parameter => parameter.Name);
 
-    public double CountTrials() => (double)(sweep.Repeat ?? DefaultRepeat) * datasets.Length * engines.Sum(engine =>
+    public double CountTrials() => (double)(sweep.Repeat ?? DefaultRepeat) * data.Datasets.Count * engines.Sum(engine =>
         axes.Where(axis => Varies(engine, axis.Key)).Aggregate(1.0, (count, axis) => count * axis.Value.Length));
 
     /// <summary>Those that differ only in their engine come together, so that they meet the machine in one state.</summary>
     public IEnumerable<Configuration> Configurations(TrialSpec template) =>
-        datasets.SelectMany(dataset => engines
+        data.Datasets.SelectMany(dataset => engines
             .SelectMany(engine => Points(engine).Select(point => (engine, point)))
             .OrderBy(trial => trial.point, Comparer<int[]>.Create((one, other) => one.AsSpan().SequenceCompareTo(other)))
             .Select(trial => Configure(template, dataset, trial.engine, trial.point)));
 
-    private static IReadOnlyList<TomlValue> Items(TomlValue list) =>
+    public static IReadOnlyList<TomlValue> Items(TomlValue list) =>
         list.AsList() is [_, ..] items ? items : throw list.Error($"'{list.Key}' needs at least one value.");
 
     private IEnumerable<EngineChoice> WithCopies(EngineChoice engine) =>
@@ -70,11 +68,6 @@ internal sealed class SweepGrid
             ? [engine with { Label = EngineCopy.SlowedLabel(engine.Label, share), Slowdown = share }]
             : Array.Empty<EngineChoice>(),
     ];
-
-    private IndexLabException Missing(string what) =>
-        experiment.Root.Error($"no {what} is named. Add {what}s = [\"…\"], or use --{what}.");
-
-    private string? FolderOf(TomlValue value) => Overrides.IsTyped(value) ? null : experiment.Folder;
 
     private string[] ReadPhases()
     {
@@ -115,7 +108,7 @@ internal sealed class SweepGrid
             (judges.FirstOrDefault(judge => Refusal(judge, text) is null) ?? judges[0]).Normalize(text);
         return judges[0] == WorkloadParameters.Workload
             ? [.. Items(axis)
-                .Select(item => item.Check(text => LocateWorkload(Normalize(text), FolderOf(item)))).Distinct()]
+                .Select(item => item.Check(text => LocateWorkload(Normalize(text), experiment.FolderOf(item)))).Distinct()]
             : [.. Items(axis).Select(item => item.Check(Normalize)).Distinct()];
     }
 
@@ -156,7 +149,10 @@ internal sealed class SweepGrid
 
     private Configuration Configure(TrialSpec template, Dataset? dataset, EngineChoice engine, int[] point)
     {
-        var memory = new MemoryPlan(engine, ValuesAt(point, dataset), memoryFollowsCacheSize);
+        Dictionary<string, string> chosen =
+            axes.Index().ToDictionary(axis => axis.Item.Key, axis => axis.Item.Value[point[axis.Index]]);
+        data.Adapt(chosen, dataset);
+        var memory = new MemoryPlan(engine, chosen, memoryFollowsCacheSize);
         Dictionary<string, string> settings = memory.Chosen.Where(setting => Takes(engine, setting.Key)).ToDictionary();
         foreach ((string name, string value) in engine.Settings)
         {
@@ -209,28 +205,4 @@ internal sealed class SweepGrid
             .Select(parameter => (parameter, refusal: Refusal(parameter, settings[parameter.Name])))
             .Where(verdict => verdict.refusal is not null)
             .ToDictionary(verdict => verdict.parameter, verdict => verdict.refusal!);
-
-    private Dictionary<string, string> ValuesAt(int[] point, Dataset? dataset)
-    {
-        Dictionary<string, string> chosen =
-            axes.Index().ToDictionary(axis => axis.Item.Key, axis => axis.Item.Value[point[axis.Index]]);
-        if (dataset?.Path is not null && Overrides.IsTyped(sweep.Datasets!))
-        {
-            UseWholeFile(chosen);
-        }
-
-        return chosen;
-    }
-
-    // An experiment's fixed limit was chosen for its own datasets. It must not quietly cut a file that the user brings.
-    private void UseWholeFile(Dictionary<string, string> chosen)
-    {
-        foreach (string name in new[] { WorkloadParameters.Limit.Name, WorkloadParameters.Take.Name })
-        {
-            if (sweep.Axis(name) is TomlValue axis && !Overrides.IsTyped(axis) && axis.AsList().Count == 1)
-            {
-                chosen.Remove(name);
-            }
-        }
-    }
 }

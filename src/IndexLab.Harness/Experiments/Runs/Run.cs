@@ -26,6 +26,7 @@ internal sealed class Run
             {
                 Started = earlier.Started,
                 GroupBytes = earlier.GroupBytes,
+                GroupScratchBytes = earlier.GroupScratchBytes,
                 MaxRepeat = new[] { earlier.MaxRepeat, record.MaxRepeat }.Max(), // Repeats that were added stay.
             };
             archived = earlier.Finished is not null && !Directory.Exists(TrialFolder)

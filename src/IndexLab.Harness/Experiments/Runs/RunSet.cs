@@ -35,6 +35,7 @@ internal sealed class RunSet
             .. plans.Select(plan => (plan, RunDescription.OfPlan(plan, command, summarize) with
             {
                 GroupBytes = plan.TakesTurns ? room.ForGroup : null,
+                GroupScratchBytes = plan.TakesTurns ? room.ScratchBytes / 2 : null,
             })),
         ];
         suite = experiment.Parts.Count == 0
@@ -45,6 +46,9 @@ internal sealed class RunSet
                 CodeHash = parts[0].Record.CodeHash,
             };
     }
+
+    /// <summary>The runs as they are planned.</summary>
+    public IEnumerable<RunRecord> Records => parts.Select(part => part.Record);
 
     /// <summary>What is known to be amiss before any trial has run.</summary>
     public IEnumerable<string> Warnings => parts.SelectMany(part => part.Record.Warnings).Distinct();

@@ -26,7 +26,8 @@ internal static class TrialList
     /// <param name="folder">Where the trials' files go.</param>
     public static List<Round> Of(Plan plan, RunRecord record, string folder)
     {
-        Configuration[][] sets = [.. new Grouping(plan, record.GroupBytes ?? long.MaxValue).Groups()];
+        Configuration[][] sets =
+            [.. new Grouping(plan, record.GroupBytes ?? long.MaxValue, record.GroupScratchBytes ?? long.MaxValue).Groups()];
         int[] planned = [.. sets.Select(set => set.Max(configuration => configuration.Repeats))];
         List<Round> rounds = [];
         int trials = 0;

@@ -10,6 +10,9 @@ internal sealed record Measure(string Column, string? Phase = null, string? Per 
     /// <summary>Worked out from <c>ns_per_op</c>; no file has it.</summary>
     public const string OpsPerSecond = "ops_per_second";
 
+    /// <summary>No file has it: <c>memory_held_bytes</c> under a budget, and otherwise <c>index_rss_bytes</c>.</summary>
+    public const string MemoryBytes = "memory_bytes";
+
     /// <summary>Whether it depends on the machine, so that one trial alone proves nothing.</summary>
     public bool IsTimed => IsTime(Column) || (Per is not null && IsTime(Per));
 
@@ -45,6 +48,7 @@ internal sealed record Measure(string Column, string? Phase = null, string? Per 
     private static double? Read(TrialRow row, string column) =>
         row.Metrics.TryGetValue(column, out double value) ? value
         : column == OpsPerSecond && Read(row, Columns.NsPerOp) is double time and > 0 ? 1e9 / time
+        : column == MemoryBytes ? Read(row, Columns.MemoryHeldBytes) ?? Read(row, Columns.IndexRssBytes)
         : null;
 
     private sealed class AsText : JsonConverter<Measure>

@@ -12,6 +12,8 @@ internal sealed record Presentation
 
     public IReadOnlyList<AnswerSpec> Answers { get; init; } = [];
 
+    public IReadOnlyList<ShortlistSpec> Shortlists { get; init; } = [];
+
     public IReadOnlyList<TableSpec> Tables { get; init; } = [];
 
     public IReadOnlyList<FigureSpec> Figures { get; init; } = [];
@@ -35,6 +37,15 @@ internal sealed record AnswerSpec : Selection
     public string Compare { get; init; } = Columns.Engine;
 
     public bool HighestIsBest { get; init; }
+}
+
+/// <summary>Sets measures side by side, and names the engines that no other beats on all of them.</summary>
+internal sealed record ShortlistSpec : Selection
+{
+    public string? Title { get; init; }
+
+    /// <summary>The columns of which more is better. Of any other, less is.</summary>
+    public IReadOnlyList<string> Highest { get; init; } = [];
 }
 
 internal sealed record TableSpec : Selection

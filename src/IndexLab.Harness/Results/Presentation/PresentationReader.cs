@@ -10,7 +10,8 @@ internal sealed class PresentationReader
     private static readonly string[] FurtherColumns =
     [
         Measure.OpsPerSecond, Columns.Commits, Columns.PairsScanned, Columns.LogicalBytes, Columns.BytesWrittenPerOp,
-        Columns.IndexRssBytes, Columns.CloseSeconds, Columns.JitSeconds, "index_bytes", "cache_bytes",
+        Columns.IndexRssBytes, Columns.CloseSeconds, Columns.JitSeconds, Columns.CrashSafe, Measure.MemoryBytes,
+        "index_bytes", "cache_bytes",
     ];
 
     private readonly string[] axes;
@@ -26,7 +27,7 @@ internal sealed class PresentationReader
 
     /// <summary>The top-level keys that this reads.</summary>
     public static IReadOnlyList<string> Keys { get; } =
-        ["question", "baseline", "extra-columns", "answer", "table", "figure", "claim"];
+        ["question", "baseline", "extra-columns", "answer", "shortlist", "table", "figure", "claim"];
 
     /// <param name="root">The experiment file.</param>
     /// <param name="parameters">The parameters that may be named as axes, spelt as in the file.</param>
@@ -41,6 +42,7 @@ internal sealed class PresentationReader
             Question = root.Text("question") ?? "",
             Baseline = root.Text("baseline"),
             Answers = [.. root.Sections("answer").Select(reader.ReadAnswer)],
+            Shortlists = [.. root.Sections("shortlist").Select(reader.ReadShortlist)],
             Tables = [.. root.Sections("table").Select(reader.ReadTable)],
             Figures = [.. root.Sections("figure").Select(figure => reader.ReadFigure(figure, figureNames))],
             Claims = [.. root.Sections("claim").Select(reader.ReadClaim)],
@@ -60,6 +62,24 @@ internal sealed class PresentationReader
             Where = Where(section),
             Compare = Axis(section, "compare") ?? Columns.Engine,
             HighestIsBest = Choice(section, "best", "lowest", "highest") == "highest",
+        };
+    }
+
+    private ShortlistSpec ReadShortlist(TomlSection section)
+    {
+        section.AllowOnly([.. SelectionKeys, "title", "highest"]);
+        Measure[] measures = Measures(section);
+        string[] shown = [.. measures.Select(measure => measure.Column)];
+        return new ShortlistSpec
+        {
+            Measures = measures,
+            Where = Where(section),
+            Title = section.Text("title"),
+            Highest =
+            [
+                .. (section.Find("highest")?.AsList() ?? []).Select(item => item.Check(column =>
+                    shown.Contains(column) ? column : throw new IndexLabException(Spelling.Unknown("column", column, shown)))),
+            ],
         };
     }
 

@@ -26,11 +26,14 @@ internal enum OperationKind : byte
     /// <summary>A <see cref="Miss"/> and then a <see cref="Put"/>: a counter's first step.</summary>
     PutAbsent,
 
-    /// <summary>A <see cref="Get"/> of the payload's first half and then a <see cref="Put"/> of its second.</summary>
+    /// <summary>A <see cref="Get"/> and then a <see cref="Put"/>. The payload is <c>| length:4 | old | new |</c>.</summary>
     Modify,
 
     /// <summary>Remove a key that is present.</summary>
     Delete,
+
+    /// <summary>Remove a key that is absent.</summary>
+    DeleteAbsent,
 }
 
 /// <summary>One step of a script, with the answer that it must get.</summary>

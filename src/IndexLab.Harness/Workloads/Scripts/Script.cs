@@ -7,12 +7,20 @@ internal sealed class Script
 
     public List<PhaseScript> Phases { get; } = [];
 
-    public int ShortestKey { get; set; }
+    public int ShortestKey { get; private set; } = int.MaxValue;
 
-    public int LongestKey { get; set; }
+    public int LongestKey { get; private set; }
 
-    /// <summary>The value of the longest key, which no other value is longer than.</summary>
-    public int LongestValue { get; set; }
+    public int LongestValue { get; private set; }
+
+    /// <summary>The lengths of the key and the value that are longest together.</summary>
+    public int KeyOfLargestPair { get; private set; }
+
+    /// <inheritdoc cref="KeyOfLargestPair"/>
+    public int ValueOfLargestPair { get; private set; }
+
+    /// <summary>The most keys that the index holds after any phase.</summary>
+    public int MostKeys => Phases.Max(phase => phase.Keys);
 
     public int LongestChunk { get; set; }
 
@@ -20,6 +28,30 @@ internal sealed class Script
         Path.Combine(folder, FormattableString.Invariant($"{phase}.operations"));
 
     public static string PathOfWarmUp(string folder, int phase) => PathOfPhase(folder, phase) + "-before";
+
+    public void NotePair(int keyLength, int valueLength)
+    {
+        ShortestKey = Math.Min(ShortestKey, keyLength);
+        LongestKey = Math.Max(LongestKey, keyLength);
+        LongestValue = Math.Max(LongestValue, valueLength);
+        if (keyLength + valueLength > KeyOfLargestPair + ValueOfLargestPair)
+        {
+            (KeyOfLargestPair, ValueOfLargestPair) = (keyLength, valueLength);
+        }
+    }
+
+    /// <exception cref="IndexLimitException">The engine cannot hold one of the script's pairs.</exception>
+    public void RequireFit(EngineTraits traits)
+    {
+        // A trace of misses stores nothing.
+        if (ShortestKey <= LongestKey)
+        {
+            traits.RequireFit(ShortestKey, 0);
+            traits.RequireFit(LongestKey, 0);
+            traits.RequireFit(KeyOfLargestPair, ValueOfLargestPair);
+            traits.RequireFit(ShortestKey, LongestValue);
+        }
+    }
 }
 
 /// <summary>What a phase does, and what the index holds after it.</summary>

@@ -1,3 +1,5 @@
+using System.Buffers.Binary;
+
 namespace IndexLab.Harness.Workloads;
 
 /// <summary>Writes the operations of one phase to a file, in the order of use.</summary>
@@ -39,6 +41,15 @@ internal sealed class ScriptWriter(string path, SeededRandom sampling, Cancellat
         operationsInChunk++;
         Operations++;
         return operation[^payloadLength..];
+    }
+
+    /// <returns>The room for the new value.</returns>
+    public Span<byte> AddModify(ReadOnlySpan<byte> key, ReadOnlySpan<byte> old, int newLength)
+    {
+        Span<byte> payload = Add(OperationKind.Modify, key, sizeof(int) + old.Length + newLength);
+        BinaryPrimitives.WriteInt32LittleEndian(payload, old.Length);
+        old.CopyTo(payload[sizeof(int)..]);
+        return payload[^newLength..];
     }
 
     /// <summary>Adds a batch, which is played as one operation but counts as one for each of its keys.</summary>

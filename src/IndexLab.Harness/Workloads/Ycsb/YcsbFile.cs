@@ -115,7 +115,7 @@ internal sealed class YcsbFile
         Find(name)?.Check(Parameter.Choice(name, "", choices).Normalize) ?? choices[0];
 
     private int Count(string name, int usual, int min, int max = WorkloadParameters.MaxCount) =>
-        Find(name)?.Check(Parameter.Count(name, "", usual, min, max).Normalize) is string text
+        Find(name)?.Check(Parameter.Count(name, "", min, min, max).Normalize) is string text
             ? int.Parse(text, CultureInfo.InvariantCulture)
             : usual;
 

@@ -1,7 +1,7 @@
 namespace IndexLab.Harness.Workloads.Ycsb;
 
 /// <summary>Draws the operations of a YCSB run. Records are numbered in the order in which they are stored.</summary>
-internal sealed class YcsbPhase
+internal sealed class YcsbPhase : IMixedPhase
 {
     private readonly Recipe recipe;
     private readonly YcsbWorkload workload;
@@ -33,8 +33,9 @@ internal sealed class YcsbPhase
         ReadModifyWrite,
     }
 
-    /// <summary>The keys that are stored before the run.</summary>
     public int[] Loaded { get; }
+
+    public bool Writes => workload.Update + workload.Insert + workload.ReadModifyWrite > 0;
 
     public static int CountInserts(Recipe recipe) => Requests(recipe).Count(request => request == Request.Insert);
 
@@ -71,19 +72,12 @@ internal sealed class YcsbPhase
     {
         YcsbWorkload mix = recipe.Ycsb!;
         double[] weights = [mix.Read, mix.Update, mix.Insert, mix.Scan, mix.ReadModifyWrite];
-        double total = weights.Sum();
-        int last = Array.FindLastIndex(weights, weight => weight > 0);
         var random = SeededRandom.For(recipe.Seed, "requests");
         for (long drawn = 0, writes = 0; drawn < recipe.Ops && writes < recipe.MaxWrites; drawn++)
         {
-            int choice = 0;
-            for (double rest = random.Fraction() * total; choice < last && rest >= weights[choice]; choice++)
-            {
-                rest -= weights[choice];
-            }
-
-            writes += (Request)choice is Request.Read or Request.Scan ? 0 : 1;
-            yield return (Request)choice;
+            var request = (Request)random.Choose(weights);
+            writes += request is Request.Read or Request.Scan ? 0 : 1;
+            yield return request;
         }
     }
 

@@ -6,10 +6,13 @@ using System.Text;
 namespace IndexLab.Harness.Workloads;
 
 /// <summary>Derives a value from its key, so that every answer can be checked without keeping the values.</summary>
-internal sealed class ValueRule
+internal sealed class ValueRule : IValueSource
 {
     public const int MaxLength = 256 << 20;
     public const string Accepts = "a length in bytes, upper or count";
+
+    /// <summary>Stands for the values of the dataset or the trace, which no rule derives.</summary>
+    public const string File = "file";
 
     private const string Upper = "upper";
     private const string Count = "count";
@@ -21,22 +24,38 @@ internal sealed class ValueRule
 
     public bool IsCount => name == Count;
 
+    /// <summary>The values in words.</summary>
+    public string Description => name switch
+    {
+        Upper => "the key in upper case",
+        Count => "a 4-byte counter",
+        "0" => "empty",
+        "1" => "1 random byte",
+        _ => FormattableString.Invariant($"{length:N0} random bytes"),
+    };
+
+    /// <summary>The one spelling of a rule, or of <see cref="File"/>.</summary>
+    public static string Normalize(string text) =>
+        text.Equals(File, StringComparison.OrdinalIgnoreCase) ? File : Parse(text, File).name;
+
+    /// <summary>Incompressible bytes that differ for each key and version.</summary>
+    public static void WriteRandom(ReadOnlySpan<byte> key, int version, Span<byte> value) =>
+        new SeededRandom(XxHash3.HashToUInt64(key, seed: 0) + (ulong)version).Fill(value);
+
     /// <exception cref="IndexLabException">The text is not a length, <c>upper</c> or <c>count</c>.</exception>
-    public static ValueRule Parse(string text) => text.Trim().ToLowerInvariant() switch
+    public static ValueRule Parse(string text, params string[] alsoSuggested) => text.Trim().ToLowerInvariant() switch
     {
         Upper => new(Upper, null),
         Count => new(Count, sizeof(int)),
         [>= '0' and <= '9', ..] => ByteSize.Parse(text) is <= MaxLength and long bytes
             ? new(bytes.ToString(CultureInfo.InvariantCulture), (int)bytes)
             : throw new IndexLabException($"'{text}' is over the limit of {ByteSize.Format(MaxLength)}."),
-        _ => throw new IndexLabException(Spelling.Unknown("value", text, [Upper, Count, "a length in bytes"])),
+        _ => throw new IndexLabException(Spelling.Unknown("value", text, [Upper, Count, .. alsoSuggested, "a length in bytes"])),
     };
 
     public int LengthFor(int keyLength) => length ?? keyLength;
 
-    /// <param name="key">The key.</param>
-    /// <param name="version">1 for a key's first value, and one more for each update. It is the count of a counter.</param>
-    /// <param name="value">Exactly <see cref="LengthFor"/> bytes.</param>
+    /// <inheritdoc cref="IValueSource.Write"/>
     public void Write(ReadOnlySpan<byte> key, int version, Span<byte> value)
     {
         if (IsCount)
@@ -45,7 +64,7 @@ internal sealed class ValueRule
         }
         else if (length is not null)
         {
-            new SeededRandom(XxHash3.HashToUInt64(key, seed: 0) + (ulong)version).Fill(value);
+            WriteRandom(key, version, value);
         }
         else if (!key.IsEmpty)
         {
@@ -54,7 +73,9 @@ internal sealed class ValueRule
         }
     }
 
-    public override string ToString() => name;
+    int IValueSource.LengthOf(int number, int keyLength) => LengthFor(keyLength);
+
+    void IValueSource.Write(int number, ReadOnlySpan<byte> key, int version, Span<byte> value) => Write(key, version, value);
 
     // Letters whose capital has another length in UTF-8, and bytes that are not UTF-8, stay as they are.
     private static void WriteUpper(ReadOnlySpan<byte> key, Span<byte> value)

@@ -1,0 +1,136 @@
+namespace IndexLab.Harness.Workloads;
+
+/// <summary>Draws the operations of a mix. The keys that it inserts are held back from the load.</summary>
+internal sealed class MixPhase : IMixedPhase
+{
+    // Each of a mix's operations may wait for the device, so by default there are fewer of them than keys.
+    private const int KeysPerOperation = 4;
+
+    private readonly Recipe recipe;
+    private readonly ExpectedIndex index;
+    private readonly Action<int> update;
+    private readonly long operations;
+
+    // The keys to insert: first those that were held back, and then those that were deleted.
+    private readonly Queue<int> absent;
+    private List<int>? byPopularity;
+
+    /// <param name="recipe">A recipe with a mix.</param>
+    /// <param name="index">Takes the operations.</param>
+    /// <param name="order">Every key number, in the order of loading. Up to half are held back.</param>
+    /// <param name="update">Gives a key its next value.</param>
+    public MixPhase(Recipe recipe, ExpectedIndex index, int[] order, Action<int> update)
+    {
+        (this.recipe, this.index, this.update) = (recipe, index, update);
+        operations = CountOperations(recipe, order.Length);
+        int heldBack = Math.Min(order.Length / 2, Requests().Count(request => request == Request.Insert));
+
+        // A load is sorted to make it quick, which says nothing of where new keys fall.
+        int[] candidates = recipe.Order == "sorted" ? SeededRandom.For(recipe.Seed, "inserts").Shuffle([.. order]) : order;
+        absent = new(candidates[^heldBack..]);
+        HashSet<int> later = [.. absent];
+        Loaded = Array.FindAll(order, key => !later.Contains(key));
+    }
+
+    // In the order of the shares.
+    private enum Request
+    {
+        Read,
+        Update,
+        Insert,
+        Delete,
+        Scan,
+    }
+
+    public int[] Loaded { get; }
+
+    public bool Writes => recipe.Mix!.Updates + recipe.Mix.Inserts + recipe.Mix.Deletes > 0;
+
+    // Ranks are dealt at random, so the popular keys are not neighbours.
+    private List<int> ByPopularity =>
+        byPopularity ??= [.. SeededRandom.For(recipe.Seed, "popularity").Shuffle(index.Present())];
+
+    public static long CountOperations(Recipe recipe, long keys) => recipe.Ops > 0
+        ? recipe.Ops
+        : Math.Min(Math.Max((keys + KeysPerOperation - 1) / KeysPerOperation, recipe.MinOps), recipe.MaxOps);
+
+    /// <summary>Adds untimed look-ups, which bring the popular keys into the cache.</summary>
+    public void WarmUp(int lookUps)
+    {
+        var random = SeededRandom.For(recipe.Seed, "warm-up look-ups");
+        for (int i = 0; i < lookUps && ByPopularity.Count > 0; i++)
+        {
+            index.Get(DrawPopular(random));
+        }
+    }
+
+    public void Act(SeededRandom random)
+    {
+        index.Expect(operations);
+        foreach ((int played, Request request) in Requests().Index())
+        {
+            if ((request == Request.Insert ? absent.Count : ByPopularity.Count) == 0)
+            {
+                if (recipe.Ops == 0 || recipe.IsRehearsal)
+                {
+                    return;
+                }
+
+                throw new IndexLabException(FormattableString.Invariant(
+                    $"the mix runs out of keys after {played:N0} operations. Lower ops, or use more keys."));
+            }
+
+            switch (request)
+            {
+                case Request.Read:
+                    index.Get(DrawPopular(random));
+                    break;
+                case Request.Update:
+                    update(DrawPopular(random));
+                    break;
+                case Request.Insert:
+                    Insert(absent.Dequeue(), random);
+                    break;
+                case Request.Delete:
+                    Delete(random.Below(ByPopularity.Count));
+                    break;
+                case Request.Scan:
+                    index.Range(DrawPopular(random), recipe.ScanLength);
+                    break;
+            }
+        }
+    }
+
+    private IEnumerable<Request> Requests()
+    {
+        double[] shares = recipe.Mix!.ToArray();
+        var random = SeededRandom.For(recipe.Seed, "requests");
+        for (long drawn = 0, writes = 0; drawn < operations && writes < recipe.MaxWrites; drawn++)
+        {
+            var request = (Request)random.Choose(shares);
+            writes += request is Request.Read or Request.Scan ? 0 : 1;
+            yield return request;
+        }
+    }
+
+    private int DrawPopular(SeededRandom random) => ByPopularity[new Zipf(ByPopularity.Count, recipe.Skew).Draw(random)];
+
+    // A new key takes a random rank, and the key that had it becomes the least popular.
+    private void Insert(int key, SeededRandom random)
+    {
+        List<int> ranked = ByPopularity;
+        index.Put(key);
+        ranked.Add(key);
+        int rank = random.Below(ranked.Count);
+        (ranked[rank], ranked[^1]) = (key, ranked[rank]);
+    }
+
+    private void Delete(int rank)
+    {
+        List<int> ranked = ByPopularity;
+        index.Delete(ranked[rank]);
+        absent.Enqueue(ranked[rank]);
+        ranked[rank] = ranked[^1];
+        ranked.RemoveAt(ranked.Count - 1);
+    }
+}
