@@ -12,18 +12,20 @@ internal static class EngineRegistry
     /// <summary>Every command accepts it.</summary>
     public static Option<string[]> PluginOption { get; } = new("--plugin")
     {
-        Description = "Load more engines from a .NET assembly. May be repeated.",
-        HelpName = "FILE.dll",
+        Description = "Load more engines from a .dll, or build a project or its folder for them. May be repeated.",
+        HelpName = "PATH",
         Recursive = true,
     };
 
     public static EngineCatalog Load(ParseResult arguments) => Load(PluginPaths(arguments));
 
+    /// <summary>The plug-ins' assemblies, built first where the user named a project.</summary>
     public static string[] PluginPaths(ParseResult arguments) =>
     [
         .. (arguments.GetValue(PluginOption) ?? [])
             .Select(path => path.Length > 0 ? path : throw new IndexLabException("--plugin needs a file."))
             .Select(Path.GetFullPath)
+            .Select(PluginProject.AssemblyFor)
             .Distinct(),
     ];
 

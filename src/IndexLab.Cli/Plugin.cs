@@ -20,9 +20,7 @@ internal sealed partial class Plugin : AssemblyLoadContext
     {
         if (!File.Exists(path))
         {
-            throw new IndexLabException(Directory.Exists(path)
-                ? $"The plug-in '{path}' is a folder. Name the .dll in it."
-                : $"The plug-in '{path}' does not exist.");
+            throw new IndexLabException($"The plug-in '{path}' does not exist.");
         }
 
         try

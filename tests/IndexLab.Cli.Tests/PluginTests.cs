@@ -7,12 +7,7 @@ public sealed class PluginTests : IDisposable
 {
     private static readonly string Guide = File.ReadAllText(Path.Combine(Outside.RepositoryRoot, "docs", "plugins.md"));
 
-    // Built beside the tests, in the same configuration.
-    internal static readonly string RocksDb = Path.Combine(
-        Outside.RepositoryRoot,
-        "artifacts/bin/IndexLab.RocksDb",
-        new DirectoryInfo(AppContext.BaseDirectory).Name,
-        "IndexLab.RocksDb.dll");
+    internal static readonly string RocksDb = Built("IndexLab.RocksDb");
 
     private readonly ScratchFolder folder = new();
 
@@ -35,8 +30,7 @@ public sealed class PluginTests : IDisposable
         File.WriteAllText(
             folder.File("LogEngine.cs"),
             engine.Replace("pairs[name] = value.ToArray()", "pairs.TryAdd(name, value.ToArray())"));
-        Assert.Equal(0, Type(commands[0]).ExitCode);
-        ChildProcess failed = Type(commands[1] + " --check empty-keys-and-values");
+        ChildProcess failed = Type(commands[0] + " --check empty-keys-and-values");
         Assert.Equal(1, failed.ExitCode);
         Assert.StartsWith(Block("text"), failed.Output.ReplaceLineEndings("\n"));
     }
@@ -88,6 +82,11 @@ public sealed class PluginTests : IDisposable
     public void Verify_refuses_bad_usage_before_any_check(string options, string cause) =>
         RequireRefusal(Tool.Run(["verify", .. options.Split(' ')]), cause);
 
+    /// <summary>A plug-in that was built beside the tests, in the same configuration.</summary>
+    internal static string Built(string project) => Path.Combine(
+        Outside.RepositoryRoot, "artifacts/bin", project, new DirectoryInfo(AppContext.BaseDirectory).Name,
+        project + ".dll");
+
     private static void RequireRefusal(ChildProcess run, string cause)
     {
         Assert.Equal((2, ""), (run.ExitCode, run.Output));
@@ -99,12 +98,9 @@ public sealed class PluginTests : IDisposable
 
     private ChildProcess Type(string command)
     {
-        string[] words = command.Split(' ');
-        ProcessStartInfo start = words[0] == "indexlab"
-            ? Tool.StartInfo(words[1..])
-            : new ProcessStartInfo(words[0], [.. words[1..], "--disable-build-servers"]);
+        ProcessStartInfo start = Tool.StartInfo(command.Split(' ')[1..]);
         start.WorkingDirectory = folder.Path;
-        start.Environment["INDEXLAB_BIN"] = AppContext.BaseDirectory;
+        start.Environment.Remove("INDEXLAB_BIN");
         return ChildProcess.Run(start);
     }
 }
