@@ -15,15 +15,15 @@ internal static class ReadOptionSet
         "The file's encoding, such as windows-1252; raw takes bytes as they are. UTF-8 and UTF-16 need none.");
 
     private static readonly Option<string> Column =
-        Text("--column", "NAME|N", "The column or JSON field of keys: a name, a path like user.id, or a number from 1.");
+        Text("--column", "NAME|N", "The column or JSON field of keys: a name like id or user.id, or a number from 1.");
 
     private static readonly Option<string> ValueColumn =
         Text("--value-column", "NAME|N", "The column or JSON field of values; . is the whole document.");
 
     private static readonly Option<string> Delimiter =
-        Text("--delimiter", "CHAR", "What separates a table's cells, or tab, space or whitespace. Guessed when absent.");
+        Text("--delimiter", "CHAR", "What separates cells, or tab, space or whitespace. Guessed when absent.");
 
-    private static readonly Option<bool> Header = Flag("--header", "The first row of a table or list names its columns.");
+    private static readonly Option<bool> Header = Flag("--header", "The first row of a table or list is a header.");
     private static readonly Option<bool> NoHeader = Flag("--no-header", "The first row is data.");
     private static readonly Option<bool> Footer = Flag("--footer", "The last row of a table or list is not data.");
     private static readonly Option<bool> NoFooter = Flag("--no-footer", "The last row is data.");

@@ -13,7 +13,11 @@ public sealed class UserFileTests : IDisposable
         File.WriteAllText(file, "page_title\nApple\nPear\n");
         Assert.All(
             [Tool.Run("dataset", "keys", file), Tool.Run("dataset", "describe", file), Load(file), Experiment(file)],
-            run => Assert.Equal((0, true), (run.ExitCode, run.Error.StartsWith("warning: titles.txt: 'page_title'", StringComparison.Ordinal))));
+            run =>
+            {
+                Assert.Equal(0, run.ExitCode);
+                Assert.StartsWith("warning: titles.txt: 'page_title'", run.Error);
+            });
     }
 
     [Fact]

@@ -24,7 +24,7 @@ internal sealed record Dataset
     /// <summary>Seeds generated keys, and the order in which <c>text</c> is replayed.</summary>
     public long Seed { get; init; } = 1;
 
-    /// <summary>The engines that may recognise the file as an index. <see cref="Spool"/> ends the need for them.</summary>
+    /// <summary>The engines that may read the file as an index. A spooled dataset needs none.</summary>
     [JsonIgnore]
     public EngineCatalog? Engines { get; init; }
 

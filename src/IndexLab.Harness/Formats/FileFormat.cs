@@ -23,7 +23,9 @@ internal static class FileFormat
     {
         string spelling = name.ToLowerInvariant().Replace('_', '-');
         spelling = spelling is "json" or "ndjson" ? JsonLines : spelling;
-        return valid.Contains(spelling) ? spelling : throw new IndexLabException(Spelling.Unknown("format", name, valid));
+        return valid.Contains(spelling)
+            ? spelling
+            : throw new IndexLabException(Spelling.Unknown("format", name, valid));
     }
 
     /// <summary>The reader owns the stream.</summary>
@@ -42,11 +44,13 @@ internal static class FileFormat
             long? length = bytes.CanSeek ? bytes.Length : null;
 
             // The first bytes of a binary format may happen to be those of gzip.
-            if (GuessBinary(input, length, engines) is null && Compression.Unpack(input) is var unpacked && unpacked != input)
+            InputBuffer unpacked = GuessBinary(input, length, engines) is null ? Compression.Unpack(input) : input;
+            if (unpacked != input)
             {
                 (input, length) = (unpacked, null);
             }
 
+            // Only an index that is neither packed nor piped has its log beside it.
             string? inPlace = length is not null ? path : null;
             length ??= Head(input).Length < InputBuffer.BlockSize ? Head(input).Length : null;
             format ??= options.IndexEngine is not null ? Index
@@ -61,7 +65,8 @@ internal static class FileFormat
             }
 
             options.RequireUsedBy(format, input.Name);
-            return format switch
+            bool coloured = format is Lines or Text or Csv or Tsv && FormatGuess.HasColourCodes(Head(input));
+            FileRecordReader reader = format switch
             {
                 Csv or Tsv => new TableReader(input, format, options),
                 JsonLines => new JsonReader(input, options),
@@ -75,6 +80,12 @@ internal static class FileFormat
                 Index => new IndexFileReader(input, inPlace, IndexFileReader.ChooseEngine(input, engines, options)),
                 _ => new ListReader(input, options),
             };
+            if (coloured)
+            {
+                reader.Warn("a terminal's colour codes are read as part of the text. Make the file without colours.");
+            }
+
+            return reader;
         }
         catch
         {
@@ -119,12 +130,14 @@ internal static class FileFormat
     // Otherwise the first complaint would be about an encoding, and its remedy would read garbage.
     private static void RefuseZeroBytes(InputBuffer input, string format, ReadOptions options)
     {
-        if (format is not (CdbMake or MdbDump) && !TextDecoding.IsRaw(options.Encoding) && Head(input).Contains((byte)0))
+        int zero = Head(input).IndexOf((byte)0);
+        if (zero >= 0 && format is not (CdbMake or MdbDump) && !TextDecoding.IsRaw(options.Encoding))
         {
+            int line = Head(input)[..zero].Count((byte)'\n') + 1;
             throw new IndexLabException(
-                $"{input.Name}: it has zero bytes, so it is not UTF-8 text, and it is no binary format that is known. "
-                + "For UTF-16 add --encoding utf-16, and for integers --format sosd. If zero bytes separate the keys, "
-                + @"pipe it through tr '\0' '\n'.");
+                $"{input.Name}:{line}: a zero byte, so this is not UTF-8 text, and "
+                + "it is no binary format that is known. For UTF-16 add --encoding utf-16, and for integers --format "
+                + @"sosd. If zero bytes separate the keys, pipe the file through tr '\0' '\n'.");
         }
     }
 }

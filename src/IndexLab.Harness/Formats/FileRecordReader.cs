@@ -42,7 +42,7 @@ internal abstract class FileRecordReader(InputBuffer input, string format) : Rec
     protected IEnumerable<string> Counted(long count, string what) =>
         count == 0 ? [] : [$"{input.Name}: {what}: {count}."];
 
-    /// <summary>Points out a line of a list or table that is read as data, but looks like a comment or a total.</summary>
+    /// <summary>Points out a line that is read as data, but looks like a comment or a total.</summary>
     protected void NoteRole(ReadOnlySpan<byte> start, bool isLast, ReadOptions options)
     {
         if (!metComment && options.Comment is null && RowRoles.CommentMark(start) is string mark)

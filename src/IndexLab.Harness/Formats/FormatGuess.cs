@@ -19,7 +19,8 @@ internal static partial class FormatGuess
             : extension is ".cdbmake" || CdbMakeStart().IsMatch(text) ? FileFormat.CdbMake
             : MdbDumpStart().IsMatch(text) ? FileFormat.MdbDump
             : extension is ".fq" or ".fastq" || FastqStart().IsMatch(text) ? FileFormat.Fastq
-            : extension is ".fa" or ".fasta" or ".fna" or ".faa" or ".ffn" || FastaStart().IsMatch(text) ? FileFormat.Fasta
+            : extension is ".fa" or ".fasta" or ".fna" or ".faa" or ".ffn" || FastaStart().IsMatch(text)
+                ? FileFormat.Fasta
             : extension == ".dic" && CountLine().IsMatch(text) ? FileFormat.Hunspell
             : Delimiters.SplitsEveryLine(head, '\t') && CellThenTab().IsMatch(text) ? FileFormat.Tsv
             : FileFormat.Lines;
@@ -28,6 +29,9 @@ internal static partial class FormatGuess
     /// <summary>In lower case, and from under that of any packing.</summary>
     public static string ExtensionOf(string name) =>
         Path.GetExtension(Compression.WithoutSuffix(name)).ToLowerInvariant();
+
+    public static bool HasColourCodes(ReadOnlySpan<byte> head) =>
+        head.Contains((byte)'\e') && ColourCode().IsMatch(Encoding.Latin1.GetString(head));
 
     // A list that is only indented, or has a tab after each key, is still a list.
     [GeneratedRegex(@"[^\t\r\n]\t[^\t\r\n]")]
@@ -48,6 +52,9 @@ internal static partial class FormatGuess
     // A long read may fill all that is looked at.
     [GeneratedRegex(@"\A(?>\s*)@(?>[^\r\n]*)(?>\s+)((?>[A-Za-z.*-]+\s+)+\+|[ACGTUNacgtun\s]{1000})")]
     private static partial Regex FastqStart();
+
+    [GeneratedRegex(@"\e\[[0-9;]*m")]
+    private static partial Regex ColourCode();
 
     [GeneratedRegex(@"\A(?>\s*)[0-9]+\s")]
     private static partial Regex CountLine();

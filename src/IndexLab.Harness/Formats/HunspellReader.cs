@@ -4,7 +4,7 @@ using System.Text.RegularExpressions;
 
 namespace IndexLab.Harness.Formats;
 
-/// <summary>A Hunspell dictionary: a count, then <c>word/FLAGS fields</c> on each line. The keys are the words.</summary>
+/// <summary>The words of a Hunspell dictionary: a count, then <c>word/FLAGS fields</c> on each line.</summary>
 internal sealed partial class HunspellReader(InputBuffer input, ReadOptions options)
     : FileRecordReader(input, FileFormat.Hunspell)
 {

@@ -26,12 +26,14 @@ internal sealed class JsonField
 
     public bool IsWholeDocument => path.Length == 0;
 
-    public JsonTokenType Type { get; private set; }
+    public bool HasParts => Type is JsonTokenType.StartObject or JsonTokenType.StartArray;
 
     /// <summary>Whether any document so far has had the field.</summary>
     public bool WasSeen { get; private set; }
 
     public bool IsMissing => Type is JsonTokenType.None or JsonTokenType.Null;
+
+    private JsonTokenType Type { get; set; }
 
     private Range Place { get; set; }
 
@@ -39,7 +41,8 @@ internal sealed class JsonField
 
     /// <summary>The progress after entering the field with this name.</summary>
     public int Enter(int progress, ReadOnlySpan<byte> name) =>
-        progress != Astray && path.AsSpan(progress).StartsWith(name) && path.AsSpan(progress + name.Length) is [(byte)'.', ..]
+        progress != Astray && path.AsSpan(progress).StartsWith(name)
+        && path.AsSpan(progress + name.Length) is [(byte)'.', ..]
             ? progress + name.Length + 1
             : Astray;
 

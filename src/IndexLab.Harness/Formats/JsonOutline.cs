@@ -38,7 +38,7 @@ internal sealed class JsonOutline
         key != "value" && fields.Where(name => !name.Contains('.')).ToHashSet().SetEquals([key, "value"]);
 
     public string AskForKey() =>
-        $"{(kind == JsonValueKind.Array ? "the documents are arrays with the items" : "the first document has the fields")} "
+        $"the first document {(kind == JsonValueKind.Array ? "is an array with the items" : "has the fields")} "
         + $"{Shown(fields)}. Choose the keys with --column.{Hint()}";
 
     public string Unknown(string field) =>

@@ -3,7 +3,7 @@ using System.Text.Json;
 
 namespace IndexLab.Harness.Formats;
 
-/// <summary>A key and a value from each JSON document. The value is the whole document unless a field is chosen.</summary>
+/// <summary>A key from each JSON document. Its value is the whole document unless a field is chosen.</summary>
 internal sealed class JsonReader : FileRecordReader
 {
     private const int LongestCause = 160;
@@ -67,8 +67,7 @@ internal sealed class JsonReader : FileRecordReader
 
             valueless += valueField.IsMissing ? 1 : 0;
             NotePadding(Key);
-            if (!metLayout && Input.Line > line && valueField.Type is JsonTokenType.StartObject or JsonTokenType.StartArray
-                && Value.ContainsAny("\r\n"u8))
+            if (!metLayout && Input.Line > line && valueField.HasParts && Value.ContainsAny("\r\n"u8))
             {
                 metLayout = true;
                 Warn("the values keep the file's indentation and line ends. To store them without, pipe the file "
@@ -86,7 +85,7 @@ internal sealed class JsonReader : FileRecordReader
 
     private void TakeFields(ReadOnlyMemory<byte> document)
     {
-        if (keyField.Type is JsonTokenType.StartObject or JsonTokenType.StartArray)
+        if (keyField.HasParts)
         {
             throw Error($"{Printable.Quote(keyField.Name)} is an object or an array, which cannot be a key. "
                 + outline!.AskForPartOf(keyField.Name));
@@ -147,6 +146,7 @@ internal sealed class JsonReader : FileRecordReader
         {
             string cause = error.Message.Split([" LineNumber:", " Change the reader"], StringSplitOptions.None)[0];
             cause = Printable.Escape(cause.Length > LongestCause ? cause[..LongestCause] + "…" : cause);
+            cause += cause is ['\'', 'N' or 'I', ..] ? " If that is NaN or Infinity, pipe the file through jq -c." : "";
             long below = (error as JsonException)?.LineNumber ?? 0;
             string where = below > 0 ? $" (see line {line + below})" : "";
             throw Error($"the document that starts here is not valid JSON{where}. {cause}");

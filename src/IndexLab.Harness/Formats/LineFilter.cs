@@ -3,7 +3,7 @@ using System.Text;
 
 namespace IndexLab.Harness.Formats;
 
-/// <summary>Text with some of its lines rewritten. Every line stays a line, so messages give the right number.</summary>
+/// <summary>Text with some of its lines rewritten. Each stays a line, so that messages number them right.</summary>
 internal abstract class LineFilter(InputBuffer input, bool raw) : ReadOnlyStream(input)
 {
     private readonly ArrayBufferWriter<byte> pending = new();

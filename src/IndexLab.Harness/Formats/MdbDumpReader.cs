@@ -142,8 +142,8 @@ internal sealed class MdbDumpReader(InputBuffer input) : FileRecordReader(input,
         if (printable && !metNeedlessEscape && escaped is >= 0x20 and < 0x7F and not (byte)'\\')
         {
             metNeedlessEscape = true;
-            Warn($"\\{escaped:x2} is read as {Printable.Quote([escaped])}, but mdb_dump never writes that so. Some versions "
-                + "of mdb_dump -p do not double a backslash, which garbles the data; dump without -p.");
+            Warn($"\\{escaped:x2} is read as {Printable.Quote([escaped])}, which mdb_dump would not have escaped. "
+                + "Some versions of mdb_dump -p do not double a backslash, which garbles the data; dump without -p.");
         }
     }
 

@@ -47,6 +47,7 @@ internal sealed record ReadOptions
     public void RequireUsedBy(string format, string file)
     {
         string[] tables = [FileFormat.Csv, FileFormat.Tsv];
+        string[] texts = [.. tables, FileFormat.Lines, FileFormat.JsonLines, FileFormat.Text];
         (string Name, bool IsGiven, string[] Formats)[] options =
         [
             ("--column", Column is not null, [.. tables, FileFormat.JsonLines]),
@@ -54,8 +55,8 @@ internal sealed record ReadOptions
             ("--delimiter", Delimiter is not null, tables),
             ("--header", Header == true, [.. tables, FileFormat.Lines]),
             ("--footer", Footer == true, [.. tables, FileFormat.Lines]),
-            ("--comment", Comment is not null, [.. tables, FileFormat.Lines, FileFormat.JsonLines, FileFormat.Text]),
-            ("--skip-lines", SkipLines is not null, [.. tables, FileFormat.Lines, FileFormat.JsonLines, FileFormat.Text]),
+            ("--comment", Comment is not null, texts),
+            ("--skip-lines", SkipLines is not null, texts),
             ("--gram-length", GramLength is not null, [FileFormat.Fasta, FileFormat.Fastq]),
             ("--key-width", KeyWidth is not null, [FileFormat.Sosd]),
             ("--index-engine", IndexEngine is not null, [FileFormat.Index]),

@@ -12,7 +12,7 @@ internal abstract class RecordReader : IDisposable
 
     public virtual bool HasValues => false;
 
-    /// <summary>Which part of the source the values are, such as "column 'name'"; null if that needs no saying.</summary>
+    /// <summary>Which part of the source the values are, such as "column 'name'"; null if it is plain.</summary>
     public virtual string? ValueOrigin => null;
 
     /// <summary>The format being read, or null for keys that come from no file.</summary>

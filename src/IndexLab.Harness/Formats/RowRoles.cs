@@ -15,7 +15,7 @@ internal static partial class RowRoles
             + "username sku price sequence address hostname keyword query uuid").Split(' '),
         StringComparer.OrdinalIgnoreCase);
 
-    // Spreadsheets and sorted lists start keys with most of these, so only '#' counts without a space after it.
+    // Keys often start with these too, so they count only before a space.
     private static readonly string[] CommentMarks = ["//", "--", ";", "%", "!"];
 
     public static bool IsNumeric(string cell) =>
@@ -41,9 +41,9 @@ internal static partial class RowRoles
     /// <returns>What starts the line if it looks like a comment, or else null.</returns>
     public static string? CommentMark(ReadOnlySpan<byte> line)
     {
-        if (line is [(byte)'#', ..])
+        if (line.StartsWith("#"u8) || line.StartsWith("```"u8))
         {
-            return "#";
+            return line[0] == '#' ? "#" : "```";
         }
 
         string? start = line is [(byte)'/' or (byte)'-' or (byte)';' or (byte)'%' or (byte)'!', ..]

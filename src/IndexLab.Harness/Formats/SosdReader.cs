@@ -21,7 +21,7 @@ internal sealed class SosdReader : FileRecordReader
         ReadOnlySpan<byte> head = input.Peek(CountBytes);
         if (!StartsWithCount(head))
         {
-            throw Error($"it does not start with a count of up to {InputLimits.SosdKeys} keys, so it is not SOSD data.");
+            throw Error($"it does not start with a count of up to {InputLimits.SosdKeys} keys, as SOSD files do.");
         }
 
         int width = options.KeyWidth ?? WidthFromName(input.Name) ?? WidthFromLength(head, length)
@@ -73,7 +73,8 @@ internal sealed class SosdReader : FileRecordReader
         keysRead++;
         if (left < key.Length)
         {
-            throw Error($"the file announces {count} keys and ends here. It is cut short, or needs another --key-width.");
+            throw Error(
+                $"the file announces {count} keys and ends here. It is cut short, or needs another --key-width.");
         }
 
         Input.Take(key.Length).Span.CopyTo(key);

@@ -34,7 +34,7 @@ internal sealed class TableLayout
         {
             Warnings.Add($"what stands above line {Top.Line} is taken for a title. --no-header reads every row.");
         }
-        else if (options.Header is null && !HasHeader && NarrowRows is > 0 and int narrow && !HasNarrowRowsBelow)
+        else if (options.Header is null && !HasHeader && CountShortRowsAtTop() is > 0 and int narrow)
         {
             Warnings.Add($"the rows above line {rows[narrow].Line} have fewer cells, and are taken for data. If they "
                 + $"are a title, add --skip-lines {rows[narrow].Line - 1}; if not, --no-header.");
@@ -43,9 +43,9 @@ internal sealed class TableLayout
         KeyColumn = options.Column is string key ? Find(key) : DefaultKeyColumn();
         ValueColumn = options.ValueColumn is string value ? Find(value)
             : HasHeader ? IndexOf(Top, "value")
-            : options.Column is null && Width == 2 ? 1
+            : options.Column is null && HoldsPairs ? 1
             : null;
-        if (options.Column is null && !HasHeader && Width == 2 && IsNumeric(0) && !IsNumeric(1))
+        if (options.Column is null && HoldsPairs && IsNumeric(0) && !IsNumeric(1))
         {
             Warnings.Add("the numbers in column 1 are taken for the keys, and column 2 for their values. If they are "
                 + "ranks or counts, add --column 2; if not, --column 1 --value-column 2.");
@@ -66,6 +66,9 @@ internal sealed class TableLayout
     public int Width { get; }
 
     private TableRow Top => rows[top];
+
+    // Some programs end every row with a delimiter.
+    private bool HoldsPairs => !HasHeader && (Width == 2 || (Width > 2 && rows.Skip(top).Max(row => row.Width) == 2));
 
     private int UsualWidth => rows.CountBy(row => row.Cells.Length).MaxBy(width => (width.Value, width.Key)).Key;
 
@@ -117,6 +120,13 @@ internal sealed class TableLayout
         return hasHeader || isTitle ? NarrowRows : 0;
     }
 
+    /// <returns>0 unless the rows with a single cell, padded or not, are all at the top.</returns>
+    private int CountShortRowsAtTop()
+    {
+        int count = rows.TakeWhile(row => row.Width == 1).Count();
+        return count < rows.Count && rows.Skip(count).All(row => row.Width > 1) ? count : 0;
+    }
+
     private bool IsNumeric(int column) => rows.Skip(top).All(row => RowRoles.IsNumeric(row.Text(column)));
 
     private bool GuessHeader()
@@ -151,7 +161,7 @@ internal sealed class TableLayout
 
     private int DefaultKeyColumn() =>
         HasHeader && IndexOf(Top, "key") is int key ? key
-        : rows.Skip(top).All(row => row.Width == 1) || (Width == 2 && !HasHeader) ? 0
+        : rows.Skip(top).All(row => row.Width == 1) || HoldsPairs ? 0
         : Width == 1 ? throw Error(
             $"this row has one cell, and line {rows.Skip(top).First(row => row.Width > 1).Line} has more. Take the "
             + "first cell of each with --column 1, or whole lines with --format lines.")

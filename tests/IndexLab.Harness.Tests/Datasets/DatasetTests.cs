@@ -110,6 +110,7 @@ public sealed class DatasetTests : IDisposable
         DatasetSummary summary = dataset.Summarize(CancellationToken.None);
         Assert.Equal(
             (2, 3, new ValueSummary("column 'value'", 3, 1, 2)), (summary.Keys, summary.Occurrences, summary.Values));
+        Assert.StartsWith("1 of 3 records give a new value to an earlier key", summary.Warnings[^1]);
         Assert.Null(dataset.Load(keysOnly: true).Values);
         Assert.NotEqual(summary.Checksum, Write("other.csv", "key,value\na,1\nb,23\na,1\n").Load().Checksum());
         Assert.Null(Write("list", "a\n").Summarize(CancellationToken.None).Values);

@@ -5,12 +5,13 @@ using IndexLab.Harness.Formats;
 
 namespace IndexLab.Harness.Tests;
 
-/// <summary>A guess that could well be wrong comes with a warning, and the option that it names puts it right.</summary>
+/// <summary>A guess that could well be wrong comes with a warning that names the option to use.</summary>
 public sealed class GuessTests
 {
     private static readonly ReadOptions SecondWord = new() { Delimiter = "whitespace", Column = "2", Header = false };
 
-    private static readonly Dictionary<string, (string Text, string Advice, ReadOptions Options, string Records)> Files = new()
+    private static readonly Dictionary<string, (string Text, string Advice, ReadOptions Options, string Keys)> Files =
+    new()
     {
         ["rank-first.csv"] = ("1,alpha.example\n2,beta.example\n", "--column 2", new() { Column = "2" },
             "alpha.example beta.example"),
@@ -18,7 +19,10 @@ public sealed class GuessTests
             new() { Delimiter = "whitespace", Column = "1" }, "the of"),
         ["uniq.txt"] = ("    900 the\n     80 of\n", "--delimiter whitespace --column 2", SecondWord, "the of"),
         ["colons.txt"] = ("the:900\nof:800\n", "--delimiter :", new() { Delimiter = ":" }, "the=900 of=800"),
-        ["hosts"] = ("127.0.0.1\tlocalhost\n0.0.0.0  ads.example\n", "a hosts file", SecondWord, "localhost ads.example"),
+        ["passwd"] = ("root:x:0:0\nnews:x:9:9\n", "--delimiter : --column 1", new() { Delimiter = ":", Column = "1" },
+            "root news"),
+        ["hosts"] = ("127.0.0.1\tlocalhost\n0.0.0.0  ads.example\n", "a hosts file", SecondWord,
+            "localhost ads.example"),
         ["app.log"] = ("2024-01-01T10:00:00,1 INFO up\n2024-01-01T10:00:01,2 WARN went down\n", "a log", SecondWord,
             "INFO WARN"),
         ["list.yaml"] = ("- a\n- b\n", "bullets", SecondWord, "a b"),
@@ -29,8 +33,11 @@ public sealed class GuessTests
         ["optional-column.tsv"] = ("apple\npear\nplum\t7\nfig\t3\nlime\t2\n", "--no-header", new() { Header = false },
             "apple= pear= plum=7 fig=3 lime=2"),
         ["titled.tsv"] = ("Fruit\nplum\t7\nfig\t3\n", "--skip-lines 1", new() { SkipLines = 1 }, "plum=7 fig=3"),
+        ["padded.csv"] = ("Our fruit,\n,\nplum,7\nfig,3\n", "--skip-lines 2", new() { SkipLines = 2 }, "plum=7 fig=3"),
+        ["fenced.txt"] = ("```\napple\n```\n", "--comment '```'", new() { Comment = "```" }, "apple"),
         ["ragged.txt"] = ("a\t1\nb\nc\t3\n", "--format tsv", new() { Format = "tsv" }, "a=1 b= c=3"),
-        ["titles.txt"] = ("page_title\nApple\nParis,_Texas\n", "--header", new() { Header = true }, "Apple Paris,_Texas"),
+        ["titles.txt"] = ("page_title\nApple\nParis,_Texas\n", "--header", new() { Header = true },
+            "Apple Paris,_Texas"),
         ["numbers.txt"] = ("ISBN\n0131\n0262\n", "--header", new() { Header = true }, "0131 0262"),
         ["addresses.txt"] = ("Kunde\na@b.c\nd@e.f\n", "--header", new() { Header = true }, "a@b.c d@e.f"),
         ["total.txt"] = ("apple\npear\nTotal\n\n", "--footer", new() { Footer = true }, "apple pear"),
@@ -60,6 +67,7 @@ public sealed class GuessTests
     [InlineData("Marie Curie\nEmmy Noether\nAda King Lovelace\n")]
     [InlineData("user:1001\nuser:1002\n")]
     [InlineData("user_id\nuser_name\ngroup_id\n")]
+    [InlineData("00:1a:2b:3c:4d:5e\nf4:1a:2b:3c:4d:5f\n")]
     [InlineData("3\n1\n2\n")]
     [InlineData("{0a1b-2c}\n{3d4e-5f}\n")]
     [InlineData("[a]\n[b]\n")]
@@ -81,13 +89,22 @@ public sealed class GuessTests
         Sample.Read("t.tsv", Files["optional-column.tsv"].Text).Records);
 
     [Fact]
+    public void A_delimiter_at_the_end_of_every_row_adds_no_column() =>
+        Assert.Equal(["a=1", "b=2"], Sample.Read("t.tsv", "a\t1\t\nb\t2\t\n").Records);
+
+    [Fact]
+    public void Colour_codes_are_reported() =>
+        Assert.Contains("colour codes", Sample.Read("f", "\e[01;31mThe\e[m", new() { Format = "text" }).Warnings);
+
+    [Fact]
     public void Skipped_lines_still_count_in_messages() =>
         Assert.StartsWith("f:4:", Sample.Read("f", "x\n# y\na\nb \n", new() { SkipLines = 1, Comment = "#" }).Warnings);
 
     [Fact]
     public void An_escape_that_mdb_dump_never_writes_is_reported()
     {
-        static string Warnings(string key) => Sample.Read("f", $"format=print\nHEADER=END\n {key}\n x\nDATA=END\n").Warnings;
+        static string Warnings(string key) =>
+            Sample.Read("f", $"format=print\nHEADER=END\n {key}\n x\nDATA=END\n").Warnings;
         Assert.Matches(@"^f:3: \\20 .*without -p", Warnings(@"C:\data\2024"));
         Assert.Empty(Warnings(@"C:\\data\5c\0a\ff"));
     }

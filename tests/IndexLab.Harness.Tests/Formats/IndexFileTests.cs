@@ -66,6 +66,15 @@ public sealed class IndexFileTests : IDisposable
     }
 
     [Fact]
+    public void An_index_that_changes_during_the_copy_is_refused()
+    {
+        File.WriteAllText(IndexPath, "before");
+        using var copy = new IndexCopy();
+        using var content = new Meddler(() => File.AppendAllText(IndexPath + "-wal", "a commit"));
+        Assert.Contains("changed while", Assert.Throws<IndexLabException>(() => copy.Fill(content, IndexPath)).Message);
+    }
+
+    [Fact]
     public void An_index_is_not_read_as_text()
     {
         Build("cdb").Dispose();
@@ -102,7 +111,8 @@ public sealed class IndexFileTests : IDisposable
 
     private static string[] Read(string path, string? format = null)
     {
-        using RecordReader reader = (Dataset.Resolve(path, new() { Format = format }) with { Engines = Catalog }).Open();
+        Dataset dataset = Dataset.Resolve(path, new() { Format = format }) with { Engines = Catalog };
+        using RecordReader reader = dataset.Open();
         List<string> pairs = [];
         while (reader.Read())
         {
@@ -115,7 +125,8 @@ public sealed class IndexFileTests : IDisposable
     private string[] Folder(string? folder = null) =>
     [
         .. Directory.GetFileSystemEntries(folder ?? scratch.Path).Order().Select(file =>
-            $"{file} {File.GetLastWriteTimeUtc(file):O} {Convert.ToHexString(SHA256.HashData(File.ReadAllBytes(file)))}"),
+            $"{file} {File.GetLastWriteTimeUtc(file):O} "
+            + Convert.ToHexString(SHA256.HashData(File.ReadAllBytes(file)))),
     ];
 
     private IDiskIndex Build(string label)
@@ -130,5 +141,14 @@ public sealed class IndexFileTests : IDisposable
 
         index.Commit();
         return index;
+    }
+
+    private sealed class Meddler(Action onRead) : ReadOnlyStream(Null)
+    {
+        public override int Read(Span<byte> destination)
+        {
+            onRead();
+            return 0;
+        }
     }
 }

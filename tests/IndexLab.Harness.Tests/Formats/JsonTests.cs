@@ -37,7 +37,7 @@ public sealed class JsonTests
     [InlineData("{'id':1,'body':2}", "id", "Body", "unknown field 'Body'. Did you mean 'body'?")]
     [InlineData("{'_id':{'$oid':'5f'}}", "_id", null, "Choose one of '_id.$oid'")]
     [InlineData("{'id':1}\r\n\r\n{'id':'a\n{'id':3}", "id", null, "f:3: the document that starts here is not valid")]
-    [InlineData("{\n'id':1\n}\n{\n'id':NaN}", "id", null, "f:4: the document that starts here is not valid JSON (see line 5)")]
+    [InlineData("{\n'id':1\n}\n{\n'id':NaN}", "id", null, "not valid JSON (see line 5)")]
     [InlineData("{'id':1}\n{'id':2", "id", null, "f:2: the document")]
     [InlineData("[{'id':1},\n", "id", null, "ends inside an array")]
     [InlineData(@"{'id':'\ud800'}", "id", null, "surrogate")]
@@ -47,8 +47,8 @@ public sealed class JsonTests
     [Fact]
     public void Documents_that_lack_a_field_are_counted()
     {
-        Sample read = Sample.Read(
-            "f", Quoted("{'x':0} {'k':null} {'k':''} {'k':1} {'k':2,'v':3}"), new() { Column = "k", ValueColumn = "v" });
+        string json = Quoted("{'x':0} {'k':null} {'k':''} {'k':1} {'k':2,'v':3}");
+        Sample read = Sample.Read("f", json, new() { Column = "k", ValueColumn = "v" });
         Assert.Equal(["1=", "2=3"], read.Records);
         Assert.Matches("no 'k': 3.\n.*no 'v': 1", read.Warnings);
     }

@@ -17,12 +17,14 @@ public sealed class KeyFileTests
 
     [Fact]
     public void A_read_may_be_longer_than_the_buffer() => Assert.Equal(
-        150_000 - 8, Sample.Read("f", $"@r\n{new string('A', 150_000)}\n+\n{new string('@', 150_000)}\n").Records.Length);
+        150_000 - 8,
+        Sample.Read("f", $"@r\n{new string('A', 150_000)}\n+\n{new string('@', 150_000)}\n").Records.Length);
 
     [Fact]
     public void A_dictionary_gives_its_words_and_one_without_a_count_is_a_list()
     {
-        Assert.Equal(["apple", "pear", "plum", "fig"], Sample.Read("tiny.dic", "4\napple/S\npear/SM\nplum\nfig/S\n").Records);
+        Assert.Equal(
+            ["apple", "pear", "plum", "fig"], Sample.Read("tiny.dic", "4\napple/S\npear/SM\nplum\nfig/S\n").Records);
         Assert.Equal(["and/or", "fig"], Sample.Read("custom.dic", "and/or\nfig\n").Records);
         Assert.Contains("announces 40 words and has 1", Sample.Read("cut.dic", "40\napple/S\n").Warnings);
     }
