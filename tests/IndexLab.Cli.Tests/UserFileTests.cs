@@ -1,3 +1,5 @@
+using Microsoft.Data.Sqlite;
+
 namespace IndexLab.Cli.Tests;
 
 public sealed class UserFileTests : IDisposable
@@ -43,7 +45,13 @@ public sealed class UserFileTests : IDisposable
     [Fact]
     public void Another_programs_SQLite_database_is_named_with_a_way_to_read_it()
     {
-        ChildProcess.Run(new(Outside.Program("sqlite3"), [scratch.File("own.db"), "CREATE TABLE t (k, v)"]));
+        using (var database = new SqliteConnection($"Data Source={scratch.File("own.db")};Pooling=False"))
+        {
+            database.Open();
+            using var create = new SqliteCommand("CREATE TABLE t (k, v)", database);
+            create.ExecuteNonQuery();
+        }
+
         ChildProcess run = Tool.Run("dataset", "keys", scratch.File("own.db"));
         Assert.Equal(2, run.ExitCode);
         Assert.Matches("'own.db' is another program's SQLite database.*sqlite3 -csv", run.Error);
