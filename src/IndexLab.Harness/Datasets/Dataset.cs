@@ -94,6 +94,20 @@ internal sealed record Dataset
         return this with { Path = dump, Options = options, Engines = null };
     }
 
+    /// <summary>Copies a file that can be read only once into a folder, whatever it holds.</summary>
+    public Dataset CopyIfPiped(string folder)
+    {
+        using Stream source = OpenBytes(Path!);
+        if (source.CanSeek && RegularPath is not null)
+        {
+            return this;
+        }
+
+        using FileStream target = File.Create(NewFileIn(folder));
+        source.CopyTo(target);
+        return this with { Path = target.Name };
+    }
+
     /// <summary>Streams every occurrence. <see cref="Limit"/> applies only to generated keys here.</summary>
     public RecordReader Open() =>
         Path is not null ? FileFormat.Open(OpenBytes(Path), Name, Options, RegularPath, Engines)
@@ -168,19 +182,6 @@ internal sealed record Dataset
 
     private static string NewFileIn(string folder) =>
         System.IO.Path.Combine(Directory.CreateDirectory(folder).FullName, $"keys-{Guid.NewGuid():N}");
-
-    private Dataset CopyIfPiped(string folder)
-    {
-        using Stream source = OpenBytes(Path!);
-        if (source.CanSeek && RegularPath is not null)
-        {
-            return this;
-        }
-
-        using FileStream target = File.Create(NewFileIn(folder));
-        source.CopyTo(target);
-        return this with { Path = target.Name };
-    }
 
     private static IndexLabException NotFound(string nameOrFile, string path) => new(
         Directory.Exists(path) ? $"'{nameOrFile}' is a folder. Name a file in it, or, if the folder is an index, "
