@@ -9,6 +9,8 @@ namespace IndexLab.Reporting;
 /// <summary>Turns Skia's SVG into a small one that scales, names fallback fonts, and has the sheet's text.</summary>
 internal static partial class SvgFile
 {
+    private const float LongName = 100;
+
     private static readonly XNamespace Svg = "http://www.w3.org/2000/svg";
 
     public static string Finish(Stream drawn, SKSize size, string title, IEnumerable<Caption> captions, string idPrefix)
@@ -49,6 +51,11 @@ internal static partial class SvgFile
         caption.Align == SKTextAlign.Left
             ? null
             : new XAttribute("text-anchor", caption.Align == SKTextAlign.Right ? "end" : "middle"),
+
+        // Where only a wider typeface is to be had, a long name would otherwise run off the left edge.
+        caption.Align == SKTextAlign.Right && Lettering.Width(caption.Text, caption.Size, caption.Bold) is > LongName and float width
+            ? new XAttribute[] { new("textLength", Number(width)), new("lengthAdjust", "spacingAndGlyphs") }
+            : null,
         caption.Upright ? new XAttribute("transform", $"rotate(-90 {Number(caption.X)} {Number(caption.Y)})") : null,
         Legal(caption.Text));
 
