@@ -116,7 +116,7 @@ public sealed class ShortlistTests
                 "words: 10 to 1,000 of 5,000 keys. Values: 8 random bytes.",
                 "huge: 10 of at least 99 keys. Values: empty.",
                 "ycsb: 25 generated keys. Values: empty.",
-                "trace: the first 1,000 requests, on 30 keys, of which 12 are loaded first. Values: as recorded.",
+                "trace: the first 1,000 requests, on 30 keys, with 12 loaded first. Values: as recorded.",
                 "Mix: 95% reads and 5% inserts. Skew: 0.99. Writes per commit: 1. Memory: 1MiB.",
             ],
             run.Section.Inputs);

@@ -21,7 +21,7 @@ internal static class Inputs
         return input switch
         {
             { Requests: long requests } => $"{(input.HasMore == true ? "the first" : "all")} {Unit.Count(requests)} "
-                + $"requests, on {used} keys, of which {Unit.Count(input.LoadedKeys ?? 0)} are loaded first",
+                + $"requests, on {used} keys, with {Unit.Count(input.LoadedKeys ?? 0)} loaded first",
             { AvailableKeys: long all, HasMore: true } => $"{used} of at least {Unit.Count(all)} keys",
             { AvailableKeys: long all } => fewest == all ? $"all {used} keys" : $"{used} of {Unit.Count(all)} keys",
             _ => $"{used} generated keys",

@@ -72,6 +72,8 @@ public sealed class ReplayTests : IDisposable
     [InlineData(Ycsb, "user1 12, user2 12", "Get user1 12, Put user2 12, Put user3 12, Range user1 16, Delete user2 0")]
     [InlineData("READ t a [ <all fields>]", "a 1000", "Get a 1000")]
     [InlineData("Key; Operation\na; GET", "a 100", "Get a 100")]
+    [InlineData("op, key, size, value\nget, a, 7, \nput, a, , xy", "a 7", "Get a 7, Put a 2")]
+    [InlineData("op\tkey\tsize\nget\ta\t7.0\nop\tkey\tsize\nget\ta", "a 7", "Get a 7, Get a 7")]
     public void Each_request_is_one_operation_after_a_load_of_the_keys_that_were_there(string trace, string load, string steps)
     {
         var phases = bench.Operations(Spec("null", trace, "order=file"));
@@ -220,12 +222,12 @@ public sealed class ReplayTests : IDisposable
     }
 
     private TrialSpec Spec(string engine, string trace, string settings = "") =>
-        bench.Spec(engine, "preload replay", settings, bench.Write("trace", trace));
+        bench.Spec(engine, "preload replay", settings, bench.Write("trace.csv", trace));
 
     private TraceSummary Survey(byte[] bytes)
     {
         string path = bench.Write("trace", "");
         File.WriteAllBytes(path, bytes);
-        return bench.Resolver.Summarize(new Trace(bench.Resolver.Resolve(path, null), int.MaxValue, int.MaxValue));
+        return bench.Resolver.Summarize(new Trace(bench.Resolver.ResolveTrace(path, null), int.MaxValue, int.MaxValue));
     }
 }

@@ -25,7 +25,8 @@ internal sealed class DatasetResolver(ReadOptions options, string spoolFolder, C
     public EngineCatalog? Engines { get; init; }
 
     /// <summary>What the readers guessed or skipped in the datasets summarized so far.</summary>
-    public IEnumerable<string> Warnings => summaries.Values.SelectMany(summary => summary.Warnings).Distinct();
+    public IEnumerable<string> Warnings =>
+        summaries.Values.Concat(traces.Values.Select(trace => trace.Data)).SelectMany(data => data.Warnings).Distinct();
 
     public Dataset Resolve(string nameOrFile, string? baseFolder)
     {
@@ -33,6 +34,15 @@ internal sealed class DatasetResolver(ReadOptions options, string spoolFolder, C
         spoolWarnings.TryAdd(dataset.Name, []);
         return spooled[dataset] =
             spooled.GetValueOrDefault(dataset) ?? dataset.Spool(spoolFolder, spoolWarnings[dataset.Name]);
+    }
+
+    /// <summary>Finds the file of a trace, which must not be read as if it held keys.</summary>
+    public Dataset ResolveTrace(string file, string? baseFolder)
+    {
+        var trace = Dataset.Resolve(file, options, baseFolder);
+        return trace.Path is null
+            ? throw new IndexLabException($"'{file}' is a built-in dataset, not a trace.")
+            : spooled[trace] = spooled.GetValueOrDefault(trace) ?? trace.CopyIfPiped(spoolFolder);
     }
 
     /// <exception cref="IndexLabException">The dataset cannot be read, or has no keys.</exception>

@@ -26,10 +26,8 @@ internal sealed class SweepData
                 : $"{experiment.Name} has no replay phase. Use 'experiment replay'.");
         }
 
-        Dataset Resolve(TomlValue item) => item.Check(text =>
-            resolver.Resolve(text, experiment.FolderOf(item)) is var dataset && (dataset.Path is not null || !replays)
-                ? dataset
-                : throw new IndexLabException($"'{text}' is a built-in dataset, not a trace."));
+        Func<string, string?, Dataset> find = replays ? resolver.ResolveTrace : resolver.Resolve;
+        Dataset Resolve(TomlValue item) => item.Check(text => find(text, experiment.FolderOf(item)));
         Datasets = List is TomlValue list ? [.. SweepGrid.Items(list).Select(Resolve)]
             : experiment.Kind.NeedsDataset(phases) ? throw experiment.Lacks(replays ? "trace" : "dataset")
             : [null];

@@ -23,7 +23,7 @@ internal sealed class TableTrace : TraceReader
     private readonly RowReader rows;
     private readonly string[] header;
     private readonly Dictionary<string, int> columns = [];
-    private readonly bool trimsKeys;
+    private readonly bool trims;
     private TableRow? row;
 
     public TableTrace(InputBuffer input, ReadOptions options)
@@ -55,7 +55,7 @@ internal sealed class TableTrace : TraceReader
         }
 
         // A header of "op, key" shows that the spaces are only padding.
-        trimsKeys = options.Trim || Cell("key") != Cell("key").Trim(' ', '\t');
+        trims = options.Trim || row!.Cells.Any(cell => !TableRow.IsBlank(cell) && cell != cell.Trim(' ', '\t'));
     }
 
     protected override string Place => row is null ? Input.Name : $"{Input.Name}:{row.Line}";
@@ -103,7 +103,8 @@ internal sealed class TableTrace : TraceReader
 
         throw new IndexLabException(
             $"{Input.Name}: this is not a trace. It needs a header with the columns op and key, "
-            + "unless it is one of Twitter's cache traces or the output of YCSB's basic binding.");
+            + "unless it is the output of YCSB's basic binding, or one of Twitter's cache traces, whose first line "
+            + "is like 0,key,3,100,1,get,0.");
     }
 
     private bool IsSignature() => NameOf(row!.Cells[0]) == Signature
@@ -115,12 +116,14 @@ internal sealed class TableTrace : TraceReader
     private string Cell(string name) =>
         columns.TryGetValue(name, out int column) && column < row!.Cells.Length ? row.Cells[column] : "";
 
+    private string Content(string name) => trims ? Cell(name).Trim(' ', '\t') : Cell(name);
+
     private Request Parse()
     {
         RequestKind kind = ParseKind(Cell("op"));
-        string key = trimsKeys ? Cell("key").Trim(' ', '\t') : Cell("key");
+        string key = Content("key");
         int padded = Math.Min(LongestPaddedKey, ParseCount(Cell("keysize"), "key size", int.MaxValue) ?? 0);
-        byte[]? value = Cell("value") is [_, ..] text ? Encoding.Latin1.GetBytes(text) : null;
+        byte[]? value = Content("value") is [_, ..] text ? Encoding.Latin1.GetBytes(text) : null;
         return new Request(kind, ParseKey(key == "" ? key : key.PadRight(padded, '0')))
         {
             Value = value,
