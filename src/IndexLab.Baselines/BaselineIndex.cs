@@ -11,13 +11,9 @@ internal static class BaselineIndex
         Parameter.Switch(StoreParameters.PutBuffer.Name, "Sort a long series of puts before applying it", false);
 
     /// <summary>The store's put buffer in front of a library's writer; null if it is switched off.</summary>
-    /// <remarks>
-    /// It sorts from the first put. Keys that went ahead would make LMDB split each later page in half.
-    /// </remarks>
-    public static PutBuffer? BufferFor(IMergingWriter writer, EngineSettings settings, Action<long> setAside) =>
-        settings.IsOn(SortsPuts)
-            ? new PutBuffer(writer, PutBuffer.BudgetFor(settings), setAside) { DirectPuts = 0 }
-            : null;
+    public static PutBuffer? BufferFor(
+        IMergingWriter writer, string path, EngineSettings settings, Action<long> setAside) =>
+        settings.IsOn(SortsPuts) ? new PutBuffer(writer, path, settings, setAside) : null;
 
     /// <summary>Where crash safety depends on syncing, as it does in SQLite and LMDB.</summary>
     public static EngineCapabilities Capabilities(EngineSettings settings) =>

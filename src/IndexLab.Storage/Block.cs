@@ -53,5 +53,12 @@ internal static class Block
 
     public static void SetRole(Span<byte> block, BlockRole role) => block[2] = (byte)role;
 
+    /// <returns>The target.</returns>
+    public static byte[] Copy(byte[] block, byte[] target)
+    {
+        block.AsSpan(0, GetUsed(block)).CopyTo(target);
+        return target;
+    }
+
     public static bool IsIndex(ReadOnlySpan<byte> block) => GetRole(block) is BlockRole.Index or BlockRole.SmallIndex;
 }

@@ -27,6 +27,7 @@ internal sealed class BlockCensus(BlockStore store)
     {
         store.RequireWritable();
         store.MayHaveOrphans = false;
+        store.Changes?.MarkIncomplete();
         var census = new BlockCensus(store);
         try
         {

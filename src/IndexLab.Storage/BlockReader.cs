@@ -10,6 +10,7 @@ internal abstract class BlockReader(BlockView view) : IIndexReader
     private byte[] largeValue = [];
     private SpanCopy keyCopy;
     private BlockStore? snapshotOf;
+    private BatchSearch? batches;
 
     public BlockView View { get; } = view;
 
@@ -27,6 +28,17 @@ internal abstract class BlockReader(BlockView view) : IIndexReader
     /// Starts with <see cref="BeginLookUp"/>, and sets <see cref="BlockView.Lent"/> if it finds the key.
     /// </summary>
     public abstract bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value);
+
+    public void LookUp(LookUpBatch batch) => (batches ??= new BatchSearch(this)).Run(batch);
+
+    /// <summary>The first step for a key of a batch: finds its leaf, from index blocks alone.</summary>
+    public abstract void Route(ReadOnlySpan<byte> key, ref Probe probe);
+
+    /// <summary>The second: reads the leaf's header, and starts loading the entries that may be the key's.</summary>
+    public abstract void Narrow(ReadOnlySpan<byte> key, ref Probe probe);
+
+    /// <summary>The last. The value is valid until the next step.</summary>
+    public abstract bool TryFinish(ReadOnlySpan<byte> key, scoped in Probe probe, out ReadOnlySpan<byte> value);
 
     public abstract ICursor OpenCursor();
 
@@ -53,6 +65,20 @@ internal abstract class BlockReader(BlockView view) : IIndexReader
     /// <returns>The key, or a copy if it may lie in a buffer that the cache is about to take back.</returns>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected ReadOnlySpan<byte> BeginLookUp(ReadOnlySpan<byte> key) => View.NeedsAttention ? CopyAndBegin(key) : key;
+
+    /// <summary>
+    /// A value from the map is copied, since its place may be reused or unmapped while a caller holds it.
+    /// </summary>
+    protected ReadOnlySpan<byte> CopyOut(scoped ReadOnlySpan<byte> value)
+    {
+        if (largeValue.Length < value.Length)
+        {
+            largeValue = new byte[Math.Max(2 * value.Length, 64)];
+        }
+
+        value.CopyTo(largeValue);
+        return largeValue.AsSpan(0, value.Length);
+    }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private ReadOnlySpan<byte> CopyAndBegin(ReadOnlySpan<byte> key)

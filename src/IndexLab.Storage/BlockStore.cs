@@ -11,7 +11,8 @@ internal sealed class BlockStore : IDisposable
     private readonly BlockTable table;
     private readonly BlockCache cache;
     private readonly Committer? committer;
-    private readonly Action<int, byte[]> spill;
+    private readonly WriteBehind behind;
+    private bool takesChanges;
     private string? unusableBecause;
     private bool changing;
     private bool disposed;
@@ -25,11 +26,7 @@ internal sealed class BlockStore : IDisposable
         BlockRules rules = format.Rules!(Settings);
         found = Recovery.Run(file, writable);
         table = found.Table;
-        if (Settings.GetText(StoreParameters.Io) == "direct" && !file.Main.TryBypassCache())
-        {
-            throw new IndexLimitException($"io=direct needs Linux, and a file system that allows it for '{file.Path}'.");
-        }
-
+        file.ChooseReading(Settings.GetText(StoreParameters.Io));
         cache = new BlockCache(new BlockLoader(file, rules, Settings), table, Settings);
         View = cache.Writer;
         View.Attend = Attend;
@@ -39,7 +36,13 @@ internal sealed class BlockStore : IDisposable
         }
 
         committer = writable ? new Committer(file, found, cache, format, Settings) : null;
-        spill = Spill;
+        takesChanges = writable;
+        behind = new WriteBehind(cache, writable && Settings.IsOn(StoreParameters.WriteBehind));
+        Changes = writable && StoreParameters.Logs(Settings) ? new LoggedChanges() : null;
+        if (!found.Log.HasUnplayed)
+        {
+            EndRecovery();
+        }
     }
 
     /// <summary>The writer's view, which shows its uncommitted changes.</summary>
@@ -62,6 +65,14 @@ internal sealed class BlockStore : IDisposable
     /// <summary>Set when a damaged overflow chain was dropped, whose later blocks only a census can find.</summary>
     public bool MayHaveOrphans { get; set; }
 
+    /// <summary>With <c>commit=wal</c>, takes each put and delete that has been made.</summary>
+    public LoggedChanges? Changes { get; }
+
+    /// <summary>See <see cref="WriteBehind.IsLoading"/>.</summary>
+    public bool IsLoading { get => behind.IsLoading; set => behind.IsLoading = value; }
+
+    public IFileSystem Files => file.Files;
+
     public long CacheBytes => cache.ChargedBytes;
 
     public IoCounters Counters =>
@@ -74,10 +85,46 @@ internal sealed class BlockStore : IDisposable
     public static BlockStore Open(string path, OpenMode mode, StoreFormat format, EngineSettings settings) =>
         Open(StoreOpener.Open(path, mode, format, settings), mode != OpenMode.Read, format, settings);
 
+    /// <summary>
+    /// Has the engine make the changes that a crash left in the log. It must come before any other use.
+    /// </summary>
+    /// <remarks>
+    /// If it fails, the store is closed. In a store that is only read, the changed blocks stay in memory.
+    /// </remarks>
+    public void Replay(ChangeAction apply)
+    {
+        if (!found.Log.HasUnplayed)
+        {
+            return;
+        }
+
+        try
+        {
+            takesChanges = true;
+            found.Log.Play(apply);
+            takesChanges = committer is not null;
+            EndRecovery();
+        }
+        catch (Exception error)
+        {
+            GiveUp(error);
+            Dispose();
+            if (error is not (IndexCorruptException or IndexLimitException))
+            {
+                throw;
+            }
+
+            throw new IndexCorruptException(
+                $"The commits in '{file.LogPath}' cannot be applied. {error.Message} "
+                + "Moving the log away gives them up, and lets the index open as it was before them.",
+                error);
+        }
+    }
+
     public void RequireWritable()
     {
         RequireUsable();
-        _ = Committer;
+        _ = takesChanges ? null : Committer;
         if (changing)
         {
             throw new IndexLabException($"A change to '{file.Path}' failed half way. Roll back, or open the index again.");
@@ -90,7 +137,7 @@ internal sealed class BlockStore : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void BeginChange()
     {
-        if (changing || committer is null)
+        if (changing || !takesChanges)
         {
             RequireWritable();
         }
@@ -104,6 +151,11 @@ internal sealed class BlockStore : IDisposable
     public void EndChange()
     {
         changing = false;
+        if (behind.HasBlocks)
+        {
+            Guarded(() => behind.Advance(Committer));
+        }
+
         View.BeginRead();
     }
 
@@ -125,7 +177,11 @@ internal sealed class BlockStore : IDisposable
     public byte[] EditLeaf(int number) => View.RequireLeaf(number, Edit(number));
 
     /// <summary>Like <see cref="Edit"/>, where a pointer promises an index block.</summary>
-    public byte[] EditIndex(int number) => View.RequireIndex(number, Edit(number));
+    public byte[] EditIndex(int number)
+    {
+        View.NoteIndexChange();
+        return View.RequireIndex(number, Edit(number));
+    }
 
     /// <summary>A block that is checked as fully as one that is edited, so that its entries can be moved.</summary>
     public byte[] ReadChecked(int number)
@@ -139,14 +195,33 @@ internal sealed class BlockStore : IDisposable
     public byte[] ReadCheckedLeaf(int number) => View.RequireLeaf(number, ReadChecked(number));
 
     /// <summary>A new block to change, all zero past its header.</summary>
-    public byte[] Allocate(BlockRole role, out int number) => cache.AddEmpty(number = table.Allocate(), role);
+    public byte[] Allocate(BlockRole role, out int number)
+    {
+        if (role is BlockRole.Index or BlockRole.SmallIndex)
+        {
+            View.NoteIndexChange();
+        }
+
+        behind.NoteNew(number = table.Allocate(), role);
+        return cache.AddEmpty(number, role);
+    }
 
     /// <summary>Adds a finished block without caching it.</summary>
     public int AddUncached(byte[] block)
     {
         int number = table.Allocate();
+        if (committer is null)
+        {
+            Block.Copy(block, cache.AddEmpty(number, Block.GetRole(block)));
+            return number;
+        }
+
         cache.Forget(number);
-        Spill(number, block);
+        Guarded(() =>
+        {
+            committer.Spill(number, block);
+            committer.Flush();
+        });
         return number;
     }
 
@@ -158,7 +233,8 @@ internal sealed class BlockStore : IDisposable
         }
 
         // In this order, so that a snapshot cannot bring the block back into the writer's cache.
-        Committer.Free(number);
+        committer?.ReleaseUncommitted(number);
+        table.Free(number);
         cache.Forget(number);
     }
 
@@ -169,6 +245,7 @@ internal sealed class BlockStore : IDisposable
         {
             Array.ForEach([.. Numbers()], Free);
             Array.Clear(View.State);
+            View.NoteIndexChange();
             changing = false;
         }
     }
@@ -181,7 +258,18 @@ internal sealed class BlockStore : IDisposable
 
     public IEnumerable<int> Numbers() => Enumerable.Range(1, table.Count - 1).Where(Contains);
 
-    public void Commit() => Commit(mayLog: true);
+    public void Commit()
+    {
+        RequireWritable();
+        if (table.Touched.Count > 0 || !View.State.AsSpan().SequenceEqual(table.CommittedState))
+        {
+            // Storing a block seals it, which moves its entries.
+            View.Epoch++;
+            Guarded(() => Committer.Commit([.. View.State], Changes));
+        }
+
+        EndTransaction();
+    }
 
     public void Rollback()
     {
@@ -194,6 +282,8 @@ internal sealed class BlockStore : IDisposable
         committer?.Rollback();
         table.CommittedState.CopyTo(View.State, 0);
         View.Epoch++;
+        View.NoteIndexChange();
+        EndTransaction();
         changing = false;
     }
 
@@ -221,7 +311,7 @@ internal sealed class BlockStore : IDisposable
     public BlockStore Rewrite(Action<BlockStore> fill)
     {
         Commit();
-        Guarded(Committer.EndLog);
+        Guarded(() => Committer.EndLog(table.CommittedState));
         var opener = new StoreOpener(file.Files, file.Path, Format, Settings);
         IDevice draft = opener.StartDraft();
         BlockStore next;
@@ -229,7 +319,8 @@ internal sealed class BlockStore : IDisposable
         {
             next = Open(opener.Wrap(draft, isNew: true), writable: true, Format, Settings);
             fill(next);
-            next.Commit(mayLog: false);
+            next.Changes?.MarkIncomplete();
+            next.Commit();
             next.Committer.Finish();
         }
         catch
@@ -258,7 +349,7 @@ internal sealed class BlockStore : IDisposable
                 Commit();
             }
 
-            if (committer is not null && unusableBecause is null)
+            if (committer is not null && unusableBecause is null && !found.Log.HasUnplayed)
             {
                 Tidy(committer);
             }
@@ -291,7 +382,7 @@ internal sealed class BlockStore : IDisposable
             if (!writer.InPlace)
             {
                 Rollback();
-                writer.EndLog();
+                writer.EndLog(table.CommittedState);
             }
 
             // In place, space that an abandoned transaction freed is still in use in the file.
@@ -306,28 +397,23 @@ internal sealed class BlockStore : IDisposable
         }
     }
 
-    private void Commit(bool mayLog)
+    private void EndRecovery()
     {
-        RequireWritable();
-        if (table.Touched.Count > 0 || !View.State.AsSpan().SequenceEqual(table.CommittedState))
+        if (committer is null)
         {
-            // Storing a block seals it, which moves its entries.
-            View.Epoch++;
-            Guarded(() => Committer.Commit([.. View.State], mayLog));
+            cache.Publish(table.Generation, [.. View.State], areWritten: false);
+            return;
         }
+
+        committer.EndLog([.. View.State]);
+        committer.InPlace = Settings.GetText(StoreParameters.Commit) == "in-place";
+        EndTransaction();
     }
 
-    private void Spill(int number, byte[] block)
+    private void EndTransaction()
     {
-        try
-        {
-            Committer.Spill(number, block);
-        }
-        catch (Exception error)
-        {
-            GiveUp(error);
-            throw;
-        }
+        Changes?.Clear();
+        behind.Reset();
     }
 
     private void Guarded(Action write)
@@ -353,7 +439,15 @@ internal sealed class BlockStore : IDisposable
     private void Attend()
     {
         RequireUsable();
-        cache.Trim(spill);
+        try
+        {
+            cache.Trim(committer);
+        }
+        catch (Exception error)
+        {
+            GiveUp(error);
+            throw;
+        }
     }
 
     private void RequireUsable()

@@ -7,7 +7,10 @@ namespace IndexLab.Storage;
 internal sealed class BlockView(BlockCache cache, byte[] state, TableVersion? version)
 {
     private readonly SharedBuffers shared = cache.Shared;
+    private readonly MappedLeaves mapped = cache.Mapped;
+    private readonly EvictionOrder order = cache.Order;
     private byte[]? scratch;
+    private IIndexDigest? digest;
 
     /// <summary>The engine's 128 bytes of the root record, all zero in a new store. Only the writer changes them.</summary>
     public byte[] State { get; } = state;
@@ -21,10 +24,36 @@ internal sealed class BlockView(BlockCache cache, byte[] state, TableVersion? ve
     /// <summary>The block behind the span that a reader or a cursor returned last.</summary>
     public int Lent { get; set; }
 
+    /// <summary>Whether leaves are searched in a map of the file.</summary>
+    public bool Maps => mapped.Enabled;
+
     public string Path => cache.Loader.Path;
 
     /// <summary>More than the blocks in this version.</summary>
     public int BlockCount => Version?.Count ?? cache.TableCount;
+
+    /// <summary>What a reader has worked out from the index blocks. Any change to one of them drops it.</summary>
+    /// <remarks>The writer's counts against the cache's budget. The snapshots of one commit share theirs.</remarks>
+    public IIndexDigest? Digest
+    {
+        get => digest ??= Version?.Digest;
+        set
+        {
+            if (Version is null)
+            {
+                cache.SetAside((value?.Bytes ?? 0) - (digest?.Bytes ?? 0));
+            }
+            else
+            {
+                Version.Digest = value;
+            }
+
+            digest = value;
+        }
+    }
+
+    /// <summary>Grows whenever an index block may have changed.</summary>
+    public int IndexEpoch { get; private set; }
 
     /// <summary>Null in the writer's view, which follows the table.</summary>
     internal TableVersion? Version { get; } = version;
@@ -69,6 +98,44 @@ internal sealed class BlockView(BlockCache cache, byte[] state, TableVersion? ve
     /// <summary>Like <see cref="Read"/>, where a pointer promises a bucket or a leaf.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public byte[] ReadLeaf(int number) => RequireLeaf(number, Read(number));
+
+    /// <summary>Like <see cref="ReadLeaf"/>, but a leaf that is mapped and not cached is left where it lies.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public LeafHandle OpenLeaf(int number)
+    {
+        byte[]?[] resident = Resident;
+        if ((uint)number < (uint)resident.Length && resident[number] is byte[] block)
+        {
+            CountHit(number);
+            return new LeafHandle(RequireLeaf(number, block), 0);
+        }
+
+        return OpenLeafElsewhere(number);
+    }
+
+    /// <summary>A block that needs no reading, if this is one. It is neither touched nor counted.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public LeafHandle Peek(int number)
+    {
+        byte[]? block = (uint)number < (uint)Resident.Length ? Resident[number] : FindShared(number);
+        return new LeafHandle(block, block is null ? FindMapped(number) : 0);
+    }
+
+    /// <summary>Asks the device for some blocks together.</summary>
+    public void Prefetch(ReadOnlySpan<int> numbers)
+    {
+        Span<(long Offset, int Length)> ranges = stackalloc (long, int)[numbers.Length];
+        int count = 0;
+        foreach (int number in numbers)
+        {
+            if (cache.PlaceOf(this, number) is { IsInMainFile: true } place && place.Length <= cache.BufferSize)
+            {
+                ranges[count++] = (place.Offset, place.Length);
+            }
+        }
+
+        cache.Loader.Device.Prefetch(ranges[..count]);
+    }
 
     /// <summary>Like <see cref="Read"/>, where a pointer promises an index block.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -116,11 +183,46 @@ internal sealed class BlockView(BlockCache cache, byte[] state, TableVersion? ve
         Hits++;
 
         // Tested first, so that reader threads do not fight over the cache line.
-        ref bool recent = ref cache.Recent[number];
+        ref bool recent = ref order.Recent[number];
         if (!recent)
         {
             recent = true;
         }
+    }
+
+    internal void NoteIndexChange()
+    {
+        IndexEpoch++;
+        if (digest is not null)
+        {
+            Digest = null;
+        }
+    }
+
+    private LeafHandle OpenLeafElsewhere(int number)
+    {
+        nint address = FindMapped(number);
+        if (address != 0)
+        {
+            Hits++;
+        }
+        else if (mapped.Enabled && FindShared(number) is null && cache.CanMap(this, number))
+        {
+            // Reading it once verifies it.
+            ReadOnce(number);
+            address = FindMapped(number);
+        }
+
+        return new LeafHandle(address == 0 ? ReadLeaf(number) : null, address);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private nint FindMapped(int number)
+    {
+        // In the same order as FindShared.
+        nint newest = mapped[number];
+        bool isOwn = newest == 0 || Version is null || (number < Version.Count && Version.Replaced(number) is null);
+        return isOwn ? newest : 0;
     }
 
     private void ThrowWrongKind(int number) => throw Damaged(number, "is not of the kind that its pointer says");

@@ -39,6 +39,7 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex
         (Store, Traits, RecoveryNote) = (store, traits, store.RecoveryNote);
         (this.createReader, this.createWriter) = (createReader, createWriter);
         guard = new GuardedReader(new Unguarded(this), IsOrdered, () => reader!.DisownSpans(guard!));
+        store.Replay(ReplayOn(new Lazy<TWriter>(() => createWriter(store))));
         Reload();
     }
 
@@ -98,6 +99,8 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex
         }
     }
 
+    public void LookUp(LookUpBatch batch) => guard.LookUp(batch);
+
     public ICursor OpenCursor() => guard.OpenCursor();
 
     public void Put(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
@@ -111,12 +114,19 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex
         }
 
         puts.Put(key, value);
+        Store.Changes?.Add(key, value, isDelete: false);
     }
 
     public bool Delete(ReadOnlySpan<byte> key)
     {
         using GuardedReader.Scope scope = guard.EnterWrite(ref key);
-        return Writer.Delete(key);
+        bool deleted = Writer.Delete(key);
+        if (deleted)
+        {
+            Store.Changes?.Add(key, [], isDelete: true);
+        }
+
+        return deleted;
     }
 
     public void Commit()
@@ -217,7 +227,8 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex
         }
 
         Store.RequireWritable();
-        loading = true;
+        Store.Changes?.MarkIncomplete();
+        loading = Store.IsLoading = true;
         try
         {
             load(writer);
@@ -231,7 +242,7 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex
         }
         finally
         {
-            loading = false;
+            loading = Store.IsLoading = false;
         }
     }
 
@@ -258,6 +269,19 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex
         reader.FindLatest = () => Reader;
         puts = new PutBuffer(Store, writer);
     }
+
+    private ChangeAction ReplayOn(Lazy<TWriter> target) => (key, value, isDelete) =>
+    {
+        Traits.RequireFit(key.Length, value.Length);
+        if (isDelete)
+        {
+            target.Value.Delete(key);
+        }
+        else
+        {
+            target.Value.Put(key, value);
+        }
+    };
 
     /// <summary>Refuses a pair while nothing has changed yet, if the store might run out of blocks half way.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -350,8 +374,14 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex
 
         public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value) => index.Reader.TryGet(key, out value);
 
+        public void LookUp(LookUpBatch batch) => index.Reader.LookUp(batch);
+
         public ICursor OpenCursor() => index.Reader.OpenCursor();
 
-        public void Dispose() => index.Store.Dispose();
+        public void Dispose()
+        {
+            index.puts.Dispose();
+            index.Store.Dispose();
+        }
     }
 }

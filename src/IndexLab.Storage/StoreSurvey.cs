@@ -31,7 +31,7 @@ internal sealed class StoreSurvey(StoreFile file, Recovery found, BlockCache cac
     {
         cache.Writer.BeginRead();
         byte[] buffer = new byte[cache.BufferSize];
-        foreach (int number in Enumerable.Range(1, table.Count - 1).Where(number => table[number].Exists))
+        foreach (int number in Enumerable.Range(1, table.Count - 1).Where(IsStored))
         {
             cache.Loader.Read(number, table[number], _ => buffer);
             cache.Loader.CheckForReading(number, buffer);
@@ -40,4 +40,6 @@ internal sealed class StoreSurvey(StoreFile file, Recovery found, BlockCache cac
 
         committer?.CheckSpace();
     }
+
+    private bool IsStored(int number) => table[number] is { Exists: true, IsUnwritten: false };
 }

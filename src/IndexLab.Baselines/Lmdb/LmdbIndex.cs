@@ -65,6 +65,8 @@ internal sealed class LmdbIndex : IDiskIndex, IBulkLoadable
         return found;
     }
 
+    public void LookUp(LookUpBatch batch) => guard.LookUp(batch);
+
     public ICursor OpenCursor() => guard.OpenCursor();
 
     public void Put(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
@@ -331,7 +333,7 @@ internal sealed class LmdbIndex : IDiskIndex, IBulkLoadable
         writer = new LmdbWriter(reader, () => TryMoveMap(Environment.DoubleMap));
 
         // LMDB has no cache for the buffer's memory to come out of.
-        puts = BaselineIndex.BufferFor(writer, settings, setAside: _ => { });
+        puts = BaselineIndex.BufferFor(writer, path, settings, setAside: _ => { });
     }
 
     private void ReplaceWithCompactedCopy()
@@ -358,6 +360,7 @@ internal sealed class LmdbIndex : IDiskIndex, IBulkLoadable
             Environment.Abandon();
         }
 
+        puts?.Dispose();
         writer.Abort();
         files.Dispose();
     }
@@ -367,6 +370,8 @@ internal sealed class LmdbIndex : IDiskIndex, IBulkLoadable
         public long? KeyCount => index.Reader.KeyCount;
 
         public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value) => index.Reader.TryGet(key, out value);
+
+        public void LookUp(LookUpBatch batch) => batch.LookUpSingly(index.Reader);
 
         public ICursor OpenCursor() => index.Reader.OpenCursor();
 

@@ -40,7 +40,7 @@ internal sealed class SqliteIndex : IDiskIndex
             writer = new SqliteWriter(database, effective[SqliteEngine.WithoutRowId.Name] == "on");
             long cacheBytes = settings.GetInteger(CommonParameters.CacheSize);
             puts = BaselineIndex.BufferFor(
-                writer, settings, setAside: bytes => SqliteFile.SetCacheSize(database, cacheBytes -= bytes));
+                writer, path, settings, setAside: bytes => SqliteFile.SetCacheSize(database, cacheBytes -= bytes));
         }
         catch
         {
@@ -97,6 +97,8 @@ internal sealed class SqliteIndex : IDiskIndex
         guard.Lend(scope, ref value);
         return found;
     }
+
+    public void LookUp(LookUpBatch batch) => guard.LookUp(batch);
 
     public ICursor OpenCursor() => guard.OpenCursor();
 
@@ -232,6 +234,7 @@ internal sealed class SqliteIndex : IDiskIndex
             connection.Database.Dispose();
         }
 
+        puts?.Dispose();
         database.Dispose();
     }
 

@@ -7,7 +7,7 @@ namespace IndexLab.Engines;
 public sealed class BTreeEngine : EngineDescriptor
 {
     private const string Textbook = "append-split=off:merge=off:front-coding=off:vector-search=off:strip-prefix=off"
-        + ":whole-blocks=on:cache-leaves=off:put-buffer=off:commit=in-place";
+        + ":whole-blocks=on:cache-leaves=off:put-buffer=off:write-behind=off:commit=in-place";
 
     /// <inheritdoc/>
     public override string Name => BTreeFormat.Store.Engine;
@@ -23,6 +23,7 @@ public sealed class BTreeEngine : EngineDescriptor
     [
         Parameter.Choice("preset", "The tuned design, or a baseline of the paper", "tuned", "standard", "prefix"),
         .. BTreeFormat.Store.Parameters,
+        .. StoreParameters.ForSortedLeaves,
     ];
 
     /// <inheritdoc/>
@@ -34,6 +35,10 @@ public sealed class BTreeEngine : EngineDescriptor
 
     /// <inheritdoc/>
     public override EngineTraits GetTraits(EngineSettings settings) => BTreeFormat.Traits(settings);
+
+    /// <inheritdoc/>
+    public override long CacheSizeWithin(long memory, EngineSettings settings) =>
+        StoreParameters.CacheSizeWithin(memory, settings) ?? base.CacheSizeWithin(memory, settings);
 
     /// <inheritdoc/>
     public override bool Recognizes(ReadOnlySpan<byte> head) => BTreeFormat.Store.Recognizes(head);

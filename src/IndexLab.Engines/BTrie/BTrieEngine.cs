@@ -20,18 +20,25 @@ public sealed class BTrieEngine : EngineDescriptor
     [
         Parameter.Choice("preset", "The tuned design, or the paper's", "tuned", "paper"),
         .. BTrieFormat.Store.Parameters,
+        .. StoreParameters.ForSortedLeaves,
+        BTrieFormat.FlatTrie,
     ];
 
     /// <inheritdoc/>
     protected override IReadOnlyDictionary<string, string> Presets { get; } = new Dictionary<string, string>
     {
         ["paper"] = "split-rule=threshold:packed-nodes=off:path-compression=off:front-coding=off:vector-search=off"
-            + ":strip-prefix=off:whole-blocks=on:cache-leaves=off:put-buffer=off:commit=in-place",
+            + ":strip-prefix=off:whole-blocks=on:cache-leaves=off:put-buffer=off:write-behind=off:flat-trie=off"
+            + ":commit=in-place",
     };
 
     /// <inheritdoc/>
     public override EngineTraits GetTraits(EngineSettings settings) =>
         StoreFormat.Traits(settings, ordered: true, BTrieFormat.MaxKeyLength);
+
+    /// <inheritdoc/>
+    public override long CacheSizeWithin(long memory, EngineSettings settings) =>
+        StoreParameters.CacheSizeWithin(memory, settings) ?? base.CacheSizeWithin(memory, settings);
 
     /// <inheritdoc/>
     public override bool Recognizes(ReadOnlySpan<byte> head) => BTrieFormat.Store.Recognizes(head);

@@ -19,6 +19,9 @@ internal static class BTrieFormat
     public static Parameter PathCompression { get; } =
         Parameter.Switch("path-compression", "Let a node carry the prefix that all its keys share", true);
 
+    public static Parameter FlatTrie { get; } =
+        Parameter.Switch("flat-trie", "Search a copy of the trie as plain arrays while it does not change", true);
+
     public static StoreFormat Store { get; } =
         new(
             "btrie",

@@ -4,7 +4,7 @@ namespace IndexLab.Engines.BTrie;
 
 /// <summary>An open B-trie.</summary>
 internal sealed class BTrieIndex(BlockStore store, EngineTraits traits)
-    : PagedIndex<TrieWriter>(store, traits, view => new TrieReader(view), blocks => new TrieWriter(blocks)),
+    : PagedIndex<TrieWriter>(store, traits, TrieReader.FactoryFor(store.Settings), blocks => new TrieWriter(blocks)),
         IBulkLoadable, IHasTrieOutline
 {
     public void BulkLoad(ICursor sorted) => Fill(writer => writer.BulkLoad(new SortedPairs(sorted, RequireFit)));

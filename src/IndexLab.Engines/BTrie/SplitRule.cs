@@ -8,14 +8,22 @@ internal delegate int SplitRule(EntryRange range);
 internal static class SplitRules
 {
     /// <summary>The point where keys right ÷ keys left is nearest the factor.</summary>
-    public static SplitRule Nearest(double factor) =>
-        range => Points(range).MinBy(point => Math.Abs(((double)(range.To - point) / (point - range.From)) - factor));
+    public static SplitRule Nearest(double factor) => range =>
+    {
+        double Miss(int point) => Math.Abs(((double)(range.To - point) / (point - range.From)) - factor);
+        (int below, int above) =
+            PointsAround(range, index => (double)(range.To - index) / (index - range.From) <= factor);
+        return below == range.From || (above < range.To && Miss(above) < Miss(below)) ? above : below;
+    };
 
     /// <summary>
     /// The paper's rule: walk the lead bytes upward until keys moved ÷ keys remaining reaches the threshold.
     /// </summary>
     public static SplitRule Threshold(double threshold) => range =>
-        Points(range).FirstOrDefault(point => point - range.From >= threshold * (range.To - point), Points(range).Last());
+    {
+        (int below, int above) = PointsAround(range, index => index - range.From >= threshold * (range.To - index));
+        return above < range.To ? above : below;
+    };
 
     /// <summary>For sorted input: the left side is as full as it can be, since nothing more will go there.</summary>
     public static SplitRule FillLeft(SortedBlockPacker packer, int capacity) => range =>
@@ -32,6 +40,30 @@ internal static class SplitRules
 
         return points[low];
     };
+
+    // The last point before a condition starts to hold and the first after, or else the ends of the range.
+    private static (int Below, int Above) PointsAround(EntryRange range, Func<int, bool> holds)
+    {
+        (int below, int above) = (range.From, range.To);
+        while (above - below > 1)
+        {
+            int middle = (below + above) / 2;
+            (below, above) = holds(middle) ? (below, middle) : (middle, above);
+        }
+
+        ReadOnlySpan<EntryList.Entry> entries = range.Entries.Entries;
+        while (below > range.From && entries[below].Shared > range.Skip)
+        {
+            below--;
+        }
+
+        while (above < range.To && entries[above].Shared > range.Skip)
+        {
+            above++;
+        }
+
+        return (below, above);
+    }
 
     private static IEnumerable<int> Points(EntryRange range)
     {

@@ -1,32 +1,63 @@
+using System.Runtime.CompilerServices;
 using IndexLab.Storage;
 
 namespace IndexLab.Engines.BTrie;
 
 /// <summary>Looks keys up in one version of a B-trie.</summary>
-internal sealed class TrieReader(BlockView view) : BlockReader(view)
+/// <param name="view">The version.</param>
+/// <param name="flatTrieBytes">The most that a <see cref="FlatTrie"/> may take; 0 for none.</param>
+internal sealed unsafe class TrieReader(BlockView view, long flatTrieBytes)
+    : SortedLeafReader(view, dropsLeadByte: true)
 {
+    // Flattening waits until this many look-ups for each block have found the trie unchanged, so that it pays.
+    private const int LookUpsPerBlock = 8;
+
     private readonly TrieState state = new(view);
+    private FlatTrie? flat;
+    private int epoch = -1;
+    private long lookUpsUntilFlat;
 
     public override long? KeyCount => state.Keys;
 
+    public static Func<BlockView, BlockReader> FactoryFor(EngineSettings settings)
+    {
+        // Where leaves are mapped, the cache has little else to hold.
+        long bytes = settings.IsOn(BTrieFormat.FlatTrie) && settings.IsOn(StoreParameters.IndexBuffer)
+            ? settings.GetInteger(CommonParameters.CacheSize) / (StoreParameters.Maps(settings) ? 2 : 16)
+            : 0;
+        return view => new TrieReader(view, bytes);
+    }
+
     public override bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
     {
-        BlockView view = View;
         key = BeginLookUp(key);
-        TriePointer place = TrieSearch.Follow(view, state.Root, key, out int leadIndex);
-        view.Lent = place.Block;
-        if (place.IsBucket)
+        fixed (byte* pinned = key)
         {
-            var bucket = new SortedBlock(view.ReadLeaf(place.Block));
-            if (bucket.Locate(key[bucket.SuffixStart(leadIndex)..], out KeyPosition position))
-            {
-                value = bucket.ValueAt(position).Resolve(view, ref LargeValue);
-                return true;
-            }
+            var search = SearchKey.Of(pinned, key.Length);
+            TriePointer place = Follow(search, out int leadIndex);
+            return place.IsBucket
+                ? TryGetFromLeaf(place.Block, search.Skip(leadIndex), out value)
+                : TryGetFromNode(place, out value);
         }
-        else if (place.IsNode && NodeBlock.Read(view, place) is { HasValue: true } node)
+    }
+
+    public override void Route(ReadOnlySpan<byte> key, ref Probe probe)
+    {
+        fixed (byte* pinned = key)
         {
-            value = node.Value.Resolve(view, ref LargeValue);
+            TriePointer place = Follow(SearchKey.Of(pinned, key.Length), out probe.Skip);
+            probe.Leaf = place.IsBucket ? place.Block : 0;
+        }
+    }
+
+    public override ICursor OpenCursor() => new TrieCursor(View);
+
+    private bool TryGetFromNode(TriePointer place, out ReadOnlySpan<byte> value)
+    {
+        if (place.IsNode && NodeBlock.Read(View, place) is { HasValue: true } node)
+        {
+            View.Lent = place.Block;
+            value = node.Value.Resolve(View, ref LargeValue);
             return true;
         }
 
@@ -34,5 +65,29 @@ internal sealed class TrieReader(BlockView view) : BlockReader(view)
         return false;
     }
 
-    public override ICursor OpenCursor() => new TrieCursor(View);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private TriePointer Follow(SearchKey key, out int leadIndex)
+    {
+        (TriePointer place, leadIndex) =
+            epoch == View.IndexEpoch && flat is not null && flat.TryFollow(key, out TriePointer bucket, out int lead)
+                ? (bucket, lead)
+                : FollowNodes(key);
+        return place;
+    }
+
+    private (TriePointer Place, int LeadIndex) FollowNodes(SearchKey key)
+    {
+        if (epoch != View.IndexEpoch)
+        {
+            (epoch, flat, lookUpsUntilFlat) =
+                (View.IndexEpoch, View.Digest as FlatTrie, LookUpsPerBlock * View.BlockCount);
+        }
+
+        if (--lookUpsUntilFlat == 0 && flat is null && flatTrieBytes > 0)
+        {
+            View.Digest = flat = View.Digest as FlatTrie ?? FlatTrie.TryBuild(View, state.Root, flatTrieBytes);
+        }
+
+        return (TrieSearch.Follow(View, state.Root, key, out int leadIndex), leadIndex);
+    }
 }

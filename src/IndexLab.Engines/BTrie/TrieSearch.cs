@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using IndexLab.Storage;
 
 namespace IndexLab.Engines.BTrie;
@@ -14,40 +15,45 @@ internal static class TrieSearch
     {
         fixed (byte* pinned = key)
         {
-            var rest = SearchKey.Of(pinned, key.Length);
-            (TriePointer pointer, int blockNumber, NodeBlock block) = (root, 0, default);
-            leadIndex = rest.Length - 1;
-            while (pointer.IsNode)
+            return Follow(view, root, SearchKey.Of(pinned, key.Length), out leadIndex);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static TriePointer Follow(BlockView view, TriePointer root, SearchKey rest, out int leadIndex)
+    {
+        (TriePointer pointer, int blockNumber, NodeBlock block) = (root, 0, default);
+        leadIndex = rest.Length - 1;
+        while (pointer.IsNode)
+        {
+            if (pointer.Block != blockNumber)
             {
-                if (pointer.Block != blockNumber)
-                {
-                    block = new NodeBlock(view.ReadIndex(blockNumber = pointer.Block));
-                }
-
-                if (!block.Has(pointer.Slot))
-                {
-                    NodeBlock.ThrowLacking(view, blockNumber);
-                }
-
-                TrieNode node = block.Node(pointer.Slot);
-                int prefixLength = node.PrefixLength;
-                if (rest.Length <= prefixLength)
-                {
-                    return rest.Length == prefixLength && node.MatchPrefix(rest) == prefixLength ? pointer : default;
-                }
-
-                // The way down is found first, so that it does not wait for the match, which is only a test.
-                pointer = node.Child(rest[prefixLength]);
-                if (node.MatchPrefix(rest) < prefixLength)
-                {
-                    return default;
-                }
-
-                rest = rest.Skip(prefixLength + 1);
+                block = new NodeBlock(view.ReadIndex(blockNumber = pointer.Block));
             }
 
-            leadIndex -= rest.Length;
-            return pointer;
+            if (!block.Has(pointer.Slot))
+            {
+                NodeBlock.ThrowLacking(view, blockNumber);
+            }
+
+            TrieNode node = block.Node(pointer.Slot);
+            int prefixLength = node.PrefixLength;
+            if (rest.Length <= prefixLength)
+            {
+                return rest.Length == prefixLength && node.MatchPrefix(rest) == prefixLength ? pointer : default;
+            }
+
+            // The way down is found first, so that it does not wait for the match, which is only a test.
+            pointer = node.Child(rest[prefixLength]);
+            if (node.MatchPrefix(rest) < prefixLength)
+            {
+                return default;
+            }
+
+            rest = rest.Skip(prefixLength + 1);
         }
+
+        leadIndex -= rest.Length;
+        return pointer;
     }
 }

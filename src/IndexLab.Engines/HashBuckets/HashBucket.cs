@@ -20,16 +20,13 @@ internal readonly struct HashBucket(byte[] bytes)
     public const int HeaderSize = CountOffset + sizeof(ushort);
     public const int SlotSize = sizeof(uint);
     public const int DeepestPossible = 30;
+    public const int NextOffset = DepthOffset + 1;
+    public const int CountOffset = NextOffset + sizeof(int);
 
     private const int DepthOffset = Block.HeaderSize;
-    private const int NextOffset = DepthOffset + 1;
-    private const int CountOffset = NextOffset + sizeof(int);
 
     // Slots come in groups, so that only one insertion in eight has to move the pairs.
     private const int SlotGroup = 8;
-
-    // The slots compared at once: a whole number of vectors of any width.
-    private const int Window = 32;
 
     public byte[] Bytes { get; } = bytes;
 
@@ -40,48 +37,21 @@ internal readonly struct HashBucket(byte[] bytes)
     /// <summary>The bucket's next block, or 0.</summary>
     public int Next
     {
-        get => (int)Raw.UInt32(Bytes, NextOffset);
+        get => View.Next;
         set => BinaryPrimitives.WriteInt32LittleEndian(Bytes.AsSpan(NextOffset), value);
     }
 
     public int Count
     {
-        get => Raw.UInt16(Bytes, CountOffset);
+        get => View.Count;
         private set => BinaryPrimitives.WriteUInt16LittleEndian(Bytes.AsSpan(CountOffset), (ushort)value);
     }
+
+    public HashBucketView View => new(Bytes);
 
     public int FirstPair => PairsStart(Count);
 
     public void Clear(int depth) => (Used, Depth, Next, Count) = (HeaderSize, depth, 0, 0);
-
-    /// <summary>Starts loading the slots around a tag while the count that places it is still on its way.</summary>
-    /// <param name="tag">The tag.</param>
-    /// <param name="likelyCount">The keys of a deepest bucket. One that has yet to split has twice as many.</param>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Prefetch(ushort tag, int likelyCount)
-    {
-        int index = (tag * likelyCount) >> 16;
-        Raw.Prefetch(Bytes, SlotStart(index) - Raw.CacheLine, lines: 3);
-        Raw.Prefetch(Bytes, SlotStart(2 * index) - Raw.CacheLine, lines: 3);
-    }
-
-    /// <returns>The key's slot, or -1.</returns>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Find(scoped ReadOnlySpan<byte> key, ushort tag, out HashPair pair)
-    {
-        int count = Count;
-        for (int index = SlotsBefore(tag, count); index < count && TagAt(index) == tag; index++)
-        {
-            pair = new HashPair(Bytes, PairsStart(count) + (ushort)Slot(index));
-            if (pair.Key.SequenceEqual(key))
-            {
-                return index;
-            }
-        }
-
-        pair = default;
-        return -1;
-    }
 
     public ushort TagAt(int index) => (ushort)(Slot(index) >> 16);
 
@@ -95,7 +65,7 @@ internal readonly struct HashBucket(byte[] bytes)
     public void Add(ReadOnlySpan<byte> key, ushort tag, StoredValue value)
     {
         int count = Count;
-        int index = count == 0 || TagAt(count - 1) <= tag ? count : SlotsBefore(tag, count);
+        int index = count == 0 || TagAt(count - 1) <= tag ? count : View.SlotsBefore(tag, count);
         int offset = Used - PairsStart(count);
         int end = MovePairs(count, count + 1);
         Move(SlotStart(index), SlotStart(count), SlotSize);
@@ -114,9 +84,9 @@ internal readonly struct HashBucket(byte[] bytes)
         (Used, Count) = (MovePairs(count, count - 1), count - 1);
     }
 
-    private static int SlotStart(int index) => HeaderSize + (index * SlotSize);
+    public static int SlotStart(int index) => HeaderSize + (index * SlotSize);
 
-    private static int PairsStart(int count) => SlotStart((count + SlotGroup - 1) & -SlotGroup);
+    public static int PairsStart(int count) => SlotStart((count + SlotGroup - 1) & -SlotGroup);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private uint Slot(int index) => Raw.UInt32(Bytes, SlotStart(index));
@@ -129,38 +99,6 @@ internal readonly struct HashBucket(byte[] bytes)
         Vector.IsHardwareAccelerated && BitConverter.IsLittleEndian
             ? MemoryMarshal.Cast<byte, Vector<uint>>(new Span<byte>(Bytes, SlotStart(index), count * SlotSize))
             : default;
-
-    // The slots with a lower tag. The window around the estimate nearly always holds the answer; the loops walk the
-    // rest of the way when it does not, and all of the way without SIMD.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int SlotsBefore(ushort tag, int count)
-    {
-        uint lowest = (uint)tag << 16;
-        int index = (tag * count) >> 16;
-        if (count >= Window)
-        {
-            index = Math.Max(0, Math.Min(index - (Window / 2), count - Window));
-            (Vector<uint> target, Vector<uint> lower) = (new Vector<uint>(lowest), Vector<uint>.Zero);
-            foreach (Vector<uint> slots in SlotVectors(index, Window))
-            {
-                lower -= Vector.LessThan(slots, target);
-            }
-
-            index += (int)Vector.Sum(lower);
-        }
-
-        while (index > 0 && Slot(index - 1) >= lowest)
-        {
-            index--;
-        }
-
-        while (index < count && Slot(index) < lowest)
-        {
-            index++;
-        }
-
-        return index;
-    }
 
     private void LowerOffsets(int count, ushort above, uint distance)
     {

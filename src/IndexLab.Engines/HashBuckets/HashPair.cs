@@ -1,18 +1,19 @@
 using System.Runtime.CompilerServices;
+using IndexLab.Storage;
 
 namespace IndexLab.Engines.HashBuckets;
 
 /// <summary>A key and its value, where they lie in a <see cref="HashBucket"/>.</summary>
 internal readonly ref struct HashPair
 {
-    private readonly byte[] block;
+    private readonly BlockBytes block;
     private readonly int start;
     private readonly int keyStart;
     private readonly int keyLength;
     private readonly int valueLength;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public HashPair(byte[] block, int start)
+    public HashPair(BlockBytes block, int start)
     {
         (int at, int used) = (start, Raw.UInt16(block, 0));
         if (start >= used)
@@ -21,10 +22,11 @@ internal readonly ref struct HashPair
         }
 
         valueLength = EntryCoding.ReadLengths(block, ref at, EntryCoding.CodedWidths, used, out int length);
-        (this.block, this.start, keyStart, keyLength) = (block, start, at, length);
+        this.block = block;
+        (this.start, keyStart, keyLength) = (start, at, length);
     }
 
-    public ReadOnlySpan<byte> Key => new(block, keyStart, keyLength);
+    public ReadOnlySpan<byte> Key => Raw.Span(block, keyStart, keyLength);
 
     public StoredValue Value
     {

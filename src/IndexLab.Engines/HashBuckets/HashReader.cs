@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using IndexLab.Storage;
 
 namespace IndexLab.Engines.HashBuckets;
@@ -11,27 +12,55 @@ internal sealed class HashReader(BlockView view) : BlockReader(view)
 
     public override bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value)
     {
-        BlockView view = View;
         key = BeginLookUp(key);
         var hash = KeyHash.Of(key);
-        var guard = default(WalkGuard);
-        for (int number = directory.BucketOf(hash); number != 0;)
+        value = default;
+        return directory.BucketOf(hash) is not 0 and int number
+            && TryGetFromChain(key, hash.Tag, number, View.OpenLeaf(number), out value);
+    }
+
+    public override void Route(ReadOnlySpan<byte> key, ref Probe probe)
+    {
+        var hash = KeyHash.Of(key);
+        (probe.Leaf, probe.Skip) = (directory.BucketOf(hash), hash.Tag);
+    }
+
+    public override void Narrow(ReadOnlySpan<byte> key, ref Probe probe)
+    {
+        var bucket = new HashBucketView(probe.Handle.Bytes);
+        bucket.Prefetch((ushort)probe.Skip, bucket.Count);
+    }
+
+    public override bool TryFinish(ReadOnlySpan<byte> key, scoped in Probe probe, out ReadOnlySpan<byte> value) =>
+        TryGetFromChain(key, (ushort)probe.Skip, probe.Leaf, probe.Handle, out value);
+
+    public override ICursor OpenCursor() => new HashCursor(View, FindLatest ?? (() => this));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool TryGetFromChain(
+        scoped ReadOnlySpan<byte> key, ushort tag, int number, LeafHandle handle, out ReadOnlySpan<byte> value)
+    {
+        for (var guard = default(WalkGuard); ; handle = View.OpenLeaf(number))
         {
-            var block = new HashBucket(view.ReadLeaf(number));
-            block.Prefetch(hash.Tag, directory.KeysPerEntry);
-            if (block.Find(key, hash.Tag, out HashPair pair) >= 0)
+            var block = new HashBucketView(handle.Bytes);
+            block.Prefetch(tag, directory.KeysPerEntry);
+            if (block.Find(key, tag, out HashPair pair) >= 0)
             {
-                view.Lent = number;
-                value = pair.Value.Resolve(view, ref LargeValue);
+                View.Lent = number;
+                StoredValue stored = pair.Value;
+                value = handle.IsMapped && !stored.IsOverflow
+                    ? CopyOut(stored.Bytes)
+                    : stored.Resolve(View, ref LargeValue);
                 return true;
             }
 
-            guard.Count(view, number = block.Next);
+            if ((number = block.Next) == 0)
+            {
+                value = default;
+                return false;
+            }
+
+            guard.Count(View, number);
         }
-
-        value = default;
-        return false;
     }
-
-    public override ICursor OpenCursor() => new HashCursor(View, FindLatest ?? (() => this));
 }

@@ -102,7 +102,7 @@ internal sealed class HashSurvey(BlockStore store)
         for (int number = directory.BucketOf(hash); number != 0;)
         {
             var block = new HashBucket(view.ReadLeaf(number));
-            bool found = block.Find(pair.Key, hash.Tag, out HashPair match) >= 0;
+            bool found = block.View.Find(pair.Key, hash.Tag, out HashPair match) >= 0;
             if (found || number == home)
             {
                 return found && number == home && match.End == pair.End;

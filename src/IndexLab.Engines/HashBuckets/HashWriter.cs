@@ -69,8 +69,8 @@ internal abstract class HashWriter(BlockStore store) : IBlockWriter
         for (int number = bucket, previous = 0; number != 0;)
         {
             HashBucket block = Chains.Read(number);
-            block.Prefetch(hash.Tag, Directory.KeysPerEntry);
-            if (block.Find(key, hash.Tag, out _) is >= 0 and int slot)
+            block.View.Prefetch(hash.Tag, Directory.KeysPerEntry);
+            if (block.View.Find(key, hash.Tag, out _) is >= 0 and int slot)
             {
                 place = new Place(number, previous, slot);
                 return true;

@@ -22,6 +22,10 @@ public sealed class LinearHashEngine : EngineDescriptor
     public override IReadOnlyList<Parameter> Parameters { get; } = [.. Format.Parameters];
 
     /// <inheritdoc/>
+    public override long CacheSizeWithin(long memory, EngineSettings settings) =>
+        StoreParameters.CacheSizeWithin(memory, settings) ?? base.CacheSizeWithin(memory, settings);
+
+    /// <inheritdoc/>
     public override bool Recognizes(ReadOnlySpan<byte> head) => Format.Recognizes(head);
 
     /// <inheritdoc/>

@@ -21,7 +21,7 @@ internal static class EntryCoding
     private const int Escape = byte.MaxValue;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int ReadNumber(byte[] block, ref int at)
+    public static int ReadNumber(BlockBytes block, ref int at)
     {
         int number = Raw.At(block, at++);
         if (number == Escape)
@@ -37,7 +37,7 @@ internal static class EntryCoding
     /// <returns>The value's length, or its complement for an overflow reference.</returns>
     /// <exception cref="IndexCorruptException">The entry ends after <paramref name="runEnd"/>.</exception>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int ReadLengths(byte[] block, ref int at, int width, int runEnd, out int suffixLength)
+    public static int ReadLengths(BlockBytes block, ref int at, int width, int runEnd, out int suffixLength)
     {
         int valueLength = ReadUnbounded(block, ref at, width, runEnd, out suffixLength);
         RequireInside(at, suffixLength, valueLength, runEnd);
@@ -46,7 +46,7 @@ internal static class EntryCoding
 
     /// <summary>The same, for a block whose entries have all been checked, or a caller that checks them.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int ReadUnbounded(byte[] block, ref int at, int width, int runEnd, out int suffixLength)
+    public static int ReadUnbounded(BlockBytes block, ref int at, int width, int runEnd, out int suffixLength)
     {
         suffixLength = ReadNumber(block, ref at);
         if (width < WidthFromOffsets)
@@ -82,7 +82,7 @@ internal static class EntryCoding
     public static int Extent(int valueLength) => valueLength ^ (valueLength >> 31);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static StoredValue ValueAt(byte[] block, int at, int valueLength) =>
+    public static StoredValue ValueAt(BlockBytes block, int at, int valueLength) =>
         new(Raw.Span(block, at, Extent(valueLength)), valueLength < 0);
 
     /// <summary>Whether a block of this value width can hold a value.</summary>

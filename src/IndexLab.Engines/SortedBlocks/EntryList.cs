@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using IndexLab.Storage;
 
 namespace IndexLab.Engines;
 
@@ -49,6 +50,7 @@ internal sealed class EntryList
         Append(key, value, Count == 0 ? 0 : key.CommonPrefixLength(Key(Count - 1)));
 
     /// <summary>Appends an entry whose key is known to share <paramref name="shared"/> bytes with the last.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Append(ReadOnlySpan<byte> key, StoredValue value, int shared)
     {
         Reserve(key.Length + value.Bytes.Length);

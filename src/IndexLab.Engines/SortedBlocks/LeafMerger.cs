@@ -39,14 +39,28 @@ internal sealed class LeafMerger(BlockStore store)
             next++;
         }
 
-        CopyOld(first, next);
+        if (first < next)
+        {
+            CopyOld(first, next);
+        }
+
         if (order == 0)
         {
             old.Value(next++).Release(store);
         }
 
         ReadOnlySpan<byte> value = pairs.Value;
-        merged.Add(key, StoredValue.For(store, pairs.Key.Length, value, reference));
+        StoredValue stored = StoredValue.For(store, pairs.Key.Length, value, reference);
+        if (first == next && merged.Count > 0)
+        {
+            // It follows the pair before it, with which it has been compared already.
+            merged.Append(key, stored, pairs.SharedWithPrevious - skip);
+        }
+        else
+        {
+            merged.Add(key, stored);
+        }
+
         room -= key.Length + value.Length;
         pairs.Advance();
         return order != 0;

@@ -60,7 +60,7 @@ internal readonly unsafe ref struct SearchKey
 
     /// <summary>How many of the <paramref name="length"/> bytes at <paramref name="at"/> the key starts with.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Match(byte[] block, int at, int length)
+    public int Match(BlockBytes block, int at, int length)
     {
         int limit = Smaller(length, Length);
         int same = 0;
@@ -77,7 +77,7 @@ internal readonly unsafe ref struct SearchKey
 
     // The compiler keeps a branch for Math.Min inside a loop, and this one would be mispredicted half the time.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int Smaller(int a, int b) => b + ((a - b) & ((a - b) >> 31));
+    public static int Smaller(int a, int b) => b + ((a - b) & ((a - b) >> 31));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static uint Differences(ref readonly byte stored, byte* key) => Vector256.IsHardwareAccelerated

@@ -18,13 +18,13 @@ internal readonly struct SortedBlock(byte[] bytes)
     public const int HeaderSize = PrefixLengthOffset + sizeof(ushort);
     public const int OffsetSize = sizeof(ushort);
 
-    private const int HasHeadsOffset = Block.HeaderSize;
-    private const int LowOffset = HasHeadsOffset + 1;
-    private const int HighOffset = LowOffset + 1;
-    private const int RunsOffset = HighOffset + 1;
-    private const int CountOffset = RunsOffset + sizeof(ushort);
-    private const int WidthOffset = CountOffset + sizeof(ushort);
-    private const int PrefixLengthOffset = WidthOffset + sizeof(ushort);
+    public const int HasHeadsOffset = Block.HeaderSize;
+    public const int LowOffset = HasHeadsOffset + 1;
+    public const int HighOffset = LowOffset + 1;
+    public const int RunsOffset = HighOffset + 1;
+    public const int CountOffset = RunsOffset + sizeof(ushort);
+    public const int WidthOffset = CountOffset + sizeof(ushort);
+    public const int PrefixLengthOffset = WidthOffset + sizeof(ushort);
 
     public byte[] Bytes { get; } = bytes;
 
@@ -59,6 +59,8 @@ internal readonly struct SortedBlock(byte[] bytes)
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get => new(HeaderSize + PrefixLength, Runs, HasHeads);
     }
+
+    public SortedBlockView View => new(Bytes);
 
     /// <summary>Where a run starts in the block. Run number <see cref="Runs"/> is the end.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

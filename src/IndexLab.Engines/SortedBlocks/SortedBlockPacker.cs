@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using IndexLab.Storage;
 
 namespace IndexLab.Engines;
 
@@ -16,16 +17,17 @@ internal sealed class SortedBlockPacker(Packing packing)
     // A block is nearly always written straight after it is measured, so the plan is kept.
     private (EntryRange Range, int Version) planned;
     private Layout layout;
+    private (EntryList? Entries, int Version) summed;
+    private int[] leastUpTo = [];
 
     public int RunCount => runEnds.Count;
 
     /// <summary>The used length of a block of these entries. Past <paramref name="limit"/> it stops counting.</summary>
     public int Measure(EntryRange range, int limit)
     {
-        // Every entry takes a byte or more, which spares a look at a long list.
-        if (range.Count > limit)
+        if (LeastBytes(range, limit) is int least && least > limit)
         {
-            return range.Count;
+            return least;
         }
 
         int prefix = packing.StripsPrefix && range.Count > 0
@@ -114,6 +116,29 @@ internal sealed class SortedBlockPacker(Packing packing)
     private static int SizeOf(in EntryList.Entry entry, int kept, int width) =>
         EntryCoding.SizeOfLengths(entry.KeyLength - kept, EntryCoding.CodeOf(entry.ValueLength, entry.IsOverflow), width)
         + entry.KeyLength - kept + entry.ValueLength;
+
+    // Splitting measures many ranges that are far too long, and this spares a look at their entries.
+    private int LeastBytes(EntryRange range, int limit)
+    {
+        if (range.Count > limit || range.Count < 2)
+        {
+            return range.Count;
+        }
+
+        if (summed != (range.Entries, range.Entries.Version))
+        {
+            summed = (range.Entries, range.Entries.Version);
+            ReadOnlySpan<EntryList.Entry> entries = range.Entries.Entries;
+            int[] sums = leastUpTo = leastUpTo.Length < entries.Length ? new int[2 * entries.Length] : leastUpTo;
+            for (int index = 0, sum = 0; index < entries.Length; index++)
+            {
+                // Two lengths, or one and a run's offset.
+                sums[index] = sum += entries[index].KeyLength - entries[index].Shared + entries[index].ValueLength + 2;
+            }
+        }
+
+        return leastUpTo[range.To - 1] - leastUpTo[range.From];
+    }
 
     private int ChooseRunLength(ReadOnlySpan<EntryList.Entry> entries)
     {

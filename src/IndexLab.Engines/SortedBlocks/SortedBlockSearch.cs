@@ -35,8 +35,6 @@ internal struct KeyPosition
 /// </summary>
 internal static class SortedBlockSearch
 {
-    private const int PrefetchedTies = 16;
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryFind(this SortedBlock block, scoped ReadOnlySpan<byte> key, out StoredValue value)
     {
@@ -61,76 +59,21 @@ internal static class SortedBlockSearch
     /// <returns>Whether the key is there.</returns>
     public static unsafe bool Locate(this SortedBlock block, ReadOnlySpan<byte> key, out KeyPosition position)
     {
-        // The heads and offsets load while the header does, and so does the address of the page that holds the run.
-        Raw.Prefetch(block.Bytes, Raw.CacheLine, lines: 4);
-        Raw.Prefetch(block.Bytes, 5 * Raw.CacheLine, lines: 2);
-        Raw.Prefetch(block.Bytes, 4096, lines: 1);
+        SortedBlockView view = block.View;
+        view.PrefetchDirectory();
         fixed (byte* pinned = key)
         {
             var search = SearchKey.Of(pinned, key.Length);
-            int prefixLength = block.PrefixLength;
-            if (search.Match(block.Bytes, SortedBlock.HeaderSize, prefixLength) < prefixLength)
+            if (!view.TrySkipPrefix(ref search))
             {
                 LocateOutsidePrefix(block, key, out position);
                 return false;
             }
 
-            search = search.Skip(prefixLength);
-            int run = FindRun(block, search);
+            int run = view.FindRun(search, view.Narrow(search));
             position = new KeyPosition { Run = run };
             return run >= 0 && Scan(block, run, search, ref position);
         }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int FindRun(SortedBlock block, SearchKey key)
-    {
-        if (!block.HasHeads)
-        {
-            return CountRunsAtMost(block, key, 0, block.Runs) - 1;
-        }
-
-        (int heads, uint head) = (SortedBlock.HeaderSize + block.PrefixLength, key.Head);
-        int atMost = Heads.CountAtMost(block.Bytes, heads, block.Runs, head);
-        return atMost > 0 && Heads.At(block.Bytes, heads, atMost - 1) == head
-            ? BreakTie(block, key, head, atMost) - 1
-            : atMost - 1;
-    }
-
-    private static int BreakTie(SortedBlock block, SearchKey key, uint head, int atMost)
-    {
-        RunDirectory directory = block.Directory;
-        int below = head == 0 ? 0 : Heads.CountAtMost(block.Bytes, directory.HeadArray, atMost, head - 1);
-        for (int run = Math.Max(below - 1, 0); run < atMost && atMost - below <= PrefetchedTies; run++)
-        {
-            Raw.Prefetch(block.Bytes, block.RunStart(directory, run), lines: 1);
-        }
-
-        return CountRunsAtMost(block, key, below, atMost);
-    }
-
-    // A binary search on the whole first keys of the runs from low up to high.
-    private static int CountRunsAtMost(SortedBlock block, SearchKey key, int low, int high)
-    {
-        (byte[] bytes, RunDirectory directory, int width) = (block.Bytes, block.Directory, block.ValueWidth);
-        while (low < high)
-        {
-            int middle = (low + high) >>> 1;
-            int at = block.RunStart(directory, middle);
-            EntryCoding.ReadUnbounded(bytes, ref at, width, 0, out int length);
-            EntryCoding.RequireInside(at, length, valueLength: 0, block.End);
-            int same = key.Match(bytes, at, length);
-            if (same == length || (same < key.Length && Raw.At(bytes, at + same) < key[same]))
-            {
-                low = middle + 1;
-            }
-            else
-            {
-                high = middle;
-            }
-        }
-
-        return low;
     }
 
     // An entry that shares more with its predecessor than the key does is still before the key, and one that shares

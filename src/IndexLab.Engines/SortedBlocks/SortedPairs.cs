@@ -1,3 +1,5 @@
+using IndexLab.Storage;
+
 namespace IndexLab.Engines;
 
 /// <summary>The input of a bulk load or a merge, checked for order and size.</summary>

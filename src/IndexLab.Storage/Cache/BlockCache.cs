@@ -4,13 +4,13 @@ namespace IndexLab.Storage;
 
 /// <summary>The resident blocks of the writer and its snapshots, under one byte budget.</summary>
 /// <remarks>
-/// Eviction gives each block a second chance, and takes index blocks only when no leaf is left. A snapshot shares
-/// the writer's buffer while the block is unchanged.
+/// A snapshot shares the writer's buffer while the block is unchanged. A block that is committed but
+/// <see cref="BlockPlace.Unwritten"/> is always shared, and stays until it has been written.
 /// </remarks>
 internal sealed class BlockCache
 {
-    // A place, a reference, four flags and a turn in a queue.
-    private const int BytesPerNumber = BlockPlace.Size + 8 + 4 + 4;
+    // A place, a reference and two flags.
+    private const int BytesPerNumber = BlockPlace.Size + 8 + 2 + EvictionOrder.BytesPerNumber;
 
     // A reader cannot write, so it gives up after this many turns in a cache that is full of changed blocks.
     private const int ReaderPatience = 64;
@@ -22,13 +22,8 @@ internal sealed class BlockCache
     private readonly Func<int, byte[]> rentFull;
     private readonly Func<int, byte[]> create;
     private readonly HashSet<BlockView> snapshots = [];
-    private readonly Queue<int> leaves = [];
-    private readonly Queue<int> indexes = [];
     private readonly long budget;
-    private readonly bool keepLeaves;
-    private readonly bool keepIndexes;
     private bool[] dirty = [];
-    private bool[] queued = [];
 
     // Whether the writer's version was made here or has passed every check. Its checksum then vouches for it.
     private bool[] sound = [];
@@ -40,12 +35,13 @@ internal sealed class BlockCache
         this.table = table;
         Loader = loader;
         budget = settings.GetInteger(CommonParameters.CacheSize);
-        keepLeaves = settings.IsOn(StoreParameters.CacheLeaves);
-        keepIndexes = settings.IsOn(StoreParameters.IndexBuffer);
-        pool = new BufferPool((int)settings.GetInteger(CommonParameters.BlockSize), budget);
+        Order = new EvictionOrder(settings);
+        Mapped = new MappedLeaves(loader.Device, StoreParameters.Maps(settings));
+        pool = new BufferPool(
+            (int)settings.GetInteger(CommonParameters.BlockSize), budget, StoreParameters.Logs(settings));
         (rent, rentFull, create) = (pool.Rent, _ => pool.Rent(pool.FullSize), pool.Create);
         Writer = new BlockView(this, [.. table.CommittedState], version: null);
-        resident = new ResidentBlocks(Writer, Shared, table.Versions);
+        resident = new ResidentBlocks(Writer, Shared, table);
         bytesBesideBlocks = pool.Reserve;
         Grow();
     }
@@ -58,7 +54,9 @@ internal sealed class BlockCache
 
     public BlockView Writer { get; }
 
-    public bool[] Recent { get; private set; } = [];
+    public EvictionOrder Order { get; }
+
+    public MappedLeaves Mapped { get; }
 
     public int BufferSize => pool.FullSize;
 
@@ -68,6 +66,8 @@ internal sealed class BlockCache
     public long Hits => Locked(() => hitsOfClosedSnapshots + Writer.Hits + snapshots.Sum(view => view.Hits));
 
     public bool HasSnapshots => Locked(() => snapshots.Count > 0);
+
+    private Queue<int>? NextQueueToTrim => Order.NextQueue(overBudget: ChargedBytes > budget);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public byte[]? GetDirty(int number) =>
@@ -88,6 +88,25 @@ internal sealed class BlockCache
 
     public byte[] LoadUncached(BlockView view, int number, byte[] scratch) =>
         view.Version is null ? ReadOwn(number, Always(scratch)) : LoadForSnapshot(view, number, scratch);
+
+    /// <summary>Where a view has a block.</summary>
+    public BlockPlace PlaceOf(BlockView view, int number)
+    {
+        lock (table.Gate)
+        {
+            return view.Version is null ? table[number] : table.PlaceIn(view.Version, number);
+        }
+    }
+
+    /// <summary>Whether reading a block would make it one of <see cref="Mapped"/>, if it is a leaf.</summary>
+    public bool CanMap(BlockView view, int number)
+    {
+        lock (table.Gate)
+        {
+            return !table.IsTouched(number) && view.Version?.Replaced(number) is null
+                && Mapped.Allows(PlaceOf(view, number));
+        }
+    }
 
     /// <summary>Checks all of a block that the writer has read, unless that has been done.</summary>
     public void RequireSound(int number, byte[] block)
@@ -114,19 +133,18 @@ internal sealed class BlockCache
                 Writer.CountHit(number);
                 if (block.Length < pool.FullSize || resident.IsShared(number))
                 {
-                    byte[] copy = pool.Rent(pool.FullSize);
-                    block.AsSpan(0, Block.GetUsed(block)).CopyTo(copy);
-                    block = Admit(number, copy);
+                    block = Admit(number, Block.Copy(block, pool.Rent(pool.FullSize)));
                 }
             }
 
-            if (snapshots.Count == 0)
+            if (snapshots.Count == 0 && !table.IsUnwritten(number))
             {
                 resident.SetShared(number, null);
             }
 
             RequireSound(number, block);
             table.Touch(number);
+            Mapped.Remove(number);
             dirty[number] = true;
             return block;
         }
@@ -158,21 +176,59 @@ internal sealed class BlockCache
     /// <summary>Makes the writer's next operation attend first. Readers update the same flag, hence the lock.</summary>
     public void AlertWriter() => Locked(() => Writer.NeedsAttention = true);
 
-    /// <summary>Under the table's lock, just before it publishes: the changed blocks become clean.</summary>
-    public void MarkCommitted()
+    /// <summary>Makes the transaction's version the one that new snapshots see, and its blocks clean.</summary>
+    /// <param name="generation">The version's number.</param>
+    /// <param name="state">The engine's state in it.</param>
+    /// <param name="areWritten">False if the changed blocks are to stay <see cref="BlockPlace.Unwritten"/>.</param>
+    /// <remarks>All at once, so that no snapshot finds a buffer of one commit under the table of another.</remarks>
+    public void Publish(long generation, byte[] state, bool areWritten)
     {
-        foreach (int number in table.Touched.Keys)
+        lock (table.Gate)
         {
-            if (dirty[number])
+            List<int> unwritten = [];
+            foreach (int number in table.Touched.Keys)
             {
-                dirty[number] = false;
-                Shrink(number, Writer.Resident[number]!);
+                if (Shared[number] is byte[] before && before != Writer.Resident[number])
+                {
+                    resident.SetShared(number, null);
+                    if (snapshots.Count == 0)
+                    {
+                        pool.Return(before);
+                    }
+                }
+
+                if (dirty[number])
+                {
+                    dirty[number] = false;
+                    Shrink(number, Writer.Resident[number]!);
+                    if (!areWritten)
+                    {
+                        table[number] = BlockPlace.Unwritten;
+                        unwritten.Add(number);
+                    }
+                }
             }
 
-            if (Shared[number] != Writer.Resident[number])
+            table.Publish(generation, state);
+            unwritten.ForEach(number => resident.SetShared(number, Writer.Resident[number]));
+        }
+    }
+
+    /// <summary>Writes the blocks among these that are dirty and no index blocks, and lets go of them.</summary>
+    public void WriteBehind(ReadOnlySpan<int> numbers, IBlockSink sink)
+    {
+        lock (table.Gate)
+        {
+            Writer.Epoch++;
+            foreach (int number in numbers)
             {
-                resident.SetShared(number, null);
+                if (GetDirty(number) is byte[] block && !Block.IsIndex(block))
+                {
+                    Evict(number, sink, byWriter: true);
+                }
             }
+
+            sink.Flush();
         }
     }
 
@@ -183,6 +239,7 @@ internal sealed class BlockCache
         {
             Grow();
             dirty[number] = sound[number] = false;
+            Mapped.Remove(number);
             resident.Drop(number);
         }
     }
@@ -195,23 +252,26 @@ internal sealed class BlockCache
             // A buffer that a snapshot has seen is left alone in any case.
             if (view == Writer && OwnBuffer(number) is byte[] block)
             {
-                Admit(number, [.. block]);
+                byte[] copy = Admit(number, [.. block]);
+                resident.SetShared(number, Shared[number] == block ? copy : Shared[number]);
                 Writer.Epoch++;
             }
         }
     }
 
     /// <summary>On the writer's thread, between operations: evicts until the budget holds.</summary>
-    public void Trim(Action<int, byte[]> spill)
+    /// <param name="sink">Null if the file is open for reading only.</param>
+    public void Trim(IBlockSink? sink)
     {
         lock (table.Gate)
         {
             Writer.Epoch++;
-            while (NextQueueToTrim() is Queue<int> queue)
+            while (NextQueueToTrim is Queue<int> queue)
             {
-                TakeTurn(queue, spill);
+                TakeTurn(queue, sink, byWriter: true);
             }
 
+            sink?.Flush();
             Writer.NeedsAttention = Writer.HasOverdrawn = false;
         }
     }
@@ -245,8 +305,7 @@ internal sealed class BlockCache
         int used = Block.GetUsed(block);
         if (pool.IsShort(used) && pool.TakeSpare(used) is byte[] smaller)
         {
-            block.AsSpan(0, used).CopyTo(smaller);
-            resident.SetOwn(number, smaller);
+            resident.SetOwn(number, Block.Copy(block, smaller));
             pool.Return(block);
         }
     }
@@ -255,8 +314,15 @@ internal sealed class BlockCache
 
     private byte[] ReadOwn(int number, Func<int, byte[]> allocate)
     {
+        if (table[number].IsUnwritten)
+        {
+            sound[number] = true;
+            return Block.Copy(Shared[number]!, allocate(Block.GetUsed(Shared[number]!)));
+        }
+
         byte[] block = Loader.Read(number, table[number], allocate);
         sound[number] = sound[number] || Loader.CheckForReading(number, block);
+        NoteVerified(number, table[number], block);
         return block;
     }
 
@@ -269,6 +335,11 @@ internal sealed class BlockCache
         {
             ObjectDisposedException.ThrowIf(version.Snapshots == 0, typeof(IIndexReader));
             place = table.PlaceIn(version, number);
+            if (place.IsUnwritten)
+            {
+                return Shared[number]!;
+            }
+
             bool isSame = WriterHasSame(version, number, place);
             if (isSame && Writer.Resident[number] is byte[] shared)
             {
@@ -282,6 +353,7 @@ internal sealed class BlockCache
 
         byte[] block = Loader.Read(number, place, scratch is null ? create : Always(scratch));
         isSound = isSound || Loader.CheckForReading(number, block);
+        NoteVerified(number, place, block);
         if (scratch is not null)
         {
             return block;
@@ -289,14 +361,14 @@ internal sealed class BlockCache
 
         lock (table.Gate)
         {
-            for (int turn = 0; turn < ReaderPatience && NextQueueToTrim() is Queue<int> queue; turn++)
+            for (int turn = 0; turn < ReaderPatience && NextQueueToTrim is Queue<int> queue; turn++)
             {
-                TakeTurn(queue, spill: null);
+                TakeTurn(queue, sink: null, byWriter: false);
             }
 
             bool isSame = WriterHasSame(version, number, place);
             sound[number] |= isSame && isSound;
-            if (ChargedBytes > budget || !(Block.IsIndex(block) ? keepIndexes : keepLeaves))
+            if (ChargedBytes > budget || !Order.Keeps(block))
             {
                 return block;
             }
@@ -316,6 +388,20 @@ internal sealed class BlockCache
         }
     }
 
+    private void NoteVerified(int number, BlockPlace place, byte[] block)
+    {
+        if (Mapped.Enabled)
+        {
+            lock (table.Gate)
+            {
+                if (!table.IsTouched(number) && table[number] == place)
+                {
+                    Mapped.Add(number, place, block);
+                }
+            }
+        }
+    }
+
     private static Func<int, byte[]> Always(byte[] buffer) => _ => buffer;
 
     private bool WriterHasSame(TableVersion version, int number, BlockPlace place) =>
@@ -329,46 +415,42 @@ internal sealed class BlockCache
 
     private byte[] Enqueue(int number, byte[] block)
     {
-        if (!queued[number])
-        {
-            (Block.IsIndex(block) ? indexes : leaves).Enqueue(number);
-            (queued[number], Recent[number]) = (true, false);
-        }
-
-        Writer.NeedsAttention |= NextQueueToTrim() is not null;
+        Order.Add(number, block);
+        Writer.NeedsAttention |= NextQueueToTrim is not null;
         return block;
     }
 
-    private Queue<int>? NextQueueToTrim() =>
-        leaves.Count > 0 && (!keepLeaves || ChargedBytes > budget) ? leaves
-        : indexes.Count > 0 && (!keepIndexes || ChargedBytes > budget) ? indexes
-        : null;
-
-    private void TakeTurn(Queue<int> queue, Action<int, byte[]>? spill)
+    private void TakeTurn(Queue<int> queue, IBlockSink? sink, bool byWriter)
     {
         int number = queue.Peek();
-        byte[]? block = Writer.Resident[number];
-
-        // A number that was freed and used again may be waiting in the queue of its former role.
-        Queue<int> proper = block is null ? queue : Block.IsIndex(block) ? indexes : leaves;
-        bool spared = Recent[number] && (proper == leaves ? keepLeaves : keepIndexes);
-        if (proper != queue || spared || (dirty[number] && spill is null))
+        bool mustStay = sink is null && (dirty[number] || table.IsUnwritten(number));
+        if (mustStay && byWriter)
         {
-            Recent[number] = false;
-            proper.Enqueue(queue.Dequeue());
-            return;
+            // The log of a file that is open for reading only has changed this block, and it can never be written.
+            queue.Dequeue();
+        }
+        else if (!Order.TrySpare(queue, Writer.Resident[number], mustStay))
+        {
+            Evict(number, sink, byWriter);
+            Order.RemoveFirst(queue);
+        }
+    }
+
+    private void Evict(int number, IBlockSink? sink, bool byWriter)
+    {
+        if (table.IsUnwritten(number))
+        {
+            sink!.WriteCommitted(number, Shared[number]!);
         }
 
         if (dirty[number])
         {
-            spill!(number, block!);
+            sink!.Spill(number, Writer.Resident[number]!);
             dirty[number] = false;
         }
 
-        queued[queue.Dequeue()] = false;
-
         // Only the writer knows that it is between operations, and so has let go of its buffers.
-        if (resident.Drop(number) is byte[] unused && spill is not null)
+        if (resident.Drop(number) is byte[] unused && byWriter)
         {
             pool.Return(unused);
         }
@@ -379,10 +461,12 @@ internal sealed class BlockCache
         if (table.Count > dirty.Length)
         {
             int length = table.Count + (table.Count / 4) + 16;
-            bytesBesideBlocks += (long)(length - dirty.Length) * BytesPerNumber;
-            (dirty, queued, sound) = (Resized(dirty, length), Resized(queued, length), Resized(sound, length));
+            bytesBesideBlocks += (long)(length - dirty.Length) * (BytesPerNumber + Mapped.BytesPerNumber);
+            (dirty, sound) = (Resized(dirty, length), Resized(sound, length));
             Shared.Grow(length);
-            (Recent, Writer.Resident) = (Resized(Recent, length), Resized(Writer.Resident, length));
+            Order.Grow(length);
+            Mapped.Grow(length);
+            Writer.Resident = Resized(Writer.Resident, length);
         }
     }
 

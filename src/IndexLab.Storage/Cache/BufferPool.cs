@@ -2,7 +2,7 @@ namespace IndexLab.Storage;
 
 /// <summary>Block buffers in 32 sizes, so that a half-empty block takes half the cache.</summary>
 /// <remarks>A few evicted buffers are kept for the next misses, which spares the garbage collector.</remarks>
-internal sealed class BufferPool(int blockSize, long cacheSize)
+internal sealed class BufferPool(int blockSize, long cacheSize, bool logs)
 {
     private const int Sizes = 32;
 
@@ -20,7 +20,8 @@ internal sealed class BufferPool(int blockSize, long cacheSize)
     public int FullSize { get; } = blockSize + Block.Slack;
 
     /// <summary>The most bytes kept in spares.</summary>
-    public long Reserve { get; } = Math.Clamp(cacheSize / 16, 4L * (blockSize + Block.Slack), 2 << 20);
+    /// <remarks>With a log, a transaction needs a second buffer for most blocks that it changes.</remarks>
+    public long Reserve { get; } = Math.Clamp(cacheSize / 16, 4L * (blockSize + Block.Slack), (logs ? 8 : 2) << 20);
 
     /// <summary>Safe on any thread.</summary>
     public byte[] Create(int length) => GC.AllocateUninitializedArray<byte>(LengthFor(length));

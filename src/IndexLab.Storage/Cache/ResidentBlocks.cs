@@ -7,7 +7,7 @@ namespace IndexLab.Storage;
 /// that was shared is neither changed nor reused: the garbage collector keeps what a reader is looking at. All changes
 /// are made under the table's lock.
 /// </remarks>
-internal sealed class ResidentBlocks(BlockView writer, SharedBuffers sharedBuffers, OpenVersions versions)
+internal sealed class ResidentBlocks(BlockView writer, SharedBuffers sharedBuffers, BlockTable table)
 {
     private const int ArrayOverhead = 24;
 
@@ -15,9 +15,9 @@ internal sealed class ResidentBlocks(BlockView writer, SharedBuffers sharedBuffe
 
     public long Bytes => bufferBytes + sharedBuffers.Bytes;
 
-    /// <summary>Whether a snapshot may be looking at the writer's buffer.</summary>
+    /// <summary>Whether a snapshot may be looking at the writer's buffer, or a rollback may need it.</summary>
     public bool IsShared(int number) =>
-        !versions.All.IsEmpty && sharedBuffers[number] == writer.Resident[number];
+        sharedBuffers[number] == writer.Resident[number] && (!table.Versions.All.IsEmpty || table.IsUnwritten(number));
 
     public void SetOwn(int number, byte[]? block)
     {
@@ -42,14 +42,14 @@ internal sealed class ResidentBlocks(BlockView writer, SharedBuffers sharedBuffe
         replaced.Buffer = block;
     }
 
-    /// <summary>Lets go of every version of a block.</summary>
+    /// <summary>Lets go of every version of a block that the file has too.</summary>
     /// <returns>The writer's buffer, unless a snapshot may be looking at it.</returns>
     public byte[]? Drop(int number)
     {
         byte[]? reusable = IsShared(number) ? null : writer.Resident[number];
-        SetShared(number, null);
+        SetShared(number, table.IsUnwritten(number) ? sharedBuffers[number] : null);
         SetOwn(number, null);
-        foreach (TableVersion version in versions.All)
+        foreach (TableVersion version in table.Versions.All)
         {
             if (version.Replaced(number) is ReplacedBlock replaced)
             {

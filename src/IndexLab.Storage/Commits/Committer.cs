@@ -1,29 +1,33 @@
 namespace IndexLab.Storage;
 
-/// <summary>Decides where changed blocks go and in what order they become durable. docs/store.md has the protocol.</summary>
+/// <summary>Decides in what order changes are written and become durable. docs/store.md has the protocol.</summary>
 /// <remarks>
 /// Unless it overwrites in place, it writes no byte that the newest root record, the log or an open snapshot needs.
 /// </remarks>
-internal sealed class Committer
+internal sealed class Committer : IBlockSink
 {
+    private const int SmallestLog = 8 << 20;
+    private const int LargestLog = 32 << 20;
+
     private readonly StoreFile file;
     private readonly BlockTable table;
     private readonly BlockCache cache;
     private readonly BlockCodec codec;
     private readonly TableTree tree;
     private readonly WriteAheadLog log;
-    private readonly FreeSpace space;
+    private readonly SpaceKeeper space;
 
-    // Places that a commit has replaced, but that the newest root record still uses.
-    private readonly List<BlockPlace> retired = [];
+    // The blocks that commits have changed since the last checkpoint.
+    private readonly HashSet<int> changed = [];
 
-    // Places that only snapshots use.
-    private readonly HashSet<BlockPlace> held = [];
-    private readonly HashSet<int> logged = [];
-    private readonly bool usesLog;
+    // A commit that would pass either limit is made as a checkpoint. They bound the time and memory of a recovery.
+    private readonly long longestLog;
+    private readonly long mostChanged;
+    private byte[]? scratch;
     private RootRecord root;
     private int slot;
     private bool rootIsDurable;
+    private bool hasLogged;
 
     public Committer(StoreFile file, Recovery found, BlockCache cache, StoreFormat format, EngineSettings settings)
     {
@@ -31,60 +35,66 @@ internal sealed class Committer
         this.cache = cache;
         codec = new BlockCodec(format, settings);
         (root, slot, tree, table, log, _) = found;
-        space = SpaceAround(found.Logged.Values);
-        if (space.End > file.Main.Length)
-        {
-            throw new IndexCorruptException($"'{file.Path}': a block lies past the end: the file is cut short.");
-        }
-
+        space = new SpaceKeeper(file, found);
+        long budget = settings.GetInteger(CommonParameters.CacheSize);
+        longestLog = Math.Clamp(budget / 8, SmallestLog, LargestLog);
+        mostChanged = Math.Max(budget, SmallestLog) / settings.GetInteger(CommonParameters.BlockSize);
         IEnumerable<int> added = Enumerable.Range(root.BlockCount, table.Count - root.BlockCount);
         foreach (int number in found.Logged.Keys.Union(added))
         {
             NoteChange(number, found.Logged.GetValueOrDefault(number));
         }
-
-        EndLog();
-        usesLog = settings.GetText(StoreParameters.Commit) == "wal";
-        InPlace = settings.GetText(StoreParameters.Commit) == "in-place";
     }
 
-    public bool InPlace { get; }
+    /// <summary>Whether blocks are overwritten where they lie. It must stay off until any log has been ended.</summary>
+    public bool InPlace { get; set; }
 
     /// <summary>Whether the open transaction has written to the main file.</summary>
     public bool HasSpilled { get; private set; }
 
-    /// <summary>Writes a block of the open transaction, so that it need not stay in memory.</summary>
+    private byte[] Scratch => scratch ??= new byte[cache.BufferSize];
+
     public void Spill(int number, byte[] block)
     {
         SecureRoot();
         HasSpilled = true;
         Write(number, codec.Encode(block));
-        file.Flush();
     }
 
-    public void Free(int number)
+    public void WriteCommitted(int number, byte[] block)
+    {
+        BlockPlace place = WriteCopy(block);
+        Flush();
+        table.SetWritten(number, place);
+    }
+
+    public void Flush() => file.Flush();
+
+    /// <summary>Before a block is freed: gives back its place, if no commit needs that.</summary>
+    public void ReleaseUncommitted(int number)
     {
         if (MayOverwrite(number))
         {
-            space.Release(table[number].Extent);
+            space.Free.Release(table[number].Extent);
         }
-
-        table.Free(number);
     }
 
-    public void Commit(byte[] state, bool mayLog)
+    /// <param name="state">The engine's state.</param>
+    /// <param name="changes">What the transaction did, if that may be logged in place of its blocks.</param>
+    public void Commit(byte[] state, LoggedChanges? changes)
     {
-        int[] dirty = [.. table.Touched.Keys.Where(number => cache.GetDirty(number) is not null).Order()];
-        if (mayLog && RecordLength(dirty) is int length)
+        if (changes is { IsComplete: true } && log.Position + changes.Length <= longestLog
+            && changed.Count + table.Touched.Count <= mostChanged)
         {
             StartLog();
-            log.Append(table, cache, codec, state, length);
+            log.Append(changes, table.Generation + 1);
+            ReleaseOutdatedSpills();
             NoteChanges();
-            Publish(table.Generation + 1, state);
+            Publish(table.Generation + 1, state, wroteRoot: false);
         }
         else
         {
-            Checkpoint(dirty, state, root.LogInUse);
+            Checkpoint(state, root.LogInUse);
         }
     }
 
@@ -95,7 +105,7 @@ internal sealed class Committer
             cache.Forget(number);
             if (table.IsUncommitted(number))
             {
-                space.Release(table[number].Extent);
+                space.Free.Release(table[number].Extent);
             }
         }
 
@@ -103,18 +113,14 @@ internal sealed class Committer
         HasSpilled = false;
     }
 
-    /// <summary>With no transaction open, moves the log into the main file and deletes it.</summary>
-    public void EndLog()
+    /// <summary>If there is a log, commits all that has changed to the main file, and deletes it.</summary>
+    public void EndLog(byte[] state)
     {
         if (root.LogInUse)
         {
-            Checkpoint([], table.CommittedState, logStaysInUse: false);
-            if (!table.AnySnapshotReadsLog)
-            {
-                file.Log?.Dispose();
-                file.Log = null;
-            }
-
+            Checkpoint(state, logStaysInUse: false);
+            file.Log?.Dispose();
+            file.Log = null;
             file.Files.Delete(file.LogPath);
         }
     }
@@ -122,52 +128,48 @@ internal sealed class Committer
     /// <summary>With no transaction open and the log ended, leaves the file as short as it can be.</summary>
     public void Finish()
     {
+        if (hasLogged && !cache.HasSnapshots)
+        {
+            FillGaps();
+        }
+
         if (rootIsDurable)
         {
             // What only the older root uses is about to be cut off, so a copy of the newer one takes its place. The
             // copy needs no sync: whether it is lost or torn, the newer root is whole.
             file.WriteRoot(1 - slot, root);
-            Shrink(slack: 0);
+            space.Shrink(slack: 0);
         }
     }
 
-    /// <summary>Verifies that every byte of the file is in use, retired, held or free, and only one of them.</summary>
-    public void CheckSpace()
-    {
-        FreeSpace implied = SpaceAround(retired.Concat(held));
-        if (table.Touched.Count == 0 && (implied.End, implied.BytesInGaps) != (space.End, space.BytesInGaps))
-        {
-            throw new IndexCorruptException($"'{file.Path}': the free space does not match the block table.");
-        }
-    }
+    public void CheckSpace() => space.Check();
 
-    private FreeSpace SpaceAround(IEnumerable<BlockPlace> besidesTable) => new(
-        table.Places.ToArray().Concat(tree.Pages).Concat(besidesTable)
-            .Where(place => place.IsInMainFile)
-            .Select(place => place.Extent),
-        file.Path);
-
-    /// <summary>Gives the free end of the file back, if it is longer than <paramref name="slack"/>.</summary>
-    private void Shrink(long slack)
+    // A checkpoint may replace most blocks at once, and leave as much free. The last blocks move into those gaps.
+    private void FillGaps()
     {
-        if (file.Main.Length > space.End + slack)
+        const int WorthMoving = 16, Margin = 50;
+        long live = space.Free.End - space.Free.BytesInGaps;
+        if (space.Free.BytesInGaps < Math.Max(live / WorthMoving, 256 << 10))
         {
-            file.Main.SetLength(space.End);
-        }
-    }
-
-    /// <returns>The most that the transaction takes in the log, or null if it cannot go there.</returns>
-    private int? RecordLength(int[] dirty)
-    {
-        // A snapshot from before the last checkpoint may still be reading the start of the log.
-        if (!usesLog || HasSpilled || (log.Position == 0 && table.AnySnapshotReadsLog))
-        {
-            return null;
+            return;
         }
 
-        long length = WriteAheadLog.ListLength(table.Touched.Count)
-            + dirty.Sum(number => (long)BlockPlace.RoundUp(codec.PlainLength(cache.GetDirty(number)!)));
-        return log.Position + length <= WriteAheadLog.Limit ? (int)length : null;
+        long end = live + (live / Margin) + (64 << 10);
+        space.Free.Withhold(end);
+        IEnumerable<int> last = Enumerable.Range(1, table.Count - 1).Where(number => table[number].Extent.End > end);
+        foreach (int number in last.OrderByDescending(number => table[number].Offset).ToArray())
+        {
+            if (space.Free.LargestGap < 2 * cache.BufferSize)
+            {
+                break;
+            }
+
+            Write(number, file.ReadStored(number, table[number], Scratch));
+        }
+
+        tree.MarkAllChanged();
+        Checkpoint(table.CommittedState, logStaysInUse: false);
+        space.Recount();
     }
 
     private void StartLog()
@@ -178,25 +180,21 @@ internal sealed class Committer
             log.Create();
             SwitchRoot(root with { Generation = table.Generation + 1, LogInUse = true });
             table.SkipGeneration();
+            hasLogged = true;
         }
     }
 
-    private void Checkpoint(int[] dirty, byte[] state, bool logStaysInUse)
+    private void Checkpoint(byte[] state, bool logStaysInUse)
     {
         SecureRoot();
-        foreach (int number in dirty)
+        foreach (int number in table.Touched.Keys.Where(number => cache.GetDirty(number) is not null).Order())
         {
             Write(number, codec.Encode(cache.GetDirty(number)!));
         }
 
-        byte[] buffer = logged.Count == 0 ? [] : new byte[cache.BufferSize];
-        foreach (int number in logged.Where(number => table[number].IsInLog).Order())
-        {
-            Write(number, file.ReadStored(number, table[number], buffer));
-        }
-
+        WriteLogged();
         NoteChanges();
-        logged.Clear();
+        changed.Clear();
         BlockPlace top = tree.Save(table.Places, WriteTablePage);
         if (!InPlace)
         {
@@ -204,48 +202,53 @@ internal sealed class Committer
         }
 
         SwitchRoot(new RootRecord(table.Generation + 1, table.Count, logStaysInUse, top, state));
-        Publish(root.Generation, state);
+        Publish(root.Generation, state, wroteRoot: true);
+        space.Shrink(slack: Math.Max(1 << 20, space.Free.End / 4));
+    }
+
+    // Writes the blocks that only the log stands for.
+    private void WriteLogged()
+    {
+        List<(int Number, BlockPlace Place)> written = [];
+        foreach (int number in changed.Where(number => table[number].IsInLog).Order())
+        {
+            if (table[number].IsUnwritten)
+            {
+                written.Add((number, WriteCopy(cache.Shared[number]!)));
+            }
+            else
+            {
+                Write(number, file.ReadStored(number, table[number], Scratch));
+            }
+        }
+
+        // A reader may evict a block as soon as it has a place, and read it from there.
+        if (written.Count > 0)
+        {
+            Flush();
+            written.ForEach(block => table.SetWritten(block.Number, block.Place));
+        }
+    }
+
+    private void Publish(long generation, byte[] state, bool wroteRoot)
+    {
+        lock (table.Gate)
+        {
+            // A snapshot keeps what it sees in the file, so that the cache need not.
+            foreach (int number in table.Versions.All.IsEmpty ? [] : table.Touched.Keys.ToArray())
+            {
+                if (table.IsUnwritten(number) && table.Versions.AnySees(number))
+                {
+                    WriteCommitted(number, cache.Shared[number]!);
+                    space.Retire(table.Touched[number], isUnderRoot: false);
+                }
+            }
+
+            cache.Publish(generation, state, areWritten: wroteRoot);
+        }
+
         HasSpilled = false;
-        ReleaseRetired();
-        Shrink(slack: Math.Max(1 << 20, space.End / 4));
-    }
-
-    // Both at once, so that no snapshot finds a buffer of one commit under the table of another.
-    private void Publish(long generation, byte[] state)
-    {
-        lock (table.Gate)
-        {
-            cache.MarkCommitted();
-            table.Publish(generation, state);
-        }
-    }
-
-    private void ReleaseRetired()
-    {
-        lock (table.Gate)
-        {
-            foreach (BlockPlace place in table.Versions.TakeReleased())
-            {
-                if (held.Remove(place))
-                {
-                    space.Release(place.Extent);
-                }
-            }
-
-            foreach (BlockPlace place in retired)
-            {
-                if (table.Versions.Holds(place))
-                {
-                    held.Add(place);
-                }
-                else
-                {
-                    space.Release(place.Extent);
-                }
-            }
-        }
-
-        retired.Clear();
+        space.Release(wroteRoot);
     }
 
     private void SwitchRoot(RootRecord next)
@@ -270,6 +273,18 @@ internal sealed class Committer
         rootIsDurable = true;
     }
 
+    // A block that was changed again after it spilled is about to become unwritten.
+    private void ReleaseOutdatedSpills()
+    {
+        foreach (int number in HasSpilled ? table.Touched.Keys : [])
+        {
+            if (cache.GetDirty(number) is not null && table.IsUncommitted(number))
+            {
+                space.Free.Release(table[number].Extent);
+            }
+        }
+    }
+
     private void NoteChanges()
     {
         foreach ((int number, BlockPlace committed) in table.Touched)
@@ -281,41 +296,27 @@ internal sealed class Committer
     private void NoteChange(int number, BlockPlace before)
     {
         tree.MarkChanged(number);
-        if (table[number].IsInLog)
+        if (before != table[number] || cache.GetDirty(number) is not null)
         {
-            logged.Add(number);
-        }
-
-        if (before != table[number])
-        {
-            Retire(before);
-        }
-    }
-
-    private void Retire(BlockPlace place)
-    {
-        if (place.IsInMainFile && !InPlace)
-        {
-            retired.Add(place);
+            bool isUnderRoot = changed.Add(number);
+            if (!InPlace)
+            {
+                space.Retire(before, isUnderRoot);
+            }
         }
     }
 
     private bool MayOverwrite(int number) => InPlace ? table[number].Exists : table.IsUncommitted(number);
 
     private void Write(int number, StoredBlock stored) =>
-        table[number] = Write(MayOverwrite(number) ? table[number] : default, stored);
+        table[number] = space.Write(stored, MayOverwrite(number) ? table[number] : default);
+
+    // Storing a block moves its entries, and a snapshot may be reading them.
+    private BlockPlace WriteCopy(byte[] block) => space.Write(codec.Encode(Block.Copy(block, Scratch)));
 
     private BlockPlace WriteTablePage(BlockPlace previous, StoredBlock page)
     {
-        Retire(previous);
-        return Write(InPlace ? previous : default, page);
-    }
-
-    private BlockPlace Write(BlockPlace reusable, StoredBlock stored)
-    {
-        int length = BlockPlace.RoundUp(stored.Bytes.Length);
-        long offset = reusable.Exists ? space.Reallocate(reusable.Extent, length) : space.Allocate(length);
-        file.Write(offset, stored.Bytes);
-        return BlockPlace.Of(offset, stored, inLog: false);
+        space.Retire(InPlace ? default : previous, isUnderRoot: true);
+        return space.Write(page, InPlace ? previous : default);
     }
 }

@@ -32,9 +32,11 @@ internal sealed class FreeSpace
 
     public long BytesInGaps { get; private set; }
 
+    public long LargestGap => bySize.Max.Length;
+
     public long Allocate(int length)
     {
-        if (bySize.Count == 0 || bySize.Max.Length < length)
+        if (LargestGap < length)
         {
             End += length;
             return End - length;
@@ -88,6 +90,19 @@ internal sealed class FreeSpace
         else
         {
             Add(extent);
+        }
+    }
+
+    /// <summary>Forgets all that is free from an offset on, but for the end of the file.</summary>
+    public void Withhold(long offset)
+    {
+        foreach (Extent gap in bySize.Where(gap => gap.End > offset).ToArray())
+        {
+            Remove(gap);
+            if (gap.Offset < offset)
+            {
+                Add(gap with { Length = offset - gap.Offset });
+            }
         }
     }
 

@@ -4,13 +4,13 @@ namespace IndexLab.Storage;
 /// <param name="Root">The newest whole root record.</param>
 /// <param name="Slot">Which of the two it is.</param>
 /// <param name="Tree">The root's table pages.</param>
-/// <param name="Table">Where each block is, after the commits in the log.</param>
+/// <param name="Table">Where each block is, after any commits in a log of version 1.</param>
 /// <param name="Log">The log, at the end of its last whole record.</param>
 /// <param name="Note">What was given up, if anything.</param>
 internal sealed record Recovery(
     RootRecord Root, int Slot, TableTree Tree, BlockTable Table, WriteAheadLog Log, string? Note)
 {
-    /// <summary>The blocks that the log changed, with the places that the root has for them.</summary>
+    /// <summary>The blocks that such a log changed, with the places that the root has for them.</summary>
     public required IReadOnlyDictionary<int, BlockPlace> Logged { get; init; }
 
     public static Recovery Run(StoreFile file, bool writable)
@@ -33,7 +33,7 @@ internal sealed record Recovery(
         {
             OpenMode mode = writable ? OpenMode.Write : OpenMode.Read;
             file.Log = file.Files.Exists(file.LogPath) ? file.Files.Open(file.LogPath, mode) : null;
-            latest = log.Replay(ref places, logged, out string? logNote);
+            latest = log.Scan(ref places, logged, out string? logNote);
             note ??= logNote;
         }
 

@@ -24,6 +24,12 @@ internal sealed class DirectReader(SafeFileHandle handle, int alignment) : IDisp
     [ThreadStatic]
     private static Window window;
 
+    [ThreadStatic]
+    private static ReadQueue? queue;
+
+    [ThreadStatic]
+    private static object? contentsInQueue;
+
     // Stands for the file's present contents, so that no thread's window outlasts a write.
     private volatile object contents = new();
 
@@ -56,6 +62,12 @@ internal sealed class DirectReader(SafeFileHandle handle, int alignment) : IDisp
     /// <returns>The bytes read, which may be fewer than asked; 0 at the end of the file.</returns>
     public int Read(Span<byte> buffer, long offset)
     {
+        if (contentsInQueue == contents && queue!.TryCopy(offset, buffer))
+        {
+            return buffer.Length;
+        }
+
+        contentsInQueue = null;
         bool isCurrent = window.Contents == contents;
         if (!isCurrent || offset < window.Start || offset + buffer.Length > window.End)
         {
@@ -66,6 +78,15 @@ internal sealed class DirectReader(SafeFileHandle handle, int alignment) : IDisp
         int read = (int)Math.Clamp(window.End - offset, 0, buffer.Length);
         AlignedBuffer().Slice((int)(offset - window.Start), read).CopyTo(buffer);
         return read;
+    }
+
+    /// <summary>Reads ranges together, and keeps them until this thread reads anything else.</summary>
+    public void Prefetch(ReadOnlySpan<(long Offset, int Length)> ranges)
+    {
+        object read = contents;
+        contentsInQueue = null;
+        (queue ??= new ReadQueue()).Fill(handle, ranges, alignment);
+        contentsInQueue = read;
     }
 
     /// <summary>Must follow each change to the file.</summary>

@@ -9,11 +9,17 @@ namespace IndexLab.Storage;
 internal sealed class FileDevice(SafeFileHandle handle, string name, string openedAs) : IDevice
 {
     private DirectReader? direct;
+    private FileMap? map;
 
     public long Length => RandomAccess.GetLength(handle);
 
     public int Read(long offset, Span<byte> buffer)
     {
+        if (map is not null && map.TryRead(offset, buffer))
+        {
+            return buffer.Length;
+        }
+
         try
         {
             int total = 0;
@@ -36,6 +42,7 @@ internal sealed class FileDevice(SafeFileHandle handle, string name, string open
         {
             RandomAccess.Write(handle, bytes, offset);
             direct?.NoteWrite();
+            map?.NoteWrite(offset + bytes.Length);
         }
         catch (Exception error) when (error is IOException || (error is ArgumentOutOfRangeException && offset >= 0))
         {
@@ -47,7 +54,9 @@ internal sealed class FileDevice(SafeFileHandle handle, string name, string open
     {
         try
         {
+            map?.SetLength(Math.Min(length, Length));
             RandomAccess.SetLength(handle, length);
+            map?.SetLength(length);
             direct?.NoteWrite();
         }
         catch (Exception error) when (error is IOException || (error is ArgumentOutOfRangeException && length >= 0))
@@ -77,8 +86,27 @@ internal sealed class FileDevice(SafeFileHandle handle, string name, string open
 
     public bool TryBypassCache() => (direct ??= DirectReader.TryOpen(handle)) is not null;
 
+    public bool TryMap() => (map ??= FileMap.TryOpen(handle)) is not null;
+
+    public nint AddressOf(long offset, int length) => map?.AddressOf(offset, length) ?? 0;
+
+    public void Prefetch(ReadOnlySpan<(long Offset, int Length)> ranges)
+    {
+        if (direct is not null)
+        {
+            direct.Prefetch(ranges);
+            return;
+        }
+
+        foreach ((long offset, int length) in ranges)
+        {
+            Posix.WillNeed(handle, offset, length);
+        }
+    }
+
     public void Dispose()
     {
+        map?.Dispose();
         direct?.Dispose();
         handle.Dispose();
     }

@@ -99,6 +99,16 @@ internal static partial class Posix
         return descriptor >= 0 ? new SafeFileHandle(descriptor, ownsHandle: true) : null;
     }
 
+    /// <summary>Starts reading a range into the operating system's cache. Only Linux is asked.</summary>
+    public static void WillNeed(SafeFileHandle file, long offset, int length)
+    {
+        const int WillNeedAdvice = 3;
+        if (OperatingSystem.IsLinux() && Environment.Is64BitProcess)
+        {
+            _ = AdviseFile(file, offset, length, WillNeedAdvice);
+        }
+    }
+
     private static int SyncAll(SafeFileHandle file)
     {
         const int FullSync = 51;
@@ -131,6 +141,9 @@ internal static partial class Posix
 
     [LibraryImport("libc", EntryPoint = "statx", StringMarshalling = StringMarshalling.Utf8)]
     private static partial int Status(int descriptor, string path, int flags, int mask, out FileStatus status);
+
+    [LibraryImport("libc", EntryPoint = "posix_fadvise")]
+    private static partial int AdviseFile(SafeFileHandle file, long offset, long length, int advice);
 
     [LibraryImport("libc", EntryPoint = "fdatasync", SetLastError = true)]
     private static partial int DataSync(SafeFileHandle file);

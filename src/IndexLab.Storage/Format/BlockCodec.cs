@@ -27,12 +27,6 @@ internal sealed class BlockCodec(StoreFormat format, EngineSettings settings)
     private readonly bool compressOverflow = settings.GetText(StoreParameters.Compression) != "none";
     private byte[]? compressed;
 
-    /// <summary>The most bytes that <see cref="Encode"/> gives for this block.</summary>
-    public int PlainLength(byte[] block) =>
-        !wholeBlocks ? Block.GetUsed(block)
-        : Block.GetRole(block) == BlockRole.SmallIndex ? (Block.GetUsed(block) + SmallIndexUnit - 1) & -SmallIndexUnit
-        : blockSize;
-
     /// <summary>Seals the block where it lies. The result is valid until the next call.</summary>
     public StoredBlock Encode(byte[] block)
     {
@@ -65,4 +59,9 @@ internal sealed class BlockCodec(StoreFormat format, EngineSettings settings)
         int decoded = LZ4Codec.Decode(stored[Block.HeaderSize..], block[Block.HeaderSize..]);
         return decoded == Block.GetUsed(stored) - Block.HeaderSize;
     }
+
+    private int PlainLength(byte[] block) =>
+        !wholeBlocks ? Block.GetUsed(block)
+        : Block.GetRole(block) == BlockRole.SmallIndex ? (Block.GetUsed(block) + SmallIndexUnit - 1) & -SmallIndexUnit
+        : blockSize;
 }

@@ -10,6 +10,8 @@ internal sealed class BlockLoader(StoreFile file, BlockRules rules, EngineSettin
 
     public string Path => file.Path;
 
+    public IDevice Device => file.Main;
+
     /// <summary>Reads a block into a buffer from <paramref name="allocate"/>, which is told the length.</summary>
     /// <remarks>Only the store's header is checked. <see cref="CheckForReading"/> does the engine's part.</remarks>
     public byte[] Read(int number, BlockPlace place, Func<int, byte[]> allocate)

@@ -17,6 +17,13 @@ internal readonly record struct BlockPlace(ulong Packed, ulong Checksum)
     private const ulong CompressedFlag = 1UL << 62;
     private const ulong InLogFlag = 1UL << 63;
 
+    /// <summary>
+    /// For a committed block that is only in the cache, because the log has the pairs that changed it.
+    /// </summary>
+    public static BlockPlace Unwritten => new(InLogFlag, 0);
+
+    public bool IsUnwritten => Packed == InLogFlag;
+
     public bool Exists => Packed != 0;
 
     public long Offset => (long)(Packed & ((1UL << LengthShift) - 1)) * Unit;

@@ -35,6 +35,21 @@ internal sealed class StoreFile(IFileSystem files, IDevice main, string path, bo
 
     public long Syncs { get; set; }
 
+    /// <summary>Applies the parameter <c>io</c>.</summary>
+    public void ChooseReading(string io)
+    {
+        string? systems = io switch
+        {
+            "direct" when !Main.TryBypassCache() => "Linux",
+            "mmap" when !Main.TryMap() => "64-bit Linux or macOS",
+            _ => null,
+        };
+        if (systems is not null)
+        {
+            throw new IndexLimitException($"io={io} needs {systems}, and a file system that allows it for '{Path}'.");
+        }
+    }
+
     public StoredBlock ReadStored(int number, BlockPlace place, Span<byte> buffer)
     {
         Interlocked.Increment(ref reads);

@@ -47,6 +47,8 @@ internal sealed class TableTree
 
     public void MarkChanged(int block) => stalePages.Add(block / Fanout);
 
+    public void MarkAllChanged() => stalePages.UnionWith(Enumerable.Range(0, levels.FirstOrDefault()?.Length ?? 0));
+
     /// <summary>Writes the pages over changed blocks, and those above them.</summary>
     /// <returns>The place of the top page.</returns>
     public BlockPlace Save(ReadOnlySpan<BlockPlace> blocks, PageWriter write)

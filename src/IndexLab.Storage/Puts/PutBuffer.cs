@@ -4,39 +4,65 @@ namespace IndexLab.Storage;
 
 /// <summary>Gathers a long series of small puts and applies them leaf by leaf, so that each leaf is fetched once.</summary>
 /// <remarks>Any other operation applies the waiting puts first. The memory comes out of the cache's budget.</remarks>
-/// <param name="writer">Takes the puts.</param>
-/// <param name="size">The bytes to gather them in; 0 passes each one on at once.</param>
-/// <param name="setAside">Takes bytes out of the cache's budget, or with a negative number gives them back.</param>
-internal sealed class PutBuffer(IBlockWriter writer, int size, Action<long> setAside)
+internal sealed class PutBuffer : IDisposable
 {
     // Rewriting a leaf costs about as much as this many single puts.
     private const int WorthMerging = 32;
     private const int LargestPair = 4 << 10;
     private const int SmallestBuffer = 2 << 10;
+    private const int SmallestBufferWithRuns = 128 << 10;
     private const int LargestBuffer = 16 << 20;
 
+    // Ascending puts are passed on in portions that fit the processor's cache.
+    private const int LargestPortion = 256 << 10;
+
+    private readonly IBlockWriter writer;
+    private readonly IMergingWriter? merging;
+    private readonly SortedRuns? runs;
     private readonly BlockStore? store;
-    private readonly IMergingWriter? merging = writer is IMergingWriter { Merges: true } able ? able : null;
+    private readonly Action<long> setAside;
+    private readonly int size;
+    private readonly int portion;
+    private readonly bool passesAscending;
+
+    // How many puts start a series unbuffered. Among other operations, they would be copied for nothing.
+    private readonly int directPuts;
     private WaitingPuts? waiting;
     private bool anyWaiting;
     private int series;
+    private long bytesInSeries;
 
+    /// <summary>For an engine on the store.</summary>
     public PutBuffer(BlockStore store, IBlockWriter writer)
-        : this(writer, SizeFor(store.Settings), store.SetAside) => this.store = store;
+        : this(writer, SizeFor(store.Settings), store.SetAside)
+    {
+        (this.store, directPuts) = (store, 256);
+        passesAscending = merging is not null && store.Settings.IsOn(StoreParameters.AscendingPuts);
+        runs = merging is not null && store.Settings.IsOn(StoreParameters.SortedRuns)
+            ? RunsBeside(store.Files, store.View.Path)
+            : null;
+    }
 
-    /// <summary>
-    /// How many puts start a series unbuffered. Among other operations, they would be copied for nothing.
-    /// </summary>
-    public int DirectPuts { get; init; } = 256;
+    /// <summary>For another library's index, with every technique on.</summary>
+    /// <param name="writer">Takes the puts.</param>
+    /// <param name="path">The index.</param>
+    /// <param name="settings">Its settings.</param>
+    /// <param name="setAside">Takes bytes out of the cache's budget, or with a negative number gives them back.</param>
+    /// <remarks>
+    /// It sorts from the first put. Keys that went ahead would make LMDB split each later page in half.
+    /// </remarks>
+    public PutBuffer(IMergingWriter writer, string path, EngineSettings settings, Action<long> setAside)
+        : this(writer, BudgetFor(settings), setAside) =>
+        (passesAscending, runs) = (true, RunsBeside(PhysicalFileSystem.For(path, settings), path));
+
+    private PutBuffer(IBlockWriter writer, int size, Action<long> setAside)
+    {
+        (this.writer, this.size, this.setAside) = (writer, size, setAside);
+        merging = writer is IMergingWriter { Merges: true } able ? able : null;
+        portion = Math.Min(LargestPortion, size / 8);
+    }
 
     public bool AnyWaiting => anyWaiting;
-
-    /// <summary>The buffer's share of <c>cache-size</c>, or 0 if that is too small to help.</summary>
-    public static int BudgetFor(EngineSettings settings)
-    {
-        long share = Math.Min(settings.GetInteger(CommonParameters.CacheSize) / 8, LargestBuffer);
-        return share >= SmallestBuffer ? (int)share : 0;
-    }
 
     public void Put(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
     {
@@ -47,7 +73,7 @@ internal sealed class PutBuffer(IBlockWriter writer, int size, Action<long> setA
             EndSeries();
         }
 
-        if (series < DirectPuts || isLarge)
+        if (series < directPuts || isLarge)
         {
             writer.Put(key, value);
             series++;
@@ -61,11 +87,16 @@ internal sealed class PutBuffer(IBlockWriter writer, int size, Action<long> setA
         }
         else if (!waiting.HasRoom(length))
         {
+            MakeRoom(waiting);
+        }
+        else if (waiting.Ascends && passesAscending && waiting.Bytes >= portion && waiting.Count >= WorthMerging
+            && runs is not { IsEmpty: false })
+        {
             Apply(waiting);
         }
 
         store?.View.BeginRead();
-        waiting.Add(writer.LeafOf(key), key, value);
+        waiting.Add(key, value);
         anyWaiting = true;
     }
 
@@ -76,15 +107,26 @@ internal sealed class PutBuffer(IBlockWriter writer, int size, Action<long> setA
         series = 0;
         if (anyWaiting)
         {
-            Apply(waiting!);
+            ApplyAll(waiting!);
         }
     }
 
     /// <summary>Drops any waiting puts, and gives the memory back to the cache.</summary>
     public void Release()
     {
+        runs?.Dispose();
         setAside(waiting is null ? 0 : -size);
-        (waiting, anyWaiting, series) = (null, false, 0);
+        (waiting, anyWaiting, series, bytesInSeries) = (null, false, 0, 0);
+    }
+
+    /// <summary>Before the index closes: deletes any runs.</summary>
+    public void Dispose() => runs?.Dispose();
+
+    // The buffer's share of cache-size, or 0 if that is too small to help.
+    private static int BudgetFor(EngineSettings settings)
+    {
+        long share = Math.Min(settings.GetInteger(CommonParameters.CacheSize) / 8, LargestBuffer);
+        return share >= SmallestBuffer ? (int)share : 0;
     }
 
     private static int SizeFor(EngineSettings settings) =>
@@ -92,30 +134,150 @@ internal sealed class PutBuffer(IBlockWriter writer, int size, Action<long> setA
             ? BudgetFor(settings)
             : 0;
 
+    private SortedRuns? RunsBeside(IFileSystem files, string path) =>
+        size >= SmallestBufferWithRuns ? new SortedRuns(files, path, size / 2) : null;
+
+    private void MakeRoom(WaitingPuts puts)
+    {
+        if (runs is not { HasRoom: true } || !TrySpill(puts))
+        {
+            ApplyAll(puts);
+        }
+    }
+
+    private bool TrySpill(WaitingPuts puts)
+    {
+        store?.RequireWritable();
+        puts.SortByKey();
+        if (puts.Count > 0 && !runs!.TryAdd(puts))
+        {
+            return false;
+        }
+
+        puts.Clear();
+        return true;
+    }
+
+    private void ApplyAll(WaitingPuts puts)
+    {
+        if (runs is { IsEmpty: false })
+        {
+            TrySpill(puts);
+            MergeRuns(runs, puts);
+        }
+        else
+        {
+            Apply(puts);
+        }
+
+        (anyWaiting, bytesInSeries) = (false, 0);
+    }
+
+    private void MergeRuns(SortedRuns spilled, WaitingPuts puts)
+    {
+        try
+        {
+            spilled.Merge(puts.Borrow(size / 2), (key, value) =>
+            {
+                if (puts.Bytes >= portion || !puts.HasRoom(key.Length + value.Length))
+                {
+                    Apply(puts);
+                }
+
+                puts.Add(key, value);
+            });
+            Apply(puts);
+            spilled.Dispose();
+        }
+        finally
+        {
+            // After a failure the runs still have every put, and applying one twice does no harm.
+            puts.Clear();
+        }
+    }
+
     private void Apply(WaitingPuts puts)
     {
         // If a put fails, later reads come back here and are refused, rather than miss the puts after it.
         store?.RequireWritable();
-        puts.SortByLeaf();
-        for (int from = 0, to; from < puts.Count; from = to)
+        bytesInSeries += puts.Bytes;
+        if (merging is null)
         {
-            to = puts.EndOfLeaf(from);
-            if (to - from >= WorthMerging && merging is not null)
-            {
-                puts.SortByKey(from, to);
-                merging.Merge(new SortedCursor(puts, from, to));
-                continue;
-            }
-
-            for (int index = from; index < to; index++)
-            {
-                puts.Prefetch(index);
-                writer.Put(puts.Key(index), puts.Value(index));
-            }
+            puts.SortByLeaf(index => LeafOf(puts, index));
+            PutSingly(puts, 0, puts.Count);
+        }
+        else
+        {
+            puts.SortByKey();
+            ApplySorted(puts, merging);
         }
 
         puts.Clear();
-        anyWaiting = false;
+    }
+
+    private void ApplySorted(WaitingPuts puts, IMergingWriter sorted)
+    {
+        for (int from = 0, to; from < puts.Count; from = to)
+        {
+            to = EndOfCrowdedLeaves(puts, from);
+            if (to == from)
+            {
+                PutSingly(puts, from, to = Math.Min(from + (WorthMerging / 4), puts.Count));
+                continue;
+            }
+
+            try
+            {
+                store?.IsLoading = bytesInSeries >= portion;
+                sorted.Merge(new SortedCursor(puts, from, to));
+            }
+            finally
+            {
+                store?.IsLoading = false;
+            }
+        }
+    }
+
+    // Where the stretch of sorted puts ends, from an index on, in which each leaf gets enough to be worth a merge.
+    private int EndOfCrowdedLeaves(WaitingPuts puts, int from)
+    {
+        while (from + WorthMerging <= puts.Count && LeafOf(puts, from) is var leaf
+            && LeafOf(puts, from + WorthMerging - 1) == leaf)
+        {
+            // Long steps and then short ones lead to the leaf's last put.
+            int step = WorthMerging - 1;
+            do
+            {
+                from += step;
+                step *= 2;
+            }
+            while (from + step < puts.Count && LeafOf(puts, from + step) == leaf);
+
+            while (step > 1)
+            {
+                step = (step + 1) / 2;
+                from += from + step < puts.Count && LeafOf(puts, from + step) == leaf ? step : 0;
+            }
+
+            from++;
+        }
+
+        return from;
+    }
+
+    private int LeafOf(WaitingPuts puts, int index)
+    {
+        store?.View.BeginRead();
+        return writer.LeafOf(puts.Key(index));
+    }
+
+    private void PutSingly(WaitingPuts puts, int from, int to)
+    {
+        for (int index = from; index < to; index++)
+        {
+            puts.Prefetch(index);
+            writer.Put(puts.Key(index), puts.Value(index));
+        }
     }
 
     private sealed class SortedCursor(WaitingPuts puts, int from, int to) : ICursor
@@ -131,11 +293,7 @@ internal sealed class PutBuffer(IBlockWriter writer, int size, Action<long> setA
         public bool MoveNext()
         {
             puts.Prefetch(index);
-            while (++index < to && puts.IsRepeat(index))
-            {
-            }
-
-            return index < to;
+            return ++index < to;
         }
 
         public void Dispose()

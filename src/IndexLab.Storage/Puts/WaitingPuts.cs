@@ -8,7 +8,8 @@ namespace IndexLab.Storage;
 /// <summary>Small pairs in a fixed amount of memory, which can be ordered by leaf and by key without moving them.</summary>
 internal sealed class WaitingPuts
 {
-    private const int HeaderSize = 2 * sizeof(ushort);
+    public const int HeaderSize = 2 * sizeof(ushort);
+
     private const int BytesPerPut = sizeof(ulong) + sizeof(int);
     private const int BytesPerWord = sizeof(ulong) - 1;
     private const int LookAhead = 8;
@@ -17,7 +18,7 @@ internal sealed class WaitingPuts
     private readonly byte[] pairs;
     private readonly int[] offsets;
 
-    // What the puts are being sorted by: at first the leaf and the offset, and later bytes of the key.
+    // What the puts are being sorted by: the leaf and the offset, or bytes of the key.
     private readonly ulong[] words;
     private int used;
 
@@ -30,19 +31,57 @@ internal sealed class WaitingPuts
 
     public int Count { get; private set; }
 
-    // The last word of the last key is read whole.
-    public bool HasRoom(int length) => Count < offsets.Length && used + HeaderSize + length + sizeof(ulong) <= pairs.Length;
+    /// <summary>The memory that the pairs take.</summary>
+    public int Bytes => used;
 
-    public void Add(int leaf, ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
+    /// <summary>Whether each key is after the one before it.</summary>
+    public bool Ascends { get; private set; } = true;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static (int Key, int Value) LengthsAt(byte[] bytes, int offset)
     {
-        words[Count++] = ((ulong)leaf << 32) | (uint)used;
+        int both = BinaryPrimitives.ReadInt32LittleEndian(new ReadOnlySpan<byte>(bytes, offset, HeaderSize));
+        return ((ushort)both, both >>> 16);
+    }
+
+    /// <summary>
+    /// Seven bytes of a key padded with zeros, then how many it has, where 8 stands for more than seven.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ulong WordOf(byte[] bytes, int start, int length)
+    {
+        int left = Math.Min(length, sizeof(ulong));
+        ulong first = BinaryPrimitives.ReadUInt64BigEndian(new ReadOnlySpan<byte>(bytes, start, sizeof(ulong)));
+        return (first & ~(ulong.MaxValue >> (8 * Math.Min(left, BytesPerWord)))) | (uint)left;
+    }
+
+    /// <summary>The end of the pairs' memory, for another use while they take little of it.</summary>
+    public ArraySegment<byte> Borrow(int length) => new(pairs, pairs.Length - sizeof(ulong) - length, length);
+
+    // The last word of the last key is read whole.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool HasRoom(int length) =>
+        Count < offsets.Length && used + HeaderSize + length + sizeof(ulong) <= pairs.Length;
+
+    public void Add(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
+    {
+        Ascends = Ascends && (Count == 0 || Key(Count - 1).SequenceCompareTo(key) < 0);
+        offsets[Count++] = used;
         BinaryPrimitives.WriteInt32LittleEndian(pairs.AsSpan(used), key.Length | (value.Length << 16));
-        key.CopyTo(pairs.AsSpan(used + HeaderSize));
-        value.CopyTo(pairs.AsSpan(used + HeaderSize + key.Length));
+        key.CopyShort(pairs, used + HeaderSize);
+        value.CopyShort(pairs, used + HeaderSize + key.Length);
         used += HeaderSize + key.Length + value.Length;
     }
 
-    public void Clear() => used = Count = 0;
+    public void Clear() => (used, Count, Ascends) = (0, 0, true);
+
+    /// <summary>A put with its header.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ReadOnlySpan<byte> Pair(int index)
+    {
+        (int key, int value) = LengthsAt(pairs, offsets[index]);
+        return new ReadOnlySpan<byte>(pairs, offsets[index], HeaderSize + key + value);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<byte> Key(int index) => new(pairs, offsets[index] + HeaderSize, LengthAt(offsets[index]));
@@ -66,38 +105,49 @@ internal sealed class WaitingPuts
     }
 
     /// <summary>Brings the puts of each leaf together, in order of arrival.</summary>
-    public void SortByLeaf()
+    /// <param name="leafOf">Gives the leaf of the put at an index.</param>
+    public void SortByLeaf(Func<int, int> leafOf)
     {
-        words.AsSpan(0, Count).Sort();
         for (int index = 0; index < Count; index++)
         {
-            offsets[index] = (int)words[index];
+            words[index] = ((ulong)leafOf(index) << 32) | (uint)offsets[index];
         }
+
+        Ascends = false;
+        RadixSort.Sort(words.AsSpan(0, Count), offsets.AsSpan(0, Count));
     }
 
-    /// <summary>After <see cref="SortByLeaf"/>: where the puts for the same leaf as the one at an index end.</summary>
-    public int EndOfLeaf(int index)
+    /// <summary>Sorts the puts by key. Of several puts of one key, only the last stays.</summary>
+    public void SortByKey()
     {
-        ulong leaf = words[index] >> 32;
-        while (++index < Count && words[index] >> 32 == leaf)
+        if (Ascends)
         {
+            return;
         }
 
-        return index;
+        SortByKey(0, Count, depth: 0);
+        int kept = 1;
+        for (int index = 1; index < Count; index++)
+        {
+            offsets[kept] = offsets[index];
+            kept += offsets[index] == offsets[kept - 1] ? 0 : 1;
+        }
+
+        (Count, Ascends) = (kept, true);
     }
 
-    /// <summary>Sorts a stretch by key. Of several puts of one key, all become the last.</summary>
-    /// <remarks>It sorts by seven bytes at a time, as numbers, and goes deeper only among keys that tie.</remarks>
-    public void SortByKey(int from, int to, int depth = 0)
+    // Sorts by seven bytes at a time, as numbers, and goes deeper only among keys that tie. Puts of one key all
+    // become the last.
+    private void SortByKey(int from, int to, int depth)
     {
         depth += CommonPrefix(from, to, depth);
         for (int index = from; index < to; index++)
         {
             Prefetch(index, depth);
-            words[index] = WordAt(offsets[index], depth);
+            words[index] = WordOf(pairs, offsets[index] + HeaderSize + depth, LengthAt(offsets[index]) - depth);
         }
 
-        words.AsSpan(from..to).Sort(offsets.AsSpan(from..to));
+        RadixSort.Sort(words.AsSpan(from..to), offsets.AsSpan(from..to));
         for (int end; from < to; from = end)
         {
             ulong word = words[from];
@@ -116,9 +166,6 @@ internal sealed class WaitingPuts
         }
     }
 
-    /// <summary>After <see cref="SortByKey"/>: whether the put at an index repeats the one before it.</summary>
-    public bool IsRepeat(int index) => offsets[index] == offsets[index - 1];
-
     private int CommonPrefix(int from, int to, int depth)
     {
         ReadOnlySpan<byte> common = Key(from)[depth..];
@@ -129,15 +176,6 @@ internal sealed class WaitingPuts
         }
 
         return common.Length;
-    }
-
-    // Seven bytes of the key padded with zeros, then how many it has left, where 8 stands for more than seven.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private ulong WordAt(int offset, int depth)
-    {
-        int left = Math.Min(LengthAt(offset) - depth, sizeof(ulong));
-        ulong bytes = BinaryPrimitives.ReadUInt64BigEndian(pairs.AsSpan(offset + HeaderSize + depth));
-        return (bytes & ~(ulong.MaxValue >> (8 * Math.Min(left, BytesPerWord)))) | (uint)left;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

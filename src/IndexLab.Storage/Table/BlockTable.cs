@@ -8,13 +8,11 @@ internal sealed class BlockTable
     private readonly Stack<int> unused = [];
     private BlockPlace[] places;
     private int committedCount;
-    private int committedInLog;
 
     public BlockTable(BlockPlace[] places, int count, long generation, byte[] state)
     {
         this.places = places;
         Count = committedCount = count;
-        committedInLog = places.Count(place => place.IsInLog);
         Generation = generation;
         CommittedState = state;
         FindUnused();
@@ -25,17 +23,6 @@ internal sealed class BlockTable
 
     /// <summary>What snapshots read. Use it under <see cref="Gate"/>.</summary>
     public OpenVersions Versions { get; } = new();
-
-    public bool AnySnapshotReadsLog
-    {
-        get
-        {
-            lock (Gate)
-            {
-                return Versions.AnyReadsLog;
-            }
-        }
-    }
 
     /// <summary>One more than the highest block number. Number 0 means no block.</summary>
     public int Count { get; private set; }
@@ -79,6 +66,25 @@ internal sealed class BlockTable
         places[number].Exists && committedPlaces.TryGetValue(number, out BlockPlace committed)
             && committed != places[number];
 
+    public bool IsTouched(int number) => committedPlaces.ContainsKey(number);
+
+    /// <summary>Whether the last commit's version of a block is <see cref="BlockPlace.Unwritten"/>.</summary>
+    public bool IsUnwritten(int number) =>
+        (committedPlaces.TryGetValue(number, out BlockPlace committed) ? committed : this[number]).IsUnwritten;
+
+    /// <summary>Gives such a block its place. That changes no version, and so is no part of the transaction.</summary>
+    public void SetWritten(int number, BlockPlace place)
+    {
+        lock (Gate)
+        {
+            places[number] = places[number].IsUnwritten ? place : places[number];
+            if (IsTouched(number))
+            {
+                committedPlaces[number] = place;
+            }
+        }
+    }
+
     public void Touch(int number) => this[number] = places[number];
 
     public int Allocate()
@@ -109,7 +115,7 @@ internal sealed class BlockTable
     }
 
     /// <summary>Under <see cref="Gate"/>: holds the last commit until <see cref="OpenVersions.Close"/>.</summary>
-    public TableVersion OpenVersion() => Versions.Open(committedCount, CommittedState, readsLog: committedInLog > 0);
+    public TableVersion OpenVersion() => Versions.Open(committedCount, CommittedState);
 
     /// <summary>Under <see cref="Gate"/>: where an open version has a block.</summary>
     public BlockPlace PlaceIn(TableVersion version, int number) =>
@@ -127,7 +133,6 @@ internal sealed class BlockTable
             {
                 if (before != places[number])
                 {
-                    committedInLog += (places[number].IsInLog ? 1 : 0) - (before.IsInLog ? 1 : 0);
                     Versions.Keep(number, before);
                 }
             }
@@ -166,10 +171,13 @@ internal sealed class BlockTable
 
     private void ForgetTouched()
     {
-        committedPlaces.Clear();
-
         // Clearing costs the dictionary's capacity, which one large transaction would leave to every small one.
-        committedPlaces.TrimExcess(64);
+        int capacity = Math.Clamp(2 * committedPlaces.Count, 64, 4096);
+        committedPlaces.Clear();
+        if (committedPlaces.Capacity > 4 * capacity)
+        {
+            committedPlaces.TrimExcess(capacity);
+        }
     }
 
     private void FindUnused()

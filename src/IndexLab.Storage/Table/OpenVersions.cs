@@ -15,14 +15,12 @@ internal sealed class OpenVersions
 
     public ReadOnlySpan<TableVersion> All => CollectionsMarshal.AsSpan(oldestFirst);
 
-    public bool AnyReadsLog => oldestFirst.Exists(version => version.ReadsLog);
-
     /// <summary>The version of the last commit. All snapshots of one commit share it.</summary>
-    public TableVersion Open(int count, byte[] state, bool readsLog)
+    public TableVersion Open(int count, byte[] state)
     {
         if (newest is null)
         {
-            oldestFirst.Add(newest = new TableVersion(count, state, readsLog));
+            oldestFirst.Add(newest = new TableVersion(count, state));
         }
 
         newest.Snapshots++;
@@ -57,6 +55,10 @@ internal sealed class OpenVersions
 
     /// <summary>Notes a commit, so that the next snapshot gets a version of its own.</summary>
     public void StartNext() => newest = null;
+
+    /// <summary>Whether a snapshot sees the newest committed version of a block.</summary>
+    public bool AnySees(int number) =>
+        oldestFirst is [.., var last] && number < last.Count && last.Replaced(number) is null;
 
     /// <summary>Keeps a place that a commit is replacing, for those versions that see it.</summary>
     public void Keep(int number, BlockPlace place)

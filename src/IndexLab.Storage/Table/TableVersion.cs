@@ -19,18 +19,18 @@ internal sealed class ReplacedBlock(BlockPlace place)
 }
 
 /// <summary>The block table of one commit: the shared table, except for what later commits have replaced.</summary>
-/// <remarks><see cref="Replaced"/> needs no lock. All else is used under the table's.</remarks>
-internal sealed class TableVersion(int count, byte[] state, bool readsLog)
+/// <remarks><see cref="Replaced"/> and <see cref="Digest"/> need no lock. All else is used under the table's.</remarks>
+internal sealed class TableVersion(int count, byte[] state)
 {
     private volatile ConcurrentDictionary<int, ReplacedBlock>? replaced;
+    private volatile IIndexDigest? digest;
 
     /// <summary>One more than its highest block number.</summary>
     public int Count { get; } = count;
 
     public byte[] State { get; } = state;
 
-    /// <summary>Whether any of its blocks lies in the log.</summary>
-    public bool ReadsLog { get; } = readsLog;
+    public IIndexDigest? Digest { get => digest; set => digest = value; }
 
     public int Snapshots { get; set; }
 

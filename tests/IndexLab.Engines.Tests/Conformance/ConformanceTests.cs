@@ -14,7 +14,7 @@ namespace IndexLab.Engines.Tests;
 /// </remarks>
 public class ConformanceTests
 {
-    private static readonly EngineCatalog Catalog =
+    internal static readonly EngineCatalog Catalog =
         new(new[] { "IndexLab.Engines", "IndexLab.Baselines" }.Select(Assembly.Load).SelectMany(EngineCatalog.EnginesIn));
 
     public static TheoryData<string, string> EnginesAndChecks =>
@@ -55,6 +55,8 @@ public class ConformanceTests
         {
             Store.DirectReadTests.SkipUnlessAvailable();
         }
+
+        Assert.SkipWhen(OperatingSystem.IsWindows() && label.EndsWith("io=mmap", StringComparison.Ordinal), "No maps.");
 
         // Syncing changes no answer and costs most of the time, so the variations do without.
         bool skipSyncs = brief && choice.Engine.Parameters.Contains(CommonParameters.Durability);

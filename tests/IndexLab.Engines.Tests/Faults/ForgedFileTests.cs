@@ -39,9 +39,18 @@ public class ForgedFileTests
 
     [Theory]
     [MemberData(nameof(Layouts))]
-    public async Task A_random_forgery_gives_answers_or_is_called_corrupt(string layout)
+    public Task A_random_forgery_gives_answers_or_is_called_corrupt(string layout) =>
+        TryForgeries(layout, Build(layout));
+
+    [Fact]
+    public Task A_forged_log_of_version_1_gives_answers_or_is_called_corrupt() => TryForgeries("btrie", new DiskImage([
+        .. Directory.GetFiles(Path.Combine(IndexFixtureTests.Folder, "btrie_1.1_wal"))
+            .Select(file => (Path.GetFileName(file), File.ReadAllBytes(file))),
+    ]));
+
+    private static async Task TryForgeries(string layout, DiskImage original)
     {
-        var forger = new StoreForger(Build(layout));
+        var forger = new StoreForger(original);
         List<(int Seed, Exception Error)> failures = [];
         int refused = 0;
         foreach (int seed in Enumerable.Range(0, Cases))
@@ -64,7 +73,8 @@ public class ForgedFileTests
         Assert.True(failures.Count == 0, string.Join('\n', failures.DistinctBy(failure => failure.Error.StackTrace)));
 
         // Both sides matter: forgeries that are noticed, and forgeries that get through to the engine.
-        Assert.InRange(refused, Cases / 4, Cases - 1);
+        // Most bytes of a log of pairs are keys and values, which may be anything.
+        Assert.InRange(refused, Cases / (layout.Contains("wal") ? 20 : 4), Cases - 1);
     }
 
     [Theory]
@@ -239,7 +249,7 @@ public class ForgedFileTests
                     bytes.Slice(at, Math.Min(random.Next(1, 5), bytes.Length - at)).Fill((byte)(255 * random.Next(2)));
                     break;
                 case 3 or 4 when Pointers(bytes.ToArray(), forger) is { Length: > 0 } pointers:
-                    Repoint(bytes, pointers[random.Next(pointers.Length)], random.Next(forger.Numbers[^1] + 2));
+                    Repoint(bytes, pointers[random.Next(pointers.Length)], random.Next(forger.HighestNumber + 2));
                     break;
                 default:
                     // Lengths and counts are small numbers, and most other bytes are text.
@@ -256,7 +266,7 @@ public class ForgedFileTests
     [
         .. Enumerable.Range(0, Math.Max(0, bytes.Length - 3)).Skip(Block.HeaderSize).Where(at =>
             BitConverter.ToInt32(bytes, at) is int bits && (bits & (Block.NumberLimit - 1)) is > 0 and int number
-            && number <= 4 * forger.Numbers[^1] && (bits < 0 || bits == number)),
+            && number <= 4 * forger.HighestNumber && (bits < 0 || bits == number)),
     ];
 
     private static void Repoint(Span<byte> bytes, int at, int number) => BinaryPrimitives.WriteInt32LittleEndian(

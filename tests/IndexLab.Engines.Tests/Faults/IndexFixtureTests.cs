@@ -9,13 +9,13 @@ namespace IndexLab.Engines.Tests.Faults;
 /// <remarks>A fixture is a folder named <c>engine_store version.engine version[_variant]</c>.</remarks>
 public class IndexFixtureTests
 {
-    private static readonly string Folder =
+    internal static readonly string Folder =
         Path.Combine(Outside.RepositoryRoot, "tests", "IndexLab.Engines.Tests", "Fixtures", "indexes");
 
     /// <summary>Settings that change what is in a file.</summary>
     private static readonly (string Variant, string Engine, string Settings)[] Variants =
     [
-        ("wal", "btrie", "commit=wal:cache-size=1MiB"),
+        ("wal2", "btrie", "commit=wal:cache-size=1MiB"),
         ("paper", "btrie", "preset=paper"),
         ("compressed", "btrie", "compression=all"),
         ("standard", "btree", "preset=standard"),
@@ -39,6 +39,11 @@ public class IndexFixtureTests
         Assert.True(engine.Recognizes(File.ReadAllBytes(path)));
         Dictionary<string, byte[]> expected = [];
         Play((key, value) => expected[key] = value, key => expected.Remove(key), commit: () => { });
+        using (IDiskIndex untouched = engine.Open(path, OpenMode.Read, engine.Configure()))
+        {
+            AssertHolds(untouched, expected);
+        }
+
         using (IDiskIndex index = engine.Open(path, OpenMode.Write, engine.Configure()))
         {
             AssertHolds(index, expected);
@@ -56,7 +61,7 @@ public class IndexFixtureTests
         var formats = OwnEngine.Names.Select(name => (Variant: "", Engine: name, Settings: "")).Concat(Variants);
         foreach ((string variant, string engine, string settings) in formats)
         {
-            DiskImage image = Write(OwnEngine.Parse($"{engine}:{settings}"), close: variant != "wal");
+            DiskImage image = Write(OwnEngine.Parse($"{engine}:{settings}"), close: variant != "wal2");
             Span<byte> versions = image[SimulatedRun.IndexPath].AsSpan(8);
             string name = $"{engine}_{BinaryPrimitives.ReadUInt16LittleEndian(versions)}"
                 + $".{BinaryPrimitives.ReadUInt16LittleEndian(versions[2..])}";

@@ -35,6 +35,9 @@ internal sealed class StoreForger
     /// <summary>The blocks of the main file.</summary>
     public int[] Numbers { get; }
 
+    /// <summary>A guess, if every block is in the log.</summary>
+    public int HighestNumber => Numbers.LastOrDefault(8);
+
     public bool HasLog => root.LogInUse;
 
     public BlockPlace PlaceOf(int number) => places[number];
@@ -79,7 +82,9 @@ internal sealed class StoreForger
         return image.With(Path, main);
     }
 
-    /// <summary>Changes the log's last record: one of its blocks or, for null, its header and list.</summary>
+    /// <summary>
+    /// Changes the log's last record: its pairs or, in version 1, one of its blocks; for null, its start.
+    /// </summary>
     public DiskImage WithLastRecord(int? block, Change change)
     {
         byte[] log = [.. image[LogPath]];
@@ -89,6 +94,21 @@ internal sealed class StoreForger
             record = log.AsSpan(at, length);
         }
 
+        if (BinaryPrimitives.ReadInt32LittleEndian(record[WriteAheadLog.VersionOffset..]) < 0)
+        {
+            change(block is null ? record[RecordLengthOffset..][..40] : record[WriteAheadLog.HeaderSize..]);
+        }
+        else
+        {
+            ChangeBlockRecord(log, record, block, change);
+        }
+
+        BinaryPrimitives.WriteUInt64LittleEndian(record, XxHash3.HashToUInt64(record[sizeof(ulong)..]));
+        return image.With(LogPath, log);
+    }
+
+    private static void ChangeBlockRecord(byte[] log, Span<byte> record, int? block, Change change)
+    {
         int changes = BinaryPrimitives.ReadInt32LittleEndian(record[ChangeCountOffset..]);
         Span<byte> listed = record[(ChangesOffset + ((block ?? 0) % changes * ChangeSize) + sizeof(int))..];
         var place = BlockPlace.Read(listed);
@@ -102,9 +122,6 @@ internal sealed class StoreForger
             change(stored);
             (place with { Checksum = XxHash3.HashToUInt64(stored) }).Write(listed);
         }
-
-        BinaryPrimitives.WriteUInt64LittleEndian(record, XxHash3.HashToUInt64(record[sizeof(ulong)..]));
-        return image.With(LogPath, log);
     }
 
     private static BlockPlace Append(List<byte> main, StoredBlock stored)

@@ -113,6 +113,7 @@ internal sealed class ModelledIndex : IDisposable
     public long BytesAllocatedByHits(string[] keys)
     {
         byte[][] targets = [.. keys.Select(Bytes)];
+        ReadsPerHit(keys); // A load leaves its leaves uncached.
         Assert.Equal(0, ReadsPerHit(keys));
         long allocated = 0;
 

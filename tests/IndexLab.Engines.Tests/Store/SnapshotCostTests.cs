@@ -66,7 +66,9 @@ public class SnapshotCostTests
 
         long clean = Allocated(() => Open(label, OpenMode.Read).Dispose());
         disk = new SimulatedFileSystem(crashed);
-        Assert.InRange(Allocated(() => Open(label, OpenMode.Read).Dispose()), 0, 2 * clean);
+
+        // The logged pairs become blocks that are at least half full.
+        Assert.InRange(Allocated(() => Open(label, OpenMode.Read).Dispose()), 0, (2 * clean) + (3 * 200 * 2000));
         using IDiskIndex recovered = Open(label);
         GetAll(recovered, 201);
         recovered.Check();

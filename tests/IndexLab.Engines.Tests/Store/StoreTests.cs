@@ -96,7 +96,7 @@ public class StoreTests : TrieFixture
     public void The_log_stays_bounded_under_a_snapshot_and_goes_away_on_close()
     {
         byte[] value = new byte[50_000];
-        using (IDiskIndex index = Open("commit=wal"))
+        using (IDiskIndex index = Open("commit=wal:cache-size=64MiB"))
         {
             index.Put("key"u8, "first"u8);
             index.Commit();
@@ -113,7 +113,7 @@ public class StoreTests : TrieFixture
             }
 
             index.Check();
-            Assert.InRange(new FileInfo(IndexPath + "-wal").Length, WriteAheadLog.Limit / 2, WriteAheadLog.Limit + 4096);
+            Assert.InRange(new FileInfo(IndexPath + "-wal").Length, 4 << 20, 9 << 20);
         }
 
         Assert.Equal([IndexPath], Directory.GetFiles(Path.GetDirectoryName(IndexPath)!));

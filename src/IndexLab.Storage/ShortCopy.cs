@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 
-namespace IndexLab.Engines;
+namespace IndexLab.Storage;
 
 /// <summary>
 /// Copies the few bytes of a suffix or a value without a call, and with a branch history of its own at each use.
