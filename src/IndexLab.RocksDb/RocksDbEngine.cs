@@ -14,6 +14,10 @@ public sealed class RocksDbEngine : EngineDescriptor
     internal static readonly Parameter Partitions = Parameter.Choice(
         "partitions", "Cut filters and indexes into pieces; auto does so for a small cache", "auto", "on", "off");
 
+    internal static readonly Parameter Io = Parameter.Choice(
+        "io", "Whether tables are read through the operating system's cache, mapped, or read past it",
+        "pread", "mmap", "direct");
+
     /// <inheritdoc/>
     public override string Name => "rocksdb";
 
@@ -27,7 +31,7 @@ public sealed class RocksDbEngine : EngineDescriptor
     public override IReadOnlyList<Parameter> Parameters { get; } =
     [
         CommonParameters.CacheSize, CommonParameters.BlockSize, CommonParameters.Durability,
-        BloomBits, Compression, Partitions,
+        BloomBits, Compression, Partitions, Io,
     ];
 
     /// <inheritdoc/>
@@ -57,9 +61,11 @@ public sealed class RocksDbEngine : EngineDescriptor
         | (Syncs(settings) ? EngineCapabilities.CrashSafe : EngineCapabilities.None));
 
     /// <summary>
-    /// A third, because the operating system's cache holds blocks compressed, and so holds more of them.
+    /// A third, because the operating system's cache holds blocks compressed, and so holds more of them. With
+    /// direct reads, nearly all.
     /// </summary>
-    public override long CacheSizeWithin(long memory, EngineSettings settings) => memory / 3;
+    public override long CacheSizeWithin(long memory, EngineSettings settings) =>
+        settings.GetText(Io) == "direct" ? base.CacheSizeWithin(memory, settings) : memory / 3;
 
     /// <inheritdoc/>
     public override IDiskIndex Open(string path, OpenMode mode, EngineSettings settings) =>

@@ -111,12 +111,19 @@ internal sealed class RocksDbFolder : IDisposable
             ? "index_type=kTwoLevelIndexSearch; partition_filters=true; pin_top_level_index_and_filter=true;"
             : "";
 
+        string io = settings.GetText(RocksDbEngine.Io) switch
+        {
+            "mmap" => "allow_mmap_reads=true;",
+            "direct" => "use_direct_reads=true;",
+            _ => "",
+        };
+
         // The info log would count as part of the index, so it is kept short.
         return string.Create(
             CultureInfo.InvariantCulture,
             $$"""
             create_if_missing=true; info_log_level=FATAL_LEVEL; keep_log_file_num=1; stats_dump_period_sec=0;
-            compression={{compression}}; write_buffer_size={{writeBuffer}};
+            compression={{compression}}; write_buffer_size={{writeBuffer}}; {{io}}
             block_based_table_factory={
               block_size={{settings.GetInteger(CommonParameters.BlockSize)}}; block_cache={{blockCache}};
               filter_policy=bloomfilter:{{bloomBits}}; optimize_filters_for_memory=true;

@@ -26,6 +26,8 @@ internal sealed class RocksDbIndex : IDiskIndex
 
     public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value) => guard.TryGet(key, out value);
 
+    public void LookUp(LookUpBatch batch) => guard.LookUp(batch);
+
     public ICursor OpenCursor() => guard.OpenCursor();
 
     public void Put(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)

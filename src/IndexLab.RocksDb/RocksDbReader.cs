@@ -11,6 +11,7 @@ internal sealed unsafe class RocksDbReader : IIndexReader
     private readonly ReturnedBytes found;
     private readonly nint snapshot;
     private readonly nint options = Instance.rocksdb_readoptions_create();
+    private RocksDbMultiGet? multiGet;
 
     /// <param name="folder">The database.</param>
     /// <param name="changes">The batch, or null for a snapshot.</param>
@@ -56,6 +57,25 @@ internal sealed unsafe class RocksDbReader : IIndexReader
         return true;
     }
 
+    public void LookUp(LookUpBatch batch)
+    {
+        if (changes is not { IsEmpty: false })
+        {
+            (multiGet ??= new RocksDbMultiGet(folder, options)).LookUp(batch);
+            return;
+        }
+
+        // The C interface has no such call that sees uncommitted changes.
+        batch.ClearValues();
+        for (int index = 0; index < batch.Count; index++)
+        {
+            if (TryGet(batch.GetKey(index), out ReadOnlySpan<byte> value))
+            {
+                batch.SetValue(index, value);
+            }
+        }
+    }
+
     public ICursor OpenCursor()
     {
         nint iterator = Instance.rocksdb_create_iterator(folder.Handle, options);
@@ -69,6 +89,7 @@ internal sealed unsafe class RocksDbReader : IIndexReader
 
     public void Dispose()
     {
+        multiGet?.Dispose();
         Instance.rocksdb_readoptions_destroy(options);
         if (snapshot != 0)
         {
