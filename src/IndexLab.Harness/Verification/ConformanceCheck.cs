@@ -70,6 +70,10 @@ internal sealed record ConformanceCheck(string Name, EngineCapabilities Needs, F
             cases.PutEach(FirstHalf(keys), AnyValue), Just(Commit),
             cases.Mix(keys, AnyValue, 800, Edits[..^1]), Just(ReopenUncommitted, ReadAll),
             cases.Mix(keys, AnyValue, 400, [.. Edits, (2, Rollback)])))),
+        new("rewrite-and-roll-back", EngineCapabilities.Rollback, cases => cases.Over(Word, 1200, keys => Then(
+            cases.PutEach(keys, Bytes(Gen.Const(24))), Just(Commit),
+            cases.PutEach(keys, Bytes(Gen.Const(8))), Just(ReadAll),
+            cases.PutEach(keys, Bytes(Gen.Const(20))), Just(ReadAll, Rollback, ReadAll)))),
         new("snapshots", EngineCapabilities.Snapshots, cases => cases.Over(AnyKey, 900, keys => Then(
             cases.PutEach(keys, AnyValue), Just(OpenSnapshot, Commit, OpenSnapshot, OpenSnapshotOnThread),
             cases.Mix(keys, AnyValue, 600, Edits), Just(OpenSnapshot, Commit),

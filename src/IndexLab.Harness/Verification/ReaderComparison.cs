@@ -38,6 +38,7 @@ internal readonly struct ReaderComparison(IIndexReader reader, Model model, bool
             Get(key[..Math.Max(0, key.Length - 1)]);
         }
 
+        GetInBatches();
         Scan();
     }
 
@@ -89,17 +90,56 @@ internal readonly struct ReaderComparison(IIndexReader reader, Model model, bool
     /// <summary>Looks up a span that the reader has just returned, whose bytes are those of the key.</summary>
     public void GetReturned(ReadOnlySpan<byte> returned, byte[] key) => Get(returned, key, model.Find(key));
 
+    private static void RequireAnswer(string call, byte[] key, bool found, ReadOnlySpan<byte> value, byte[]? expected)
+    {
+        if (found ? expected is null || !value.SequenceEqual(expected) : expected is not null)
+        {
+            throw new ConformanceException(
+                $"{call}({Quote(key)}) gave {(found ? Quote(value) : "nothing")}, "
+                + $"not {(expected is null ? "nothing" : Quote(expected))}.");
+        }
+    }
+
+    // One batch is used again and again. Its keys are present, perhaps absent, and repeated.
+    private void GetInBatches()
+    {
+        const int MostKeys = 300;
+        var batch = new LookUpBatch();
+        reader.LookUp(batch);
+        for (int place = 0, size = 1; place < model.Count; place += 1 + (model.Count / MostKeys))
+        {
+            byte[] key = model.Keys[place];
+            batch.Add(key);
+            batch.Add((place % 3) switch { 0 => key, 1 => [.. key, 0], _ => key.AsSpan(0, key.Length / 2) });
+            if (batch.Count >= size)
+            {
+                GetBatch(batch);
+                size *= 5;
+            }
+        }
+
+        GetBatch(batch);
+    }
+
+    private void GetBatch(LookUpBatch batch)
+    {
+        reader.LookUp(batch);
+        for (int index = 0; index < batch.Count; index++)
+        {
+            byte[] key = batch.GetKey(index).ToArray();
+            bool found = batch.TryGetValue(index, out ReadOnlySpan<byte> value);
+            RequireAnswer("LookUp", key, found, value, model.Find(key));
+        }
+
+        batch.Clear();
+    }
+
     private void Get(byte[] key, byte[]? expected) => Get(key, key, expected);
 
     private void Get(ReadOnlySpan<byte> sought, byte[] key, byte[]? expected)
     {
         bool found = reader.TryGet(sought, out ReadOnlySpan<byte> value);
-        if (found ? expected is null || !value.SequenceEqual(expected) : expected is not null)
-        {
-            throw new ConformanceException(
-                $"TryGet({Quote(key)}) gave {(found ? Quote(value) : "nothing")}, "
-                + $"not {(expected is null ? "nothing" : Quote(expected))}.");
-        }
+        RequireAnswer("TryGet", key, found, value, expected);
     }
 
     private void Sweep(ICursor cursor, string call, bool on, int place, int direction)
