@@ -70,7 +70,7 @@ internal sealed class Terminal
     {
         string[][] cells = [.. table.Header.Select((_, column) => ColumnText(table, column))];
         int[] widths = [.. cells.Select((texts, column) =>
-            texts.Concat(HeaderWords(table.Header[column])).Max(text => text.GetCellWidth()) + Gap)];
+            texts.Concat(HeaderWords(table.Header[column])).Max(text => text.TrimEnd().GetCellWidth()) + Gap)];
         int room = console.Profile.Width - widths[..table.KeyColumns].Sum();
         List<List<int>> pieces = [[]];
         foreach (int column in Enumerable.Range(table.KeyColumns, widths.Length - table.KeyColumns))

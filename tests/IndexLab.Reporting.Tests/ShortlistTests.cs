@@ -36,17 +36,18 @@ public sealed class ShortlistTests
     }
 
     [Fact]
-    public void An_unresolved_lead_keeps_an_engine_and_is_called_that()
+    public void An_engine_whose_only_lead_is_unresolved_is_neither_ruled_out_nor_recommended()
     {
         Add("a", [60, 100, 140], bytes: 2000);
         Add("b", [90, 130, 170], bytes: 1000);
 
         Assert.Equal(
             [
-                "No other engine beats a or b on all 3 measures.",
-                "a is unbeaten only because its lead over b on throughput is unresolved. More repeats may settle it.",
+                "No other engine beats b on all 3 measures.",
+                "b may beat a: it is better on file size, and seems worse on throughput, but that is inside the noise.",
             ],
             run.Section.Answers);
+        Assert.Equal(["yes", "maybe"], run.Section.ShortlistTables.Single().Rows.Select(row => row[^1].Text));
     }
 
     [Fact]

@@ -53,7 +53,8 @@ internal static partial class SvgFile
             : new XAttribute("text-anchor", caption.Align == SKTextAlign.Right ? "end" : "middle"),
 
         // Where only a wider typeface is to be had, a long name would otherwise run off the left edge.
-        caption.Align == SKTextAlign.Right && Lettering.Width(caption.Text, caption.Size, caption.Bold) is > LongName and float width
+        caption.Align == SKTextAlign.Right
+        && Lettering.Width(caption.Text, caption.Size, caption.Bold) is > LongName and float width
             ? new XAttribute[] { new("textLength", Number(width)), new("lengthAdjust", "spacingAndGlyphs") }
             : null,
         caption.Upright ? new XAttribute("transform", $"rotate(-90 {Number(caption.X)} {Number(caption.Y)})") : null,

@@ -47,8 +47,9 @@ internal static class Inputs
                 .Select(share => FormattableString.Invariant($"{100 * Setting(row, share):0.###}% {share.Name}"))))
                 .Where(mix => mix != "").Distinct(),
         ];
-        string mixed = mixes.Length == 0 ? "" : $"Mix: {string.Join("; or ", mixes)}. Skew: {All(WorkloadParameters.Skew)}. ";
-        return rows.Length == 0 ? []
-            : [$"{mixed}Writes per commit: {All(WorkloadParameters.CommitEvery)}. Memory: {All(WorkloadParameters.Memory)}."];
+        string mixed =
+            mixes.Length == 0 ? "" : $"Mix: {string.Join("; or ", mixes)}. Skew: {All(WorkloadParameters.Skew)}. ";
+        string commits = $"Writes per commit: {All(WorkloadParameters.CommitEvery)}.";
+        return rows.Length == 0 ? [] : [$"{mixed}{commits} Memory: {All(WorkloadParameters.Memory)}."];
     }
 }

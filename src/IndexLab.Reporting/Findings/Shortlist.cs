@@ -2,11 +2,13 @@ using IndexLab.Harness.Results;
 
 namespace IndexLab.Reporting;
 
-/// <summary>Finds the engines that no other beats on all of some measures: the Pareto front, allowing for noise.</summary>
+/// <summary>
+/// Finds the engines that no other beats on all of some measures: the Pareto front, allowing for noise.
+/// </summary>
 /// <remarks>
-/// One engine beats another if it is clearly better on some measure, and seems worse on none. Both take a difference of
-/// more than <see cref="Comparison.EqualWithin"/>, but only "clearly" needs it to lie outside the interval. So noise can
-/// keep an engine on the list, and a difference inside the interval never takes one off.
+/// An engine leads on a measure if it is better by more than <see cref="Comparison.EqualWithin"/>, and the lead is
+/// clear if it lies outside the interval. One engine beats another if it has a clear lead and the other has none at
+/// all. If the other's only leads are unresolved, it is neither ruled out nor recommended.
 /// </remarks>
 internal sealed class Shortlist
 {
@@ -34,7 +36,7 @@ internal sealed class Shortlist
             return contests.SelectMany(one => Sentences(one, withReasons: contests.Length == 1));
         }
 
-        IEnumerable<string> counts = contests.SelectMany(one => one.Kept).CountBy(engine => engine)
+        IEnumerable<string> counts = contests.SelectMany(one => one.Unbeaten).CountBy(engine => engine)
             .OrderByDescending(engine => engine.Value).Select(engine => $"{engine.Key} in {engine.Value}");
         return [$"Of {contests.Length} cases, no other engine beats {Wording.List(counts, int.MaxValue)}."];
     }
@@ -50,7 +52,7 @@ internal sealed class Shortlist
         Unit[] units = [.. view.Measures.Select(measure => Unit.For(measure, view))];
         IEnumerable<Cell[]> rows =
             from one in cases
-            from engine in run.Engines.OrderBy(engine => !one.Kept.Contains(engine))
+            from engine in run.Engines.OrderBy(engine => one.Verdict(engine).Order)
             let at = one.Where.With(Columns.Engine, engine)
             where view.Measures.Any(measure => view.Find(measure, at) is not null)
             select (Cell[])
@@ -58,11 +60,12 @@ internal sealed class Shortlist
                 .. caseAxes.Select(axis => new Cell(one.Where[axis] is string value ? run.Value(axis, value) : "–")),
                 new Cell(engine),
                 .. view.Measures.Zip(units, (measure, unit) => Cell.Of(view, measure, unit, at, baseline: null)),
-                new Cell(one.Kept.Contains(engine) ? "yes" : one.Ranked.Contains(engine) ? "no" : "–"),
+                new Cell(one.Verdict(engine).Word),
             ];
         return new ResultTable(
             spec.Title ?? "",
-            $"{run.Caption(spec, view)}; an engine is beaten if another is clearly better on one measure and worse on none",
+            run.Caption(spec, view)
+                + "; an engine is beaten if another is clearly better on one measure and worse on none",
             [
                 .. caseAxes.Select(Wording.AxisName), Columns.Engine,
                 .. view.Measures.Zip(units, (measure, unit) => unit.After(Wording.Name(measure))), "unbeaten",
@@ -71,55 +74,68 @@ internal sealed class Shortlist
             [.. rows]);
     }
 
+    private static bool IsClear(Comparison lead) => lead.IsHigher;
+
+    private static bool IsAny(Comparison lead) => true;
+
     private IEnumerable<string> Sentences(Case one, bool withReasons)
     {
         string context = run.Phrase(one.Where) is { Length: > 0 } place ? $" ({place})" : "";
         string doubt = view.Points.Any(point => point.Sample is { Variance: null })
             ? " This rests on single trials, whose times beat nothing."
             : "";
-        yield return $"No other engine beats {Wording.List(one.Kept, int.MaxValue, "or")} on all "
+        yield return $"No other engine beats {Wording.List(one.Unbeaten, int.MaxValue, "or")} on all "
             + $"{view.Measures.Count} measures{context}.{doubt}";
-        foreach (string engine in withReasons ? one.Ranked : [])
+        foreach (Standing loser in one.Ranked.Where(standing => standing.Rival is not null))
         {
-            bool LeadsAlone(string rival) =>
-                Leads(one.Where, rival, engine, IsClear).Any() && !Leads(one.Where, engine, rival, IsClear).Any();
-            if (!one.Kept.Contains(engine))
+            string Named(string engine, string other, Func<Comparison, bool> counts) =>
+                Wording.List(Leads(one.Where, engine, other, counts).Select(Wording.InSentence), int.MaxValue);
+            string won = Named(loser.Rival!, loser.Engine, IsClear);
+            if (loser.IsInDoubt)
             {
-                string winner = one.Kept.First(rival => Beats(one.Where, rival, engine));
-                IEnumerable<string> won = Leads(one.Where, winner, engine, IsClear).Select(Wording.InSentence);
-                yield return $"{winner} beats {engine} on {Wording.List(won, int.MaxValue)}.";
+                yield return $"{loser.Rival} may beat {loser.Engine}{context}: it is better on {won}, "
+                    + $"and seems worse on {Named(loser.Engine, loser.Rival!, IsAny)}, but that is inside the noise.";
             }
-            else if (doubt == "" && one.Kept.FirstOrDefault(LeadsAlone) is string rival
-                && Leads(one.Where, engine, rival, _ => true).Select(Wording.InSentence).ToArray() is [_, ..] leads)
+            else if (withReasons)
             {
-                yield return $"{engine} is unbeaten only because its lead over {rival} on {Wording.List(leads)} "
-                    + "is unresolved. More repeats may settle it.";
+                yield return $"{loser.Rival} beats {loser.Engine} on {won}.";
             }
         }
     }
 
-    private static bool IsClear(Comparison comparison) => comparison.IsLower || comparison.IsHigher;
-
     private Case Judge(Place place)
     {
-        string[] ranked =
-        [
-            .. run.Engines.Where(engine => !run.StoresNothing(engine) && view.Measures
-                .Select(measure => view.Find(measure, place.With(Columns.Engine, engine))).OfType<Point>().ToArray()
-                is var points && points.Any(point => point.Sample is not null)
-                && points.All(point => point.Status == TrialStatus.Ok)),
-        ];
+        string[] ranked = [.. run.Engines.Where(engine => !run.StoresNothing(engine) && Succeeded(place, engine))];
 
         // Small differences can add up round a circle, so only an engine that is itself unbeaten takes another off.
-        string[] unbeaten = [.. ranked.Where(engine => !ranked.Any(rival => Beats(place, rival, engine)))];
-        return new Case(place, ranked, [.. ranked.Where(engine => !unbeaten.Any(rival => Beats(place, rival, engine)))]);
+        string[] unbeaten = [.. ranked.Where(engine => !ranked.Any(rival => Beats(place, rival, engine, IsClear)))];
+        Standing StandingOf(string engine) =>
+            unbeaten.FirstOrDefault(rival => Beats(place, rival, engine, IsAny)) is string winner
+                ? new Standing(engine, winner, IsInDoubt: false)
+                : new Standing(
+                    engine, unbeaten.FirstOrDefault(rival => Beats(place, rival, engine, IsClear)), IsInDoubt: true);
+        return new Case(place, [.. ranked.Select(StandingOf)]);
     }
 
-    private bool Beats(Place place, string engine, string other) =>
-        Leads(place, engine, other, IsClear).Any() && !Leads(place, other, engine, _ => true).Any()
-        && view.Measures.All(measure => SampleOf(measure, place, engine) is not null || SampleOf(measure, place, other) is null);
+    private bool Succeeded(Place place, string engine)
+    {
+        Point[] points =
+            [.. view.Measures.Select(measure => view.Find(measure, place.With(Columns.Engine, engine)))
+                .OfType<Point>()];
+        return points.Any(point => point.Sample is not null) && points.All(point => point.Status == TrialStatus.Ok);
+    }
 
-    /// <summary>The measures on which an engine is better by enough to matter, and whose comparison passes a test.</summary>
+    /// <summary>
+    /// Whether an engine has a clear lead, and the other neither a lead that saves it nor a measure to itself.
+    /// </summary>
+    private bool Beats(Place place, string engine, string other, Func<Comparison, bool> saves) =>
+        Leads(place, engine, other, IsClear).Any() && !Leads(place, other, engine, saves).Any()
+        && view.Measures.All(measure =>
+            SampleOf(measure, place, engine) is not null || SampleOf(measure, place, other) is null);
+
+    /// <summary>
+    /// The measures on which an engine is better by enough to matter, and whose comparison passes a test.
+    /// </summary>
     private IEnumerable<Measure> Leads(Place place, string engine, string other, Func<Comparison, bool> counts) =>
         from measure in view.Measures
         let own = SampleOf(measure, place, engine)
@@ -132,9 +148,23 @@ internal sealed class Shortlist
     private Sample? SampleOf(Measure measure, Place place, string engine) =>
         view.Find(measure, place.With(Columns.Engine, engine))?.Sample;
 
+    /// <param name="Engine">An engine whose every trial succeeded.</param>
+    /// <param name="Rival">The engine that beats it; null if there is none.</param>
+    /// <param name="IsInDoubt">Whether the rival does so only if an unresolved lead over it is noise.</param>
+    private sealed record Standing(string Engine, string? Rival, bool IsInDoubt);
+
     /// <summary>The engines at one value of every other axis.</summary>
-    /// <param name="Where">Those values.</param>
-    /// <param name="Ranked">The engines whose every trial succeeded.</param>
-    /// <param name="Kept">Those of them that are not beaten.</param>
-    private sealed record Case(Place Where, string[] Ranked, string[] Kept);
+    private sealed record Case(Place Where, Standing[] Ranked)
+    {
+        public IEnumerable<string> Unbeaten => Ranked.Where(one => one.Rival is null).Select(one => one.Engine);
+
+        /// <summary>The word for whether an engine is unbeaten, and its place in the table.</summary>
+        public (string Word, int Order) Verdict(string engine) => Array.Find(Ranked, one => one.Engine == engine) switch
+        {
+            { Rival: null } => ("yes", 0),
+            { IsInDoubt: true } => ("maybe", 1),
+            not null => ("no", 2),
+            null => ("–", 3),
+        };
+    }
 }

@@ -70,7 +70,8 @@ internal readonly record struct Unit(string Symbol, double Size)
         : "no interval";
 
     public string Format(double value) =>
-        IsFlag ? (value == 0 ? "no" : "yes") : Size == 1 && double.IsInteger(value) ? Count(value) : Digits(value / Size);
+        IsFlag ? (value == 0 ? "no" : "yes")
+        : Size == 1 && double.IsInteger(value) ? Count(value) : Digits(value / Size);
 
     /// <summary>A heading with the unit after it, unless its author gave one.</summary>
     public string After(string name) => Symbol == "" || name.EndsWith(')') ? name : $"{name} ({Symbol})";

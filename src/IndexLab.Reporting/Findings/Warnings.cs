@@ -119,7 +119,8 @@ internal static class Warnings
     private static string? Short(RunData run)
     {
         var seconds = new Measure(Columns.Seconds);
-        Point[] all = [.. Timings(run, seconds).Where(point => point.Rows[0].Metrics.GetValueOrDefault(Columns.Ops, 1) > 0)];
+        Point[] all =
+            [.. Timings(run, seconds).Where(point => point.Rows[0].Metrics.GetValueOrDefault(Columns.Ops, 1) > 0)];
         return all.Where(point => point.Sample!.Median < ShortSeconds).OrderBy(point => point.Sample!.Median)
             .ToList() is [var worst, ..] brief
             ? $"{brief.Count} of {all.Length} timings are too short to trust: under {1000 * ShortSeconds} ms, "
