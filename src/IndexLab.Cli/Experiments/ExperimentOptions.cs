@@ -49,7 +49,8 @@ internal static class ExperimentOptions
 
     public static void AddTo(Command command) => Array.ForEach<Option>(
         [
-            Engine, Dataset, Trace, Set, Workload, Limit, Repeat, Precision, MaxRepeat, Schedule, GroupSize, Seed, Scale,
+            Engine, Dataset, Trace, Set, Workload, Limit, Repeat, Precision, MaxRepeat, Schedule, GroupSize, Seed,
+            Scale,
             TimeOut,
         ],
         command.Options.Add);

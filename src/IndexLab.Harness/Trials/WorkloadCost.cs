@@ -44,7 +44,8 @@ internal static class WorkloadCost
         string[] phases = [.. recipe.Phases.Select(Phase.WithoutTag)];
         double operations = phases.Sum(Scripted);
         long commitEvery = spec.GetInteger(WorkloadParameters.CommitEvery);
-        double Writes(string phase) => Scripted(phase) * (phase == Phase.Mix ? 1 - recipe.Mix!.Reads - recipe.Mix.Scans : 1);
+        double Writes(string phase) =>
+            Scripted(phase) * (phase == Phase.Mix ? 1 - recipe.Mix!.Reads - recipe.Mix.Scans : 1);
         double commits = commitEvery == 0 ? 0
             : phases.Where(phase => phase != Phase.Preload && Phase.Writes.Contains(phase)).Sum(Writes) / commitEvery;
         double indexBytes = FileBytesPerByte * keys * (pairBytes + BytesPerEntry);

@@ -5,7 +5,9 @@ using IndexLab.Harness.Workloads.Ycsb;
 
 namespace IndexLab.Harness.Trials;
 
-/// <summary>A prepared folder: the script of a trial and, inside it, a small one of the same phases to rehearse.</summary>
+/// <summary>
+/// A prepared folder: the script of a trial and, inside it, a small one of the same phases to rehearse.
+/// </summary>
 internal static class WorkloadScripts
 {
     private const int RehearsalKeys = 40_000;
@@ -69,11 +71,13 @@ internal static class WorkloadScripts
     private static void RequireRoom(Recipe recipe, KeySource keys, string folder)
     {
         int valueLength = recipe.UsesOwnValues ? 0 : ValueRule.Parse(recipe.Value).LengthFor(0);
-        double least = (keys.Count * (double)valueLength) + (((double)keys.Count + recipe.Ops) * Operation.HeaderLength);
+        double least =
+            (keys.Count * (double)valueLength) + (((double)keys.Count + recipe.Ops) * Operation.HeaderLength);
         if (least > ScratchSpace.FreeBytes(folder))
         {
-            throw new IndexLabException(FormattableString.Invariant(
-                $"they need over {least / (1 << 20):N0} MiB, which the scratch folder does not have. Use --limit or --scratch."));
+            string size = FormattableString.Invariant($"{least / (1 << 20):N0} MiB");
+            throw new IndexLabException(
+                $"they need over {size}, which the scratch folder does not have. Use --limit or --scratch.");
         }
     }
 

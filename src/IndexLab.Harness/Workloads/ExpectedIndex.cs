@@ -83,7 +83,9 @@ internal sealed class ExpectedIndex(KeySource keys, IValueSource values, Script 
     /// <summary>Stores a key's next value, or that of so many steps on, without reading.</summary>
     /// <param name="key">The key's number.</param>
     /// <param name="steps">How far its version advances.</param>
-    /// <param name="changeValue">Tells the source of values of the new one, once the old one is no longer needed.</param>
+    /// <param name="changeValue">
+    /// Tells the source of values of the new one, once the old one is no longer needed.
+    /// </param>
     public void Put(int key, int steps = 1, Action? changeValue = null)
     {
         ReadOnlySpan<byte> bytes = keys[key];
@@ -103,7 +105,8 @@ internal sealed class ExpectedIndex(KeySource keys, IValueSource values, Script 
         int length = values.LengthOf(key, bytes.Length);
         phase.BytesRead += bytes.Length + old.Length;
         phase.Needs |= EngineCapabilities.Update;
-        Store(key, bytes, 1, held ? writer.AddModify(bytes, old, length) : writer.Add(OperationKind.PutAbsent, bytes, length));
+        Store(
+            key, bytes, 1, held ? writer.AddModify(bytes, old, length) : writer.Add(OperationKind.PutAbsent, bytes, length));
     }
 
     public void Delete(int key)

@@ -34,7 +34,9 @@ internal static class Phase
     /// <summary>The phases that are a series of look-ups or ranges.</summary>
     public static IReadOnlyList<string> Reads { get; } = [.. RandomSearches, SelfSearch, ScanRange, ScanPrefix];
 
-    /// <summary>The phases that mix reads with writes. Each decides which keys are loaded, so a trial has one at most.</summary>
+    /// <summary>
+    /// The phases that mix reads with writes. Each decides which keys are loaded, so a trial has one at most.
+    /// </summary>
     public static IReadOnlyList<string> Mixed { get; } = [Ycsb, Mix, Replay];
 
     /// <summary>The phases that may change the index.</summary>

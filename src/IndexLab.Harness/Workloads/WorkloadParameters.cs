@@ -28,10 +28,12 @@ internal static class WorkloadParameters
         "warm-up", "Whether untimed commits, or look-ups under memory, first bring about a steady state", "on", "off");
 
     public static Parameter Ops { get; } = Parameter.Count(
-        "ops", "Operations in a phase of reads, updates or both; 0 covers each key once, or a whole trace", 0, 0, MaxCount);
+        "ops", "Operations in a phase of reads, updates or both; 0 covers each key once, or a whole trace",
+        0, 0, MaxCount);
 
     public static Parameter MinOps { get; } = Parameter.Count(
-        "min-ops", "With ops=0, the fewest operations in a warm search or a mix, or tens of pairs in a scan", 0, 0, MaxCount);
+        "min-ops", "With ops=0, the fewest operations in a warm search or a mix, or tens of pairs in a scan",
+        0, 0, MaxCount);
 
     public static Parameter MaxOps { get; } = Parameter.Count(
         "max-ops", "With ops=0, the most operations in a search, range, update or mix; 0 is no limit", 0, 0, MaxCount);

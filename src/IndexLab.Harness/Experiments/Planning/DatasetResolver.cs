@@ -73,7 +73,9 @@ internal sealed class DatasetResolver(ReadOptions options, string spoolFolder, C
         return dataset is not null && withValues.GetValueOrDefault(dataset);
     }
 
-    /// <summary>The distinct keys of a real dataset, whatever its limit, and whether that is only a lower bound.</summary>
+    /// <summary>
+    /// The distinct keys of a real dataset, whatever its limit, and whether that is only a lower bound.
+    /// </summary>
     public (long Keys, bool IsLowerBound) CountAllKeys(Dataset dataset)
     {
         long read = Summarize(dataset).Keys;

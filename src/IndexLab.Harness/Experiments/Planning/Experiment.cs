@@ -34,7 +34,9 @@ internal sealed record Experiment(string Name, TomlSection Root, string? Folder)
 
     public string Question => Root.Text("question") ?? "";
 
-    /// <summary>Where a relative path in a value starts: beside the file, unless it was typed on the command line.</summary>
+    /// <summary>
+    /// Where a relative path in a value starts: beside the file, unless it was typed on the command line.
+    /// </summary>
     public string? FolderOf(TomlValue value) => Overrides.IsTyped(value) ? null : Folder;
 
     public IndexLabException Lacks(string what) =>

@@ -1,4 +1,3 @@
-using System.Globalization;
 using IndexLab.Harness.Datasets;
 using IndexLab.Harness.Results;
 using IndexLab.Harness.Trials;
@@ -49,7 +48,9 @@ internal static class InputDescription
         return input with { AvailableKeys = available, HasMore = isLowerBound ? true : null };
     }
 
-    private static string Describe(ValueSummary values, long keys) => string.Create(
-        CultureInfo.InvariantCulture,
-        $"{values.Origin}, {(double)values.Bytes / keys:N0} bytes {(values.Shortest == values.Longest ? "each" : "on average")}");
+    private static string Describe(ValueSummary values, long keys)
+    {
+        string spread = values.Shortest == values.Longest ? "each" : "on average";
+        return FormattableString.Invariant($"{values.Origin}, {(double)values.Bytes / keys:N0} bytes {spread}");
+    }
 }

@@ -3,7 +3,9 @@ using IndexLab.Harness.Workloads;
 
 namespace IndexLab.Harness.Experiments;
 
-/// <summary>What <c>memory</c> and <c>os-cache</c> mean for one engine's own settings, at one point of a sweep.</summary>
+/// <summary>
+/// What <c>memory</c> and <c>os-cache</c> mean for one engine's own settings, at one point of a sweep.
+/// </summary>
 internal sealed class MemoryPlan
 {
     private const string ReadAhead = "read-ahead";
@@ -48,8 +50,11 @@ internal sealed class MemoryPlan
 
     public static bool FollowsCacheSize(string memory) => memory == CacheSize.Name;
 
-    /// <summary>The settings that suit the budget, among those that the engine has and the user has left open.</summary>
-    public IEnumerable<(Parameter Parameter, string Value)> Advise(EngineSettings settings, IReadOnlyList<string> phases)
+    /// <summary>
+    /// The settings that suit the budget, among those that the engine has and the user has left open.
+    /// </summary>
+    public IEnumerable<(Parameter Parameter, string Value)> Advise(
+        EngineSettings settings, IReadOnlyList<string> phases)
     {
         // With read-ahead, a few look-ups in a mapped file would fetch all of it, or push all else out of the cache.
         if (engine.Engine.Parameters.FirstOrDefault(parameter => parameter.Name == ReadAhead) is Parameter readAhead

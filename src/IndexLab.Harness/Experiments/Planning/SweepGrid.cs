@@ -108,7 +108,8 @@ internal sealed class SweepGrid
             (judges.FirstOrDefault(judge => Refusal(judge, text) is null) ?? judges[0]).Normalize(text);
         return judges[0] == WorkloadParameters.Workload
             ? [.. Items(axis)
-                .Select(item => item.Check(text => LocateWorkload(Normalize(text), experiment.FolderOf(item)))).Distinct()]
+                .Select(item => item.Check(text => LocateWorkload(Normalize(text), experiment.FolderOf(item))))
+                .Distinct()]
             : [.. Items(axis).Select(item => item.Check(Normalize)).Distinct()];
     }
 
@@ -200,7 +201,8 @@ internal sealed class SweepGrid
             sweep.Repeat ?? DefaultRepeat);
     }
 
-    private static Dictionary<Parameter, string> Refusals(EngineDescriptor engine, Dictionary<string, string> settings) =>
+    private static Dictionary<Parameter, string> Refusals(
+        EngineDescriptor engine, Dictionary<string, string> settings) =>
         engine.Parameters.Where(parameter => settings.ContainsKey(parameter.Name))
             .Select(parameter => (parameter, refusal: Refusal(parameter, settings[parameter.Name])))
             .Where(verdict => verdict.refusal is not null)

@@ -41,7 +41,8 @@ internal static class RunDescription
     /// <param name="summarize">Reads a dataset, and refuses a bad one.</param>
     public static RunRecord OfPlan(Plan plan, string command, Func<Dataset, DatasetSummary> summarize)
     {
-        IEnumerable<DatasetSummary> traces = plan.Configurations.Where(configuration => configuration.Spec.Trace is not null)
+        IEnumerable<DatasetSummary> traces = plan.Configurations
+            .Where(configuration => configuration.Spec.Trace is not null)
             .GroupBy(configuration => configuration.Dataset, configuration => configuration.Data!)
             .Select(parts => parts.MaxBy(part => part.Occurrences)!);
         DatasetSummary[] datasets = [.. plan.Datasets.Select(summarize), .. traces];
@@ -53,7 +54,8 @@ internal static class RunDescription
             MaxRepeat = plan.Timing.Precision is null ? null : plan.Timing.RepeatCap,
             Datasets =
                 [.. datasets.Select(data => new DatasetRecord(data.Name, data.Keys, data.Checksum, data.Synthetic))],
-            Inputs = [.. plan.Configurations.Select(configuration => configuration.Input).OfType<InputRecord>().Distinct()],
+            Inputs =
+                [.. plan.Configurations.Select(configuration => configuration.Input).OfType<InputRecord>().Distinct()],
             Engines = Engines(plan.Configurations.Select(configuration => (configuration, (TrialResult?)null))),
             Resolved = Resolved(plan),
             Warnings = [.. datasets.SelectMany(data => data.Warnings).Concat(Warnings(plan, datasets)).Distinct()],
@@ -111,7 +113,11 @@ internal static class RunDescription
             // Where the files are, and how long a trial may take, do not change what is measured.
             TrialSpec spec = configuration.Spec;
             spec = spec with { Dataset = spec.Dataset is null ? null : spec.Dataset with { Path = null }, Plugins = [] };
-            spec = spec with { Trace = spec.Trace is null ? null : spec.Trace with { File = spec.Trace.File with { Path = null } } };
+            if (spec.Trace is { File: Dataset file } trace)
+            {
+                spec = spec with { Trace = trace with { File = file with { Path = null } } };
+            }
+
             spec = spec with { TimeoutSeconds = 0, Repeat = configuration.Repeats };
             fingerprint.Append(JsonSerializer.SerializeToUtf8Bytes(spec, TrialJson.Options));
         }
@@ -183,10 +189,11 @@ internal static class RunDescription
         foreach (DatasetSummary data in datasets.Where(data => data.Values is not null))
         {
             if (plan.Configurations.Where(configuration => configuration.Dataset == data.Name).All(configuration =>
-                configuration.Spec.Trace is null && configuration.Spec.GetText(WorkloadParameters.Value) != ValueRule.File))
+                configuration.Spec.Trace is null
+                && configuration.Spec.GetText(WorkloadParameters.Value) != ValueRule.File))
             {
-                yield return $"{data.Name} has values of its own ({data.Values!.Origin}), which this run does not store. "
-                    + "To store them, use --set value=file.";
+                yield return $"{data.Name} has values of its own ({data.Values!.Origin}), which this run does not "
+                    + "store. To store them, use --set value=file.";
             }
         }
 

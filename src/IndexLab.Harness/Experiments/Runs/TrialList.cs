@@ -27,7 +27,8 @@ internal static class TrialList
     public static List<Round> Of(Plan plan, RunRecord record, string folder)
     {
         Configuration[][] sets =
-            [.. new Grouping(plan, record.GroupBytes ?? long.MaxValue, record.GroupScratchBytes ?? long.MaxValue).Groups()];
+            [.. new Grouping(plan, record.GroupBytes ?? long.MaxValue, record.GroupScratchBytes ?? long.MaxValue)
+                .Groups()];
         int[] planned = [.. sets.Select(set => set.Max(configuration => configuration.Repeats))];
         List<Round> rounds = [];
         int trials = 0;

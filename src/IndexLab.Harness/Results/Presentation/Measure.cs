@@ -10,7 +10,9 @@ internal sealed record Measure(string Column, string? Phase = null, string? Per 
     /// <summary>Worked out from <c>ns_per_op</c>; no file has it.</summary>
     public const string OpsPerSecond = "ops_per_second";
 
-    /// <summary>No file has it: <c>memory_held_bytes</c> under a budget, and otherwise <c>index_rss_bytes</c>.</summary>
+    /// <summary>
+    /// No file has it: <c>memory_held_bytes</c> under a budget, and otherwise <c>index_rss_bytes</c>.
+    /// </summary>
     public const string MemoryBytes = "memory_bytes";
 
     /// <summary>Whether it depends on the machine, so that one trial alone proves nothing.</summary>

@@ -78,7 +78,8 @@ internal sealed class PresentationReader
             Highest =
             [
                 .. (section.Find("highest")?.AsList() ?? []).Select(item => item.Check(column =>
-                    shown.Contains(column) ? column : throw new IndexLabException(Spelling.Unknown("column", column, shown)))),
+                    shown.Contains(column) ? column
+                        : throw new IndexLabException(Spelling.Unknown("column", column, shown)))),
             ],
         };
     }

@@ -26,7 +26,8 @@ internal sealed class MixPhase : IMixedPhase
         int heldBack = Math.Min(order.Length / 2, Requests().Count(request => request == Request.Insert));
 
         // A load is sorted to make it quick, which says nothing of where new keys fall.
-        int[] candidates = recipe.Order == "sorted" ? SeededRandom.For(recipe.Seed, "inserts").Shuffle([.. order]) : order;
+        int[] candidates =
+            recipe.Order == "sorted" ? SeededRandom.For(recipe.Seed, "inserts").Shuffle([.. order]) : order;
         absent = new(candidates[^heldBack..]);
         HashSet<int> later = [.. absent];
         Loaded = Array.FindAll(order, key => !later.Contains(key));
@@ -113,7 +114,8 @@ internal sealed class MixPhase : IMixedPhase
         }
     }
 
-    private int DrawPopular(SeededRandom random) => ByPopularity[new Zipf(ByPopularity.Count, recipe.Skew).Draw(random)];
+    private int DrawPopular(SeededRandom random) =>
+        ByPopularity[new Zipf(ByPopularity.Count, recipe.Skew).Draw(random)];
 
     // A new key takes a random rank, and the key that had it becomes the least popular.
     private void Insert(int key, SeededRandom random)

@@ -48,7 +48,8 @@ internal sealed record MixShares(double Reads, double Updates, double Inserts, d
 
     /// <summary>The value of each parameter, by name.</summary>
     public IEnumerable<(string Name, string Value)> Settings() => Parameters.Zip(
-        ToArray(), (parameter, share) => (parameter.Name, share.ToString("0.############", CultureInfo.InvariantCulture)));
+        ToArray(),
+        (parameter, share) => (parameter.Name, share.ToString("0.############", CultureInfo.InvariantCulture)));
 
     private static Parameter Share(string name, string does, string usual) => new(
         ParameterKind.Ratio, name, $"The share of a mix that {does}", usual, "a fraction or a percentage", text =>

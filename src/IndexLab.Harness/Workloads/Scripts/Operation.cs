@@ -11,7 +11,9 @@ internal enum OperationKind : byte
     /// <summary>Look up a key that is absent.</summary>
     Miss,
 
-    /// <summary>Look several keys up in one call. It has no key, and the payload is a <see cref="Get"/> for each.</summary>
+    /// <summary>
+    /// Look several keys up in one call. It has no key, and the payload is a <see cref="Get"/> for each.
+    /// </summary>
     GetBatch,
 
     /// <summary>Read from the key on. The payload is a <see cref="ScanAnswer"/>.</summary>
@@ -26,7 +28,9 @@ internal enum OperationKind : byte
     /// <summary>A <see cref="Miss"/> and then a <see cref="Put"/>: a counter's first step.</summary>
     PutAbsent,
 
-    /// <summary>A <see cref="Get"/> and then a <see cref="Put"/>. The payload is <c>| length:4 | old | new |</c>.</summary>
+    /// <summary>
+    /// A <see cref="Get"/> and then a <see cref="Put"/>. The payload is <c>| length:4 | old | new |</c>.
+    /// </summary>
     Modify,
 
     /// <summary>Remove a key that is present.</summary>

@@ -44,7 +44,8 @@ internal sealed class TableTrace : TraceReader
 
         string[] unknown =
         [
-            .. header.Index().Where(column => column.Item != "" && !Names.Concat(NamesWithoutEffect).Contains(column.Item))
+            .. header.Index()
+                .Where(column => column.Item != "" && !Names.Concat(NamesWithoutEffect).Contains(column.Item))
                 .Select(column => Printable.Quote(row!.Text(column.Index))).Take(5),
         ];
         if (unknown.Length > 0)
@@ -111,7 +112,8 @@ internal sealed class TableTrace : TraceReader
         && (ParseCount(row.Text(1), "version", int.MaxValue) is not (> FormatVersion and int version)
             ? true
             : throw Error(
-                $"the trace has format version {version}, and this indexlab reads up to {FormatVersion}. Use a newer indexlab."));
+                $"the trace has format version {version}, and this indexlab reads up to {FormatVersion}. "
+                + "Use a newer indexlab."));
 
     private string Cell(string name) =>
         columns.TryGetValue(name, out int column) && column < row!.Cells.Length ? row.Cells[column] : "";

@@ -2,7 +2,9 @@ using IndexLab.Harness.Datasets;
 
 namespace IndexLab.Harness.Workloads.Traces;
 
-/// <summary>A recorded workload, or its start: all that it takes to read the same requests in another process.</summary>
+/// <summary>
+/// A recorded workload, or its start: all that it takes to read the same requests in another process.
+/// </summary>
 /// <param name="File">The file, and how to read it.</param>
 /// <param name="MostRequests">Reading stops after so many requests.</param>
 /// <param name="MostKeys">It also stops before the first key past so many distinct ones.</param>

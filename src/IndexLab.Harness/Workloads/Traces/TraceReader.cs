@@ -46,7 +46,9 @@ internal readonly record struct Request(RequestKind Kind, byte[] Key)
     public int Repeats { get; init; } = 1;
 }
 
-/// <summary>Streams the requests of a trace. Bad input is an <see cref="IndexLabException"/> that names its line.</summary>
+/// <summary>
+/// Streams the requests of a trace. Bad input is an <see cref="IndexLabException"/> that names its line.
+/// </summary>
 internal abstract class TraceReader(InputBuffer input) : IDisposable
 {
     private static readonly Dictionary<string, RequestKind> Kinds = new (RequestKind Kind, string Words)[]
@@ -110,9 +112,12 @@ internal abstract class TraceReader(InputBuffer input) : IDisposable
         : text.Length > InputLimits.KeyBytes ? throw Error(InputLimits.Over("a key", InputLimits.KeyBytes))
         : Encoding.Latin1.GetBytes(text);
 
-    /// <summary>A size of 0 says nothing unless the request stores just that, since caches record it for a miss.</summary>
+    /// <summary>
+    /// A size of 0 says nothing unless the request stores just that, since caches record it for a miss.
+    /// </summary>
     protected int? ParseSize(string text, RequestKind kind) =>
-        ParseCount(text, "size", ValueRule.MaxLength) is int size && (size > 0 || kind is RequestKind.Put or RequestKind.Add)
+        ParseCount(text, "size", ValueRule.MaxLength) is int size
+        && (size > 0 || kind is RequestKind.Put or RequestKind.Add)
             ? size
             : null;
 
@@ -127,9 +132,9 @@ internal abstract class TraceReader(InputBuffer input) : IDisposable
         ReadOnlySpan<char> digits = text.AsSpan().Trim();
         digits = digits is [_, .., '.', '0'] ? digits[..^2] : digits;
         return digits.IsEmpty ? null
-            : int.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out int count) && count <= most ? count
-            : throw Error(string.Create(
-                CultureInfo.InvariantCulture,
-                $"the {what} is {Printable.Quote(Encoding.Latin1.GetBytes(text))}, which is not a whole number from 0 to {most}."));
+            : int.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out int count) && count <= most
+                ? count
+            : throw Error($"the {what} is {Printable.Quote(Encoding.Latin1.GetBytes(text))}, "
+                + $"which is not a whole number from 0 to {most}.");
     }
 }

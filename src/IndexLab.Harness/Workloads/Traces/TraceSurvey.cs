@@ -106,7 +106,8 @@ internal sealed class TraceSurvey
         requestsWithValues += request.Value is null ? 0 : repeats;
         Writes |= request.Kind >= RequestKind.Put;
         checksum.Append(MemoryMarshal.AsBytes<int>(
-            [(int)request.Kind, request.Key.Length, request.Size ?? -1, request.Value?.Length ?? -1, request.Pairs, repeats]));
+            [(int)request.Kind, request.Key.Length, request.Size ?? -1, request.Value?.Length ?? -1,
+                request.Pairs, repeats]));
         checksum.Append(request.Key);
         checksum.Append(request.Value.AsSpan());
     }

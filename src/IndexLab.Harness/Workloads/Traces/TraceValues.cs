@@ -2,7 +2,9 @@ using IndexLab.Harness.Datasets;
 
 namespace IndexLab.Harness.Workloads.Traces;
 
-/// <summary>The value that each key of a trace has now: the recorded one, or random bytes of the recorded size.</summary>
+/// <summary>
+/// The value that each key of a trace has now: the recorded one, or random bytes of the recorded size.
+/// </summary>
 internal sealed class TraceValues : IValueSource
 {
     private const int Unknown = -1;

@@ -77,7 +77,7 @@ internal sealed partial class YcsbTrace : TraceReader
         };
     }
 
-    // In "[ field1=… field0=… ]" a value may hold any of the separators, so only a field's name shows where one ends.
+    // In "[ field1=… field0=… ]" a value may hold any of the separators, so only the next name shows its end.
     private int BytesOfFields(string list)
     {
         ReadOnlySpan<char> rest = list.AsSpan(1, Math.Max(0, list.Length - "[ ]".Length));

@@ -8,8 +8,8 @@ namespace IndexLab.Harness.Workloads;
 internal sealed class FileValues(ValueList values, int[]? positions = null) : IValueSource
 {
     /// <summary>
-    /// Makes a value differ from its other versions, or a lost update would go unseen. It changes at most four bytes, so
-    /// the value compresses as it did.
+    /// Makes a value differ from its other versions, or a lost update would go unseen. It changes at most four bytes,
+    /// so the value compresses as it did.
     /// </summary>
     public static void Edit(Span<byte> value, int edits)
     {

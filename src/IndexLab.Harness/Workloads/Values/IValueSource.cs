@@ -7,7 +7,9 @@ internal interface IValueSource
 
     /// <param name="number">The key's number.</param>
     /// <param name="key">The key.</param>
-    /// <param name="version">1 for a key's first value, and one more for each update. It is the count of a counter.</param>
+    /// <param name="version">
+    /// 1 for a key's first value, and one more for each update. It is the count of a counter.
+    /// </param>
     /// <param name="value">Exactly <see cref="LengthOf"/> bytes.</param>
     void Write(int number, ReadOnlySpan<byte> key, int version, Span<byte> value);
 }

@@ -50,7 +50,8 @@ internal sealed class ValueRule : IValueSource
         [>= '0' and <= '9', ..] => ByteSize.Parse(text) is <= MaxLength and long bytes
             ? new(bytes.ToString(CultureInfo.InvariantCulture), (int)bytes)
             : throw new IndexLabException($"'{text}' is over the limit of {ByteSize.Format(MaxLength)}."),
-        _ => throw new IndexLabException(Spelling.Unknown("value", text, [Upper, Count, .. alsoSuggested, "a length in bytes"])),
+        _ => throw new IndexLabException(
+            Spelling.Unknown("value", text, [Upper, Count, .. alsoSuggested, "a length in bytes"])),
     };
 
     public int LengthFor(int keyLength) => length ?? keyLength;
@@ -75,7 +76,8 @@ internal sealed class ValueRule : IValueSource
 
     int IValueSource.LengthOf(int number, int keyLength) => LengthFor(keyLength);
 
-    void IValueSource.Write(int number, ReadOnlySpan<byte> key, int version, Span<byte> value) => Write(key, version, value);
+    void IValueSource.Write(int number, ReadOnlySpan<byte> key, int version, Span<byte> value) =>
+        Write(key, version, value);
 
     // Letters whose capital has another length in UTF-8, and bytes that are not UTF-8, stay as they are.
     private static void WriteUpper(ReadOnlySpan<byte> key, Span<byte> value)

@@ -44,7 +44,8 @@ internal sealed class YcsbFile
             !file.known.Any(file.properties.ContainsKey) ? "this is not a YCSB workload: it has none of its properties."
             : workload.Read + workload.Update + workload.Insert + workload.Scan + workload.ReadModifyWrite == 0
                 ? "every proportion is 0, so there is nothing to run."
-            : workload.RecordCount > 0 && (long)workload.InsertStart + (workload.InsertCount ?? 1) > workload.RecordCount
+            : workload.RecordCount > 0
+                && (long)workload.InsertStart + (workload.InsertCount ?? 1) > workload.RecordCount
                 ? "insertstart and insertcount reach past recordcount."
             : workload.MinScanLength > workload.MaxScanLength ? "minscanlength is above maxscanlength."
             : (long)workload.FieldCount * workload.FieldLength > ValueRule.MaxLength
