@@ -129,7 +129,7 @@ internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions,
         metrics.Add(Columns.IndexRssBytes, peak is long bytes ? Math.Max(0, bytes - before.Resident) : null);
 
         // Work that an engine puts off until it closes, such as a checkpoint, belongs to these writes. In a steady
-        // state it does not: what the phase leaves in a log makes up for what the warm-up left there.
+        // state it need not: what the phase leaves in a short log makes up for what the warm-up left there.
         (long? Read, long? Written) traffic = meter.DeviceBytes;
         if (phase.Writes)
         {
@@ -137,6 +137,7 @@ internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions,
             subject.Close();
             metrics.Add(Columns.CloseSeconds, TrialClock.Seconds(clock.Read() - closing));
             metrics.Add(Columns.Commits, commits);
+            metrics.Add(Columns.WriteBytesWithClose, meter.DeviceBytes.Written);
             traffic = phase.WarmUpCommitEvery > 0 ? traffic : meter.DeviceBytes;
         }
 

@@ -42,17 +42,9 @@ internal sealed class WorkloadTrial(TrialContext context, Conditions conditions,
             ScanAnswer.Hash(new byte[length], []);
         }
 
-        using var scratch = new ScratchSpace(context.Scratch);
-        TrialOutcome rehearsed = new WorkloadTrial(
-            new TrialContext(context.Engine, context.Engine.Configure(settings), scratch.Folder, input),
-            conditions with
-            {
-                CommitEvery = conditions.CommitEvery == 0 ? 0 : (small.MostKeys / 20) + 1,
-                Memory = conditions.Memory == 0 ? 0 : RehearsalMemory,
-                Rehearsal = true,
-            },
-            small,
-            TrialClock.Unshared).Run();
+        RehearseLargeLoad(input, small);
+        TrialOutcome rehearsed = RunRehearsal(
+            context.Engine.Configure(settings), input, small, conditions.CommitEvery == 0 ? 0 : (small.MostKeys / 20) + 1);
         foreach ((int number, PhaseResult result) in rehearsed.Phases.Index())
         {
             double seconds = result.Metrics.GetValueOrDefault(Columns.Seconds)
@@ -97,6 +89,34 @@ internal sealed class WorkloadTrial(TrialContext context, Conditions conditions,
             Warnings = [.. warnings.Distinct()],
             Settings = subject.Statistics.EffectiveSettings,
         };
+    }
+
+    // A few keys neither overfill a put buffer nor come back to a leaf that was written, unless the buffer is small
+    // and there are several commits. LMDB's buffer follows the same size, though LMDB has no such parameter.
+    private void RehearseLargeLoad(string input, Script small)
+    {
+        if (context.Settings.Values.GetValueOrDefault("put-buffer") == "on" && script.MostKeys > small.MostKeys
+            && Phase.WithoutTag(small.Phases[0].Name) != Phase.BulkLoad)
+        {
+            var load = new Script { LongestChunk = small.LongestChunk, Phases = { small.Phases[0] } };
+            RunRehearsal(
+                context.Settings.With(CommonParameters.CacheSize, "1MiB"), input, load, (small.MostKeys / 4) + 1);
+        }
+    }
+
+    private TrialOutcome RunRehearsal(EngineSettings settings, string input, Script small, long commitEvery)
+    {
+        using var scratch = new ScratchSpace(context.Scratch);
+        return new WorkloadTrial(
+            new TrialContext(context.Engine, settings, scratch.Folder, input),
+            conditions with
+            {
+                CommitEvery = commitEvery,
+                Memory = conditions.Memory == 0 ? 0 : RehearsalMemory,
+                Rehearsal = true,
+            },
+            small,
+            TrialClock.Unshared).Run();
     }
 
     /// <summary>Why this engine, or this system, cannot run a phase; null if it can.</summary>

@@ -10,6 +10,7 @@ internal static class Warnings
     private const double ShortSeconds = 0.01;
     private const int MostReasons = 8;
     private const double MostOverBudget = 0.15;
+    private const double MostPutOff = 0.25;
 
     // The runtime's and the harness's own part of the heap varies by this much.
     private const double HeapSlack = 3 << 20;
@@ -28,6 +29,7 @@ internal static class Warnings
         .. Outcomes(run, TrialStatus.Failed),
         .. Outcomes(run, TrialStatus.Unsupported),
         .. OverBudget(run),
+        .. PutOff(run),
         .. new[] { Unfinished(run), Hardware(run), Lone(run), Noisy(run), Unsteady(run), Short(run), Unmeasured(run) }
             .OfType<string>(),
     ];
@@ -63,6 +65,25 @@ internal static class Warnings
         select $"{over.Key} went over its memory budget in {Wording.List(over.Select(trial => trial.Row.Phase).Distinct())}. "
             + $"At worst it held {Unit.Describe(bytes, worst.Held)} with memory={ByteSize.Format((long)worst.Budget)}, "
             + $"up to {Unit.Describe(bytes, worst.Row.Metrics.GetValueOrDefault(Columns.HeapBytes))} of it on its heap.";
+
+    // A log that holds more than the phase wrote hides the checkpoint that those writes will cost.
+    private static IEnumerable<string> PutOff(RunData run) =>
+        from row in run.Trials
+        let closing = row.Metrics.GetValueOrDefault(Columns.CloseSeconds)
+        let share = closing / row.Metrics.GetValueOrDefault(Columns.Seconds)
+        where closing > ShortSeconds && share > MostPutOff
+            && Shown(run).Any(measure => measure.Column is Columns.NsPerOp or Measure.OpsPerSecond && measure.AppliesTo(row))
+        group (row.Phase, Share: share) by row.Engine into late
+        select $"{late.Key} put off work in {Wording.List(late.Select(trial => trial.Phase).Distinct())}: closing "
+            + $"took up to {Wording.Percent(late.Max(trial => trial.Share))} as long as the phase, and is not in its time. "
+            + $"Use more operations, or show {Measure.OpsPerSecondWithClose}.";
+
+    private static IEnumerable<Measure> Shown(RunData run)
+    {
+        Presentation shown = run.Record.Presentation;
+        return new IEnumerable<Selection>[] { shown.Answers, shown.Shortlists, shown.Tables, shown.Figures }
+            .SelectMany(selections => selections).SelectMany(selection => selection.Measures);
+    }
 
     private static double Setting(TrialRow row, Parameter parameter) =>
         Axis.NumberOf(Axis.ValueOf(row, Columns.ForParameter(parameter.Name))) ?? 0;
@@ -131,11 +152,9 @@ internal static class Warnings
 
     private static string? Unmeasured(RunData run)
     {
-        Presentation shown = run.Record.Presentation;
         string[] columns =
         [
-            .. new IEnumerable<Selection>[] { shown.Answers, shown.Shortlists, shown.Tables, shown.Figures }
-                .SelectMany(selections => selections).SelectMany(selection => selection.Measures)
+            .. Shown(run)
                 .Where(measure => !run.Trials.Any(row => measure.Of(row) is not null))
                 .Select(measure => (measure with { Label = null, Phase = null }).ToString()).Distinct(),
         ];

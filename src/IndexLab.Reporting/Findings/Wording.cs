@@ -12,6 +12,8 @@ internal static class Wording
         [Columns.NsPerOp] = "time",
         [Columns.Seconds] = "total time",
         [Measure.OpsPerSecond] = "throughput",
+        [Measure.OpsPerSecondWithClose] = "throughput with closing",
+        [Columns.WriteBytesWithClose] = "bytes written with closing",
         [Columns.P50Ns] = "median latency",
         [Columns.P99Ns] = "p99 latency",
         [Columns.P999Ns] = "p99.9 latency",

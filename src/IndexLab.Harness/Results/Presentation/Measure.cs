@@ -10,6 +10,9 @@ internal sealed record Measure(string Column, string? Phase = null, string? Per 
     /// <summary>Worked out from <c>ns_per_op</c>; no file has it.</summary>
     public const string OpsPerSecond = "ops_per_second";
 
+    /// <summary>The same, with <c>close_seconds</c> added to the time.</summary>
+    public const string OpsPerSecondWithClose = "ops_per_second_with_close";
+
     /// <summary>
     /// No file has it: <c>memory_held_bytes</c> under a budget, and otherwise <c>index_rss_bytes</c>.
     /// </summary>
@@ -50,6 +53,8 @@ internal sealed record Measure(string Column, string? Phase = null, string? Per 
     private static double? Read(TrialRow row, string column) =>
         row.Metrics.TryGetValue(column, out double value) ? value
         : column == OpsPerSecond && Read(row, Columns.NsPerOp) is double time and > 0 ? 1e9 / time
+        : column == OpsPerSecondWithClose && Read(row, Columns.Seconds) is double seconds and > 0
+            ? Read(row, Columns.Ops) / (seconds + (Read(row, Columns.CloseSeconds) ?? 0))
         : column == MemoryBytes ? Read(row, Columns.MemoryHeldBytes) ?? Read(row, Columns.IndexRssBytes)
         : null;
 
