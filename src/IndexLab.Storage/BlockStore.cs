@@ -15,6 +15,7 @@ internal sealed class BlockStore : IDisposable
     private bool takesChanges;
     private string? unusableBecause;
     private bool changing;
+    private bool isReplaced;
     private bool disposed;
 
     private BlockStore(StoreFile file, StoreFormat format, EngineSettings asked, bool writable)
@@ -37,7 +38,9 @@ internal sealed class BlockStore : IDisposable
 
         committer = writable ? new Committer(file, found, cache, format, Settings) : null;
         takesChanges = writable;
-        behind = new WriteBehind(cache, writable && Settings.IsOn(StoreParameters.WriteBehind));
+
+        // In place, a transaction that has written cannot be abandoned.
+        behind = new WriteBehind(cache, writable && !WantsInPlace && Settings.IsOn(StoreParameters.WriteBehind));
         Changes = writable && StoreParameters.Logs(Settings) ? new LoggedChanges() : null;
         if (!found.Log.HasUnplayed)
         {
@@ -79,6 +82,8 @@ internal sealed class BlockStore : IDisposable
         new() { BlockReads = file.Reads, BlockWrites = file.Writes, CacheHits = cache.Hits, Syncs = file.Syncs };
 
     public StoreSurvey Survey => new(file, found, cache, committer);
+
+    private bool WantsInPlace => Settings.GetText(StoreParameters.Commit) == "in-place";
 
     private Committer Committer => committer ?? throw new IndexLabException($"'{file.Path}' is open for reading only.");
 
@@ -151,6 +156,7 @@ internal sealed class BlockStore : IDisposable
     public void EndChange()
     {
         changing = false;
+        cache.RecycleDisplaced();
         if (behind.HasBlocks)
         {
             Guarded(() => behind.Advance(Committer));
@@ -330,6 +336,7 @@ internal sealed class BlockStore : IDisposable
         }
 
         Guarded(() => opener.Publish(draft));
+        isReplaced = true;
         return next;
     }
 
@@ -349,7 +356,7 @@ internal sealed class BlockStore : IDisposable
                 Commit();
             }
 
-            if (committer is not null && unusableBecause is null && !found.Log.HasUnplayed)
+            if (committer is not null && unusableBecause is null && !isReplaced && !found.Log.HasUnplayed)
             {
                 Tidy(committer);
             }
@@ -406,7 +413,8 @@ internal sealed class BlockStore : IDisposable
         }
 
         committer.EndLog([.. View.State]);
-        committer.InPlace = Settings.GetText(StoreParameters.Commit) == "in-place";
+        committer.InPlace = WantsInPlace;
+        file.DeleteStaleDraft();
         EndTransaction();
     }
 

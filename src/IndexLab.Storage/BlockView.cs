@@ -33,24 +33,15 @@ internal sealed class BlockView(BlockCache cache, byte[] state, TableVersion? ve
     public int BlockCount => Version?.Count ?? cache.TableCount;
 
     /// <summary>What a reader has worked out from the index blocks. Any change to one of them drops it.</summary>
-    /// <remarks>The writer's counts against the cache's budget. The snapshots of one commit share theirs.</remarks>
+    /// <remarks>It counts against the cache's budget. The snapshots of one commit share theirs.</remarks>
     public IIndexDigest? Digest
     {
         get => digest ??= Version?.Digest;
-        set
-        {
-            if (Version is null)
-            {
-                cache.SetAside((value?.Bytes ?? 0) - (digest?.Bytes ?? 0));
-            }
-            else
-            {
-                Version.Digest = value;
-            }
-
-            digest = value;
-        }
+        set => digest = cache.ReplaceDigest(Version, digest, value);
     }
+
+    /// <summary>What the digests of all open versions take.</summary>
+    public long BytesInDigests => cache.BytesInDigests;
 
     /// <summary>Grows whenever an index block may have changed.</summary>
     public int IndexEpoch { get; private set; }

@@ -13,6 +13,7 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex
 
     // More than the waiting puts can need. Nearer to the limit, each put is applied at once, so that it can be refused.
     private const int SpareBlocksForWaitingPuts = 1 << 20;
+    private const uint SpilledBytesPerBlock = 512;
 
     private readonly GuardedReader guard;
     private readonly Func<BlockView, BlockReader> createReader;
@@ -107,7 +108,8 @@ internal abstract class PagedIndex<TWriter> : IDiskIndex
     {
         Traits.RequireFit(key.Length, value.Length);
         using GuardedReader.Scope scope = guard.BeginWrite(guard.EnterLeaf(), ref key, ref value);
-        if (loading || BlockLimit - Store.BlocksInUse < SpareBlocksForWaitingPuts)
+        if (loading
+            || BlockLimit - Store.BlocksInUse < SpareBlocksForWaitingPuts + (puts.SpilledBytes / SpilledBytesPerBlock))
         {
             ApplyPuts();
             RequireRoom(value.Length);

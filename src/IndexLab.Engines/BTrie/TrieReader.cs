@@ -5,7 +5,7 @@ namespace IndexLab.Engines.BTrie;
 
 /// <summary>Looks keys up in one version of a B-trie.</summary>
 /// <param name="view">The version.</param>
-/// <param name="flatTrieBytes">The most that a <see cref="FlatTrie"/> may take; 0 for none.</param>
+/// <param name="flatTrieBytes">The most that the flat tries of all versions may take; 0 for none.</param>
 internal sealed unsafe class TrieReader(BlockView view, long flatTrieBytes)
     : SortedLeafReader(view, dropsLeadByte: true)
 {
@@ -85,7 +85,8 @@ internal sealed unsafe class TrieReader(BlockView view, long flatTrieBytes)
 
         if (--lookUpsUntilFlat == 0 && flat is null && flatTrieBytes > 0)
         {
-            View.Digest = flat = View.Digest as FlatTrie ?? FlatTrie.TryBuild(View, state.Root, flatTrieBytes);
+            View.Digest ??= FlatTrie.TryBuild(View, state.Root, flatTrieBytes - View.BytesInDigests);
+            flat = View.Digest as FlatTrie;
         }
 
         return (TrieSearch.Follow(View, state.Root, key, out int leadIndex), leadIndex);

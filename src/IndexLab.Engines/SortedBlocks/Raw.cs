@@ -35,7 +35,4 @@ internal static class Raw
     public static ulong UInt64(BlockBytes block, int offset) => BitConverter.IsLittleEndian
         ? Unsafe.ReadUnaligned<ulong>(in block[offset])
         : BinaryPrimitives.ReadUInt64LittleEndian(Span(block, offset, sizeof(ulong)));
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void Prefetch(BlockBytes block, int offset, int lines) => block.Prefetch(offset, lines);
 }

@@ -118,7 +118,7 @@ internal sealed class SortedBlockCursor
         }
 
         run = number;
-        Raw.Prefetch(bytes, runEnd + (4 * Raw.CacheLine), lines: 2);
+        Block.View.Bytes.Prefetch(runEnd + (4 * Raw.CacheLine), lines: 2);
         runEnd = Block.RunStart(directory, number + 1);
         entryEnd = Block.RunStart(directory, number);
         ReadEntry(entryEnd, suffixStart);

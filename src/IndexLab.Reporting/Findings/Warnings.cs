@@ -72,11 +72,12 @@ internal static class Warnings
         let closing = row.Metrics.GetValueOrDefault(Columns.CloseSeconds)
         let share = closing / row.Metrics.GetValueOrDefault(Columns.Seconds)
         where closing > ShortSeconds && share > MostPutOff
-            && Shown(run).Any(measure => measure.Column is Columns.NsPerOp or Measure.OpsPerSecond && measure.AppliesTo(row))
+            && Shown(run).Any(
+                measure => measure.Column is Columns.NsPerOp or Measure.OpsPerSecond && measure.AppliesTo(row))
         group (row.Phase, Share: share) by row.Engine into late
         select $"{late.Key} put off work in {Wording.List(late.Select(trial => trial.Phase).Distinct())}: closing "
-            + $"took up to {Wording.Percent(late.Max(trial => trial.Share))} as long as the phase, and is not in its time. "
-            + $"Use more operations, or show {Measure.OpsPerSecondWithClose}.";
+            + $"took up to {Wording.Percent(late.Max(trial => trial.Share))} as long as the phase, and is not in "
+            + $"its time. Use more operations, or show {Measure.OpsPerSecondWithClose}.";
 
     private static IEnumerable<Measure> Shown(RunData run)
     {

@@ -14,6 +14,7 @@ internal sealed class BlockCache
 
     // A reader cannot write, so it gives up after this many turns in a cache that is full of changed blocks.
     private const int ReaderPatience = 64;
+    private const int MostDisplaced = 32;
 
     private readonly BlockTable table;
     private readonly ResidentBlocks resident;
@@ -22,6 +23,7 @@ internal sealed class BlockCache
     private readonly Func<int, byte[]> rentFull;
     private readonly Func<int, byte[]> create;
     private readonly HashSet<BlockView> snapshots = [];
+    private readonly List<byte[]> displaced = [];
     private readonly long budget;
     private bool[] dirty = [];
 
@@ -64,6 +66,8 @@ internal sealed class BlockCache
     public long ChargedBytes => bytesBesideBlocks + resident.Bytes;
 
     public long Hits => Locked(() => hitsOfClosedSnapshots + Writer.Hits + snapshots.Sum(view => view.Hits));
+
+    public long BytesInDigests { get; private set; }
 
     public bool HasSnapshots => Locked(() => snapshots.Count > 0);
 
@@ -133,6 +137,7 @@ internal sealed class BlockCache
                 Writer.CountHit(number);
                 if (block.Length < pool.FullSize || resident.IsShared(number))
                 {
+                    Displace(resident.IsShared(number) ? null : block);
                     block = Admit(number, Block.Copy(block, pool.Rent(pool.FullSize)));
                 }
             }
@@ -170,6 +175,37 @@ internal sealed class BlockCache
         {
             bytesBesideBlocks += bytes;
             Writer.NeedsAttention |= ChargedBytes > budget;
+        }
+    }
+
+    /// <summary>Accounts for a change of a view's digest.</summary>
+    /// <returns>The new one, unless another snapshot of the version was first.</returns>
+    public IIndexDigest? ReplaceDigest(TableVersion? version, IIndexDigest? old, IIndexDigest? digest)
+    {
+        lock (table.Gate)
+        {
+            if (version?.Digest is IIndexDigest first && digest is not null)
+            {
+                return first;
+            }
+
+            long growth = (digest?.Bytes ?? 0) - (old?.Bytes ?? 0);
+            BytesInDigests += growth;
+            SetAside(growth);
+            version?.Digest ??= digest;
+            return digest;
+        }
+    }
+
+    /// <summary>Between operations: reuses the buffers that changes have displaced, which would be garbage.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void RecycleDisplaced()
+    {
+        if (displaced.Count > 0)
+        {
+            Writer.Epoch++;
+            displaced.ForEach(pool.Return);
+            displaced.Clear();
         }
     }
 
@@ -240,7 +276,7 @@ internal sealed class BlockCache
             Grow();
             dirty[number] = sound[number] = false;
             Mapped.Remove(number);
-            resident.Drop(number);
+            Displace(resident.Drop(number));
         }
     }
 
@@ -295,6 +331,7 @@ internal sealed class BlockCache
             {
                 hitsOfClosedSnapshots += view.Hits;
                 table.Versions.Close(view.Version!).ForEach(unseen => resident.SetReplaced(unseen, null));
+                ReplaceDigest(null, view.Version!.Snapshots == 0 ? view.Version.Digest : null, null);
             }
         }
     }
@@ -307,6 +344,15 @@ internal sealed class BlockCache
         {
             resident.SetOwn(number, Block.Copy(block, smaller));
             pool.Return(block);
+        }
+    }
+
+    // The operation that is under way may still be reading it.
+    private void Displace(byte[]? buffer)
+    {
+        if (buffer is not null && displaced.Count < MostDisplaced)
+        {
+            displaced.Add(buffer);
         }
     }
 

@@ -23,6 +23,7 @@ internal sealed class Committer : IBlockSink
     // A commit that would pass either limit is made as a checkpoint. They bound the time and memory of a recovery.
     private readonly long longestLog;
     private readonly long mostChanged;
+    private readonly long blockSize;
     private byte[]? scratch;
     private RootRecord root;
     private int slot;
@@ -38,7 +39,8 @@ internal sealed class Committer : IBlockSink
         space = new SpaceKeeper(file, found);
         long budget = settings.GetInteger(CommonParameters.CacheSize);
         longestLog = Math.Clamp(budget / 8, SmallestLog, LargestLog);
-        mostChanged = Math.Max(budget, SmallestLog) / settings.GetInteger(CommonParameters.BlockSize);
+        blockSize = settings.GetInteger(CommonParameters.BlockSize);
+        mostChanged = Math.Max(budget, SmallestLog) / blockSize;
         IEnumerable<int> added = Enumerable.Range(root.BlockCount, table.Count - root.BlockCount);
         foreach (int number in found.Logged.Keys.Union(added))
         {
@@ -88,6 +90,7 @@ internal sealed class Committer : IBlockSink
         {
             StartLog();
             log.Append(changes, table.Generation + 1);
+            file.Writes += ((changes.Length - 1) / blockSize) + 1;
             ReleaseOutdatedSpills();
             NoteChanges();
             Publish(table.Generation + 1, state, wroteRoot: false);
@@ -165,6 +168,7 @@ internal sealed class Committer : IBlockSink
             }
 
             Write(number, file.ReadStored(number, table[number], Scratch));
+            cache.Mapped.Remove(number);
         }
 
         tree.MarkAllChanged();

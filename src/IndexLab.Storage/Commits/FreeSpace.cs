@@ -8,10 +8,12 @@ internal sealed class FreeSpace
     private readonly Dictionary<long, Extent> byOffset = [];
     private readonly Dictionary<long, Extent> byEnd = [];
 
+    /// <param name="used">The extents in use, in order of offset.</param>
+    /// <param name="path">The file.</param>
     /// <exception cref="IndexCorruptException">Two of the extents overlap.</exception>
     public FreeSpace(IEnumerable<Extent> used, string path)
     {
-        foreach (Extent extent in used.OrderBy(extent => extent.Offset))
+        foreach (Extent extent in used)
         {
             if (extent.Offset < End)
             {

@@ -75,8 +75,8 @@ internal sealed class LoggedChanges
 
     public void Clear()
     {
-        // A load must not leave its memory to the small transactions after it.
-        record = isIncomplete ? new byte[1024] : record;
+        // A large transaction must not leave its memory to the small ones after it.
+        record = isIncomplete || record.Length > Math.Max(16L * end, 64 << 10) ? new byte[1024] : record;
         (end, isIncomplete) = (WriteAheadLog.HeaderSize, false);
     }
 

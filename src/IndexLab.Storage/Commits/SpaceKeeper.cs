@@ -38,7 +38,7 @@ internal sealed class SpaceKeeper
         int length = BlockPlace.RoundUp(stored.Bytes.Length);
         long offset = reusable.Exists ? Free.Reallocate(reusable.Extent, length) : Free.Allocate(length);
         file.Write(offset, stored.Bytes);
-        return BlockPlace.Of(offset, stored, inLog: false);
+        return BlockPlace.Of(offset, stored);
     }
 
     /// <summary>Notes a place that the commit being made replaces.</summary>
@@ -107,9 +107,19 @@ internal sealed class SpaceKeeper
         }
     }
 
-    private FreeSpace SpaceAround(IEnumerable<BlockPlace> besidesTable) => new(
-        table.Places.ToArray().Concat(tree.Pages).Concat(besidesTable)
-            .Where(place => place.IsInMainFile)
-            .Select(place => place.Extent),
-        file.Path);
+    private FreeSpace SpaceAround(IEnumerable<BlockPlace> besidesTable)
+    {
+        BlockPlace[] others = [.. tree.Pages, .. besidesTable];
+        List<Extent> used = new(table.Count + others.Length);
+        for (int index = 0; index < table.Count + others.Length; index++)
+        {
+            if ((index < table.Count ? table[index] : others[index - table.Count]) is { IsInMainFile: true } place)
+            {
+                used.Add(place.Extent);
+            }
+        }
+
+        used.Sort((left, right) => left.Offset.CompareTo(right.Offset));
+        return new FreeSpace(used, file.Path);
+    }
 }

@@ -122,7 +122,6 @@ internal sealed class WriteAheadLog(StoreFile file, RootRecord root)
         ReadOnlySpan<byte> withEnd = changes.Record[..(length + HeaderSize)];
         ZeroAhead(Position + withEnd.Length, withEnd.Length);
         file.Log!.Write(Position, withEnd);
-        file.Writes++;
         file.Sync(file.Log);
         Position += length;
     }

@@ -40,9 +40,9 @@ internal readonly record struct BlockPlace(ulong Packed, ulong Checksum)
 
     public static int RoundUp(int length) => (length + Unit - 1) & -Unit;
 
-    public static BlockPlace Of(long offset, StoredBlock stored, bool inLog) => new(
+    public static BlockPlace Of(long offset, StoredBlock stored) => new(
         (ulong)(offset / Unit) | ((ulong)stored.Bytes.Length << LengthShift)
-        | (stored.IsCompressed ? CompressedFlag : 0) | (inLog ? InLogFlag : 0),
+        | (stored.IsCompressed ? CompressedFlag : 0),
         stored.Checksum);
 
     public static BlockPlace Read(ReadOnlySpan<byte> bytes) =>

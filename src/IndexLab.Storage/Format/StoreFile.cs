@@ -114,6 +114,22 @@ internal sealed class StoreFile(IFileSystem files, IDevice main, string path, bo
         }
     }
 
+    /// <summary>For a writer: deletes what a crash left of a compaction, or of a load's sorted runs.</summary>
+    public void DeleteStaleDraft()
+    {
+        try
+        {
+            if (!IsNew && Files.Exists(StoreOpener.DraftPath(Path)))
+            {
+                Files.Delete(StoreOpener.DraftPath(Path));
+            }
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // It only takes space.
+        }
+    }
+
     public void SyncFolder()
     {
         if (durable)

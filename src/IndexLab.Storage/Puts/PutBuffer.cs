@@ -29,6 +29,9 @@ internal sealed class PutBuffer : IDisposable
     private readonly int directPuts;
     private WaitingPuts? waiting;
     private bool anyWaiting;
+
+    // Set while the waiting puts are applied. If that fails, no later put may overtake them.
+    private bool isUnfinished;
     private int series;
     private long bytesInSeries;
 
@@ -64,11 +67,14 @@ internal sealed class PutBuffer : IDisposable
 
     public bool AnyWaiting => anyWaiting;
 
+    /// <summary>The bytes of the puts that wait in runs.</summary>
+    public long SpilledBytes => runs?.Bytes ?? 0;
+
     public void Put(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value)
     {
         int length = key.Length + value.Length;
         bool isLarge = length >= Math.Min(size / 4, LargestPair);
-        if (isLarge)
+        if (isLarge || isUnfinished)
         {
             EndSeries();
         }
@@ -107,7 +113,7 @@ internal sealed class PutBuffer : IDisposable
         series = 0;
         if (anyWaiting)
         {
-            ApplyAll(waiting!);
+            ApplyAll(waiting!, endsSeries: true);
         }
     }
 
@@ -116,7 +122,7 @@ internal sealed class PutBuffer : IDisposable
     {
         runs?.Dispose();
         setAside(waiting is null ? 0 : -size);
-        (waiting, anyWaiting, series, bytesInSeries) = (null, false, 0, 0);
+        (waiting, anyWaiting, isUnfinished, series, bytesInSeries) = (null, false, false, 0, 0);
     }
 
     /// <summary>Before the index closes: deletes any runs.</summary>
@@ -141,7 +147,7 @@ internal sealed class PutBuffer : IDisposable
     {
         if (runs is not { HasRoom: true } || !TrySpill(puts))
         {
-            ApplyAll(puts);
+            ApplyAll(puts, endsSeries: false);
         }
     }
 
@@ -158,8 +164,9 @@ internal sealed class PutBuffer : IDisposable
         return true;
     }
 
-    private void ApplyAll(WaitingPuts puts)
+    private void ApplyAll(WaitingPuts puts, bool endsSeries)
     {
+        isUnfinished = true;
         if (runs is { IsEmpty: false })
         {
             TrySpill(puts);
@@ -167,10 +174,12 @@ internal sealed class PutBuffer : IDisposable
         }
         else
         {
-            Apply(puts);
+            // A first run that failed has left its file.
+            runs?.Dispose();
+            Apply(puts, finishesLeaves: endsSeries || puts.Ascends);
         }
 
-        (anyWaiting, bytesInSeries) = (false, 0);
+        (anyWaiting, isUnfinished, bytesInSeries) = (false, false, 0);
     }
 
     private void MergeRuns(SortedRuns spilled, WaitingPuts puts)
@@ -196,7 +205,7 @@ internal sealed class PutBuffer : IDisposable
         }
     }
 
-    private void Apply(WaitingPuts puts)
+    private void Apply(WaitingPuts puts, bool finishesLeaves = true)
     {
         // If a put fails, later reads come back here and are refused, rather than miss the puts after it.
         store?.RequireWritable();
@@ -209,13 +218,13 @@ internal sealed class PutBuffer : IDisposable
         else
         {
             puts.SortByKey();
-            ApplySorted(puts, merging);
+            ApplySorted(puts, merging, isLoad: finishesLeaves && bytesInSeries >= portion);
         }
 
         puts.Clear();
     }
 
-    private void ApplySorted(WaitingPuts puts, IMergingWriter sorted)
+    private void ApplySorted(WaitingPuts puts, IMergingWriter sorted, bool isLoad)
     {
         for (int from = 0, to; from < puts.Count; from = to)
         {
@@ -228,7 +237,7 @@ internal sealed class PutBuffer : IDisposable
 
             try
             {
-                store?.IsLoading = bytesInSeries >= portion;
+                store?.IsLoading = isLoad;
                 sorted.Merge(new SortedCursor(puts, from, to));
             }
             finally

@@ -8,7 +8,7 @@ namespace IndexLab.Storage;
 /// </summary>
 /// <remarks>
 /// <code>page:  | checksum:8 | used:4 | pairs, as in <see cref="WaitingPuts"/>… |</code>
-/// The file has the name of the index's draft, so what a crash leaves of it is cleared away like one.
+/// The file has the name of the index's draft, which can be deleted if a crash leaves it.
 /// </remarks>
 /// <param name="files">The index's file system.</param>
 /// <param name="indexPath">The index.</param>
@@ -23,6 +23,8 @@ internal sealed class SortedRuns(IFileSystem files, string indexPath, int memory
     private byte[]? page;
 
     public bool IsEmpty => runs.Count == 0;
+
+    public long Bytes { get; private set; }
 
     public bool HasRoom => (runs.Count + 1) * pageSize < memory;
 
@@ -42,7 +44,7 @@ internal sealed class SortedRuns(IFileSystem files, string indexPath, int memory
         }
 
         page ??= new byte[pageSize];
-        long start = IsEmpty ? 0 : runs[^1].End, end = start;
+        long start = Bytes, end = start;
         for (int index = 0; index < puts.Count; end += pageSize)
         {
             int used = PageHeaderSize;
@@ -57,7 +59,7 @@ internal sealed class SortedRuns(IFileSystem files, string indexPath, int memory
             device.Write(end, page);
         }
 
-        runs.Add((start, end));
+        runs.Add((start, Bytes = end));
         return true;
     }
 
@@ -99,6 +101,7 @@ internal sealed class SortedRuns(IFileSystem files, string indexPath, int memory
     public void Dispose()
     {
         runs.Clear();
+        Bytes = 0;
         using IDevice? open = device;
         device = null;
         try

@@ -48,6 +48,33 @@ public class ForgedFileTests
             .Select(file => (Path.GetFileName(file), File.ReadAllBytes(file))),
     ]));
 
+    [Theory]
+    [MemberData(nameof(Engines))]
+    public void A_forged_leaf_that_is_searched_in_a_map_or_a_batch_gives_answers_or_is_called_corrupt(string engine)
+    {
+        Assert.SkipWhen(OperatingSystem.IsWindows(), "Windows has no io=mmap.");
+        using var folder = new ScratchFolder();
+        var forger = new StoreForger(Build(engine));
+        var batch = new LookUpBatch();
+        Array.ForEach(Keys, key => batch.Add(key));
+        int refused = 0;
+        foreach (int seed in Enumerable.Range(0, Cases))
+        {
+            File.WriteAllBytes(folder.File("index"), Forge(forger, new Random(seed))[StoreForger.Path]);
+            Exception? error = Record.Exception(() =>
+            {
+                using IDiskIndex index =
+                    Store.StoreModel.Open(engine + ":io=mmap", folder.File("index"), OpenMode.Read);
+                index.LookUp(batch);
+                Array.ForEach(Keys, key => index.ContainsKey(key));
+            });
+            Assert.True(error is null or IndexLabException, $"Seed {seed}: {error}");
+            refused += error is null ? 0 : 1;
+        }
+
+        Assert.InRange(refused, Cases / 10, Cases - 1);
+    }
+
     private static async Task TryForgeries(string layout, DiskImage original)
     {
         var forger = new StoreForger(original);

@@ -126,7 +126,7 @@ internal sealed class StoreForger
 
     private static BlockPlace Append(List<byte> main, StoredBlock stored)
     {
-        var place = BlockPlace.Of(main.Count, stored, inLog: false);
+        var place = BlockPlace.Of(main.Count, stored);
         main.AddRange(stored.Bytes);
         main.AddRange(new byte[place.Extent.Length - place.Length]);
         return place;

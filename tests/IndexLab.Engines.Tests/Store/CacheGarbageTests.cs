@@ -9,15 +9,18 @@ public sealed class CacheGarbageTests : IDisposable
 
     public void Dispose() => folder.Dispose();
 
-    [Fact]
-    public void Commits_in_a_full_cache_use_its_buffers_again()
+    [Theory]
+    [InlineData(200, "shadow")]
+    [InlineData(200, "wal")]
+    [InlineData(3000, "wal")]
+    public void Commits_in_a_full_cache_use_its_buffers_again(int valueLength, string commit)
     {
         var engine = new BTrieEngine();
-        (string Key, string Value)[] pairs = IndexText.Numbered(60_000, valueLength: 200);
+        (string Key, string Value)[] pairs = IndexText.Numbered(12_000_000 / valueLength, valueLength);
         string path = engine.Build(folder.File("index"), pairs, "durability=none");
         byte[][] keys = [.. pairs[..400].Select(pair => Encoding.ASCII.GetBytes(pair.Key))];
-        byte[] value = new byte[200];
-        using IDiskIndex index = engine.Open(path, OpenMode.Write, "cache-size=4MiB:durability=none");
+        byte[] value = new byte[valueLength];
+        using IDiskIndex index = engine.Open(path, OpenMode.Write, $"cache-size=4MiB:durability=none:commit={commit}");
         Assert.Equal(pairs.Length, index.Pairs().Count);
 
         long before = GC.GetAllocatedBytesForCurrentThread();

@@ -60,7 +60,7 @@ public sealed class LargeLoadTests : IDisposable
     [Theory]
     [InlineData("btrie")]
     [InlineData("btree")]
-    public void With_runs_a_load_writes_each_block_about_once(string engine)
+    public void With_runs_a_load_writes_its_blocks_less_than_half_as_often(string engine)
     {
         double WritesPerBlock(string runs)
         {
@@ -113,6 +113,23 @@ public sealed class LargeLoadTests : IDisposable
         model.AssertHeldBy(index);
     }
 
+    [Theory]
+    [InlineData(9000)]
+    [InlineData(300)]
+    public void After_a_commit_that_found_no_room_for_a_run_a_later_put_still_wins(int puts)
+    {
+        using IDiskIndex index = StoreModel.Open("btrie" + Small, Path, disk: disk);
+        PutShuffled(index, puts);
+        model.Put(index, "key", 8, random);
+        disk.Capacity = disk.UsedBytes;
+        Assert.Throws<IOException>(puts > 1000 ? index.Commit : () => PutShuffled(index, 9000));
+
+        disk.Capacity = int.MaxValue;
+        model.Put(index, "key", 8, random);
+        index.Compact();
+        model.AssertHeldBy(index);
+    }
+
     [Fact]
     public void A_damaged_run_cannot_be_committed_and_a_rollback_clears_it_away()
     {
@@ -151,6 +168,7 @@ public sealed class LargeLoadTests : IDisposable
                 bool isLost = cut < disk.Log.Count && recovered.KeyCount == before.Pairs.Count;
                 (isLost ? before : model).AssertHeldBy(recovered);
                 recovered.Check();
+                Assert.False(left.Exists(StoreOpener.DraftPath(Path)));
             }
         }
     }

@@ -130,6 +130,7 @@ public sealed class LookUpPathTests : IDisposable
         StoreModel first = model.Copy();
         using IIndexReader snapshot = index.OpenSnapshot();
         Add(index, 3000);
+        model.AssertHeldBy(index);
         model.Pairs.Keys.Where(key => key.StartsWith('S')).ToList().ForEach(key => model.Delete(index, key));
         model.AssertHeldBy(index);
 
