@@ -42,6 +42,24 @@ public sealed class ChoosingTests : IDisposable
                 .Select(row => ((int)row.Metrics[Columns.Ops], (int)row.Metrics[Columns.PayloadBytes])));
     }
 
+    [Fact]
+    public void A_mix_on_a_table_without_named_values_or_a_budget_warns_of_both()
+    {
+        File.WriteAllLines(
+            folder.File("orders.csv"), ["id,body", .. Enumerable.Range(0, 50).Select(id => $"o{id},text")]);
+        ChildProcess run = Run(
+            null, "mix", "--dataset", folder.File(
+                "orders.csv"), "--column", "id", "--set", "warm-up=off", "--set", "ops=50");
+
+        Assert.Contains("name it with --value-column", run.Error);
+        Assert.Contains("add --set memory=SIZE", run.Error);
+    }
+
+    [Fact]
+    public void A_trace_that_shows_only_some_values_warns_of_the_rest() => Assert.Contains(
+        "never shows the values of 2 of its 3 keys",
+        Run("op,key,value\nget,a,\nget,b,\nput,c,text\n"u8.ToArray(), "replay", "--trace", "-").Error);
+
     private ChildProcess Run(byte[]? input, params string[] arguments)
     {
         string[] common = ["--engine", "btrie,sqlite", "--repeat", "1", "--out", folder.File("run")];

@@ -18,7 +18,7 @@ public class ClosingTimeTests
                 [Columns.NsPerOp] = 2e6,
                 [Columns.Ops] = 1000,
                 [Columns.Seconds] = 2,
-                [Columns.CloseSeconds] = closing,
+                [Columns.SecondsWithClose] = 2 + closing,
             },
         };
 

@@ -11,6 +11,7 @@ internal sealed class JsonOutline
 
     private readonly List<string> fields = [];
     private readonly JsonValueKind kind;
+    private readonly int rootFields;
     private string? listOfDocuments;
 
     public JsonOutline(ReadOnlyMemory<byte> document)
@@ -28,6 +29,7 @@ internal sealed class JsonOutline
         for (int depth = 0; depth < DeepestField; depth++)
         {
             level = [.. level.SelectMany(parent => AddFields(parent.Prefix, parent.Item))];
+            rootFields = depth == 0 ? fields.Count : rootFields;
         }
     }
 
@@ -35,7 +37,7 @@ internal sealed class JsonOutline
 
     /// <summary>Whether the document is just this key and a field named <c>value</c>.</summary>
     public bool IsPair(string key) =>
-        key != "value" && fields.Where(name => !name.Contains('.')).ToHashSet().SetEquals([key, "value"]);
+        key != "value" && fields.Take(rootFields).ToHashSet().SetEquals([key, "value"]);
 
     public string AskForKey() =>
         $"the first document {(kind == JsonValueKind.Array ? "is an array with the items" : "has the fields")} "
@@ -49,13 +51,16 @@ internal sealed class JsonOutline
             ? $"Choose one of {Shown(parts)} with --column."
             : "Choose a string or a number with --column.";
 
+    // Any other name would need quoting, for jq and for the shell.
+    private static bool IsPlainName(string name) => name.All(c => char.IsAsciiLetterOrDigit(c) || c is '_' or '.');
+
     private static string Shown(List<string> names) => names.Count == 0 ? "(none)"
         : string.Join(", ", names.Take(MostFields).Select(Printable.Quote)) + (names.Count > MostFields ? ", …" : "");
 
     private string Hint() =>
         listOfDocuments is not null
             ? $" If the documents are inside {Printable.Quote(listOfDocuments)}, take them out with "
-                + $"jq -c {Printable.Quote($".{listOfDocuments}[]")}."
+                + $"jq -c '.{(IsPlainName(listOfDocuments) ? listOfDocuments : "[\"NAME\"]")}[]'."
         : fields.Count > MostFields && kind == JsonValueKind.Object
             ? " If the names themselves are the keys, make a document of each with jq -c 'to_entries[]'."
         : "";

@@ -44,17 +44,38 @@ internal abstract class LineFilter(InputBuffer input, bool raw) : ReadOnlyStream
         private readonly byte[]? comment = options.Comment is null ? null : Encoding.UTF8.GetBytes(options.Comment);
         private long line;
         private bool skipping;
+        private bool mayHaveCells;
+        private bool inQuotedCell;
+        private bool quoteMayOpen;
 
         protected override void WritePiece()
         {
             if (Lines.StartsLine)
             {
                 skipping = ++line <= options.SkipLines
-                    || (comment is not null && Lines.Current.TrimStart(" \t"u8).StartsWith(comment));
+                    || (comment is not null && !inQuotedCell && Lines.Current.TrimStart(" \t"u8).StartsWith(comment));
+                mayHaveCells = inQuotedCell || !(options.NoQuotes || Lines.Current is [(byte)'{' or (byte)'[', ..]);
+                quoteMayOpen = false;
+            }
+
+            if (!skipping && mayHaveCells && comment is not null)
+            {
+                FollowQuotes();
             }
 
             Output.Write(skipping ? default : Lines.Current);
             Output.Write(Lines.LineEnd);
+        }
+
+        // A line inside a table's quoted cell is no comment. Two marks in a row close the cell and open it again.
+        private void FollowQuotes()
+        {
+            foreach (byte next in Lines.Current)
+            {
+                bool closes = inQuotedCell && next == '"';
+                inQuotedCell = next == '"' ? !inQuotedCell && quoteMayOpen : inQuotedCell;
+                quoteMayOpen = closes || next is (byte)',' or (byte)';' or (byte)'\t' or (byte)'|';
+            }
         }
     }
 }

@@ -17,6 +17,17 @@ internal static class PhaseColumns
         meter.Latencies.AddTo(metrics);
     }
 
+    /// <summary>Closing pays for what the warm-up put off too, so the phase is charged only its share.</summary>
+    public static void AddClosing(
+        this Metrics metrics, PhaseScript phase, double seconds, double closeSeconds, long? written, long? afterClose)
+    {
+        double share = phase.WarmUpBytesWritten == 0 ? 1
+            : (double)phase.BytesWritten / (phase.BytesWritten + phase.WarmUpBytesWritten);
+        metrics.Add(Columns.CloseSeconds, closeSeconds);
+        metrics.Add(Columns.SecondsWithClose, seconds + (share * closeSeconds));
+        metrics.Add(Columns.WriteBytesWithClose, written + (long?)(share * (afterClose - written)));
+    }
+
     public static void AddEngineCounters(this Metrics metrics, IoCounters before, IoCounters after)
     {
         metrics.Add(Columns.BlockReads, after.BlockReads - (before.BlockReads ?? 0));

@@ -135,9 +135,9 @@ internal sealed class PhaseRunner(IndexUnderTest subject, Conditions conditions,
         {
             long closing = clock.Read();
             subject.Close();
-            metrics.Add(Columns.CloseSeconds, TrialClock.Seconds(clock.Read() - closing));
+            double closeSeconds = TrialClock.Seconds(clock.Read() - closing);
+            metrics.AddClosing(phase, meter.Seconds, closeSeconds, traffic.Written, meter.DeviceBytes.Written);
             metrics.Add(Columns.Commits, commits);
-            metrics.Add(Columns.WriteBytesWithClose, meter.DeviceBytes.Written);
             traffic = phase.WarmUpCommitEvery > 0 ? traffic : meter.DeviceBytes;
         }
 

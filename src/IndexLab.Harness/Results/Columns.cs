@@ -56,6 +56,7 @@ internal static class Columns
     public const string BytesWrittenPerOp = "bytes_written_per_op";
     public const string IndexRssBytes = "index_rss_bytes";
     public const string CloseSeconds = "close_seconds";
+    public const string SecondsWithClose = "seconds_with_close";
     public const string WriteBytesWithClose = "write_bytes_with_close";
     public const string JitSeconds = "jit_seconds";
     public const string CrashSafe = "crash_safe";

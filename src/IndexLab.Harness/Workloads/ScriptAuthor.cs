@@ -83,7 +83,9 @@ internal sealed class ScriptAuthor
             if (phase.WarmsUp)
             {
                 using var before = new ScriptWriter(Script.PathOfWarmUp(folder, number), sampling, stop);
-                index.Record(new PhaseScript(), before, () => WarmUp(phase));
+                var untimed = new PhaseScript();
+                index.Record(untimed, before, () => WarmUp(phase));
+                phase.WarmUpBytesWritten = untimed.BytesWritten;
             }
 
             using var writer = new ScriptWriter(Script.PathOfPhase(folder, number), sampling, stop);

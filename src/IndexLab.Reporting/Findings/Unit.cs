@@ -34,7 +34,8 @@ internal readonly record struct Unit(string Symbol, double Size)
         return measure.Column == Columns.Fill ? new("%", 0.01)
             : measure.Column == Columns.CrashSafe ? new("", 1) { IsFlag = true }
             : measure.Column is Measure.OpsPerSecond or Measure.OpsPerSecondWithClose ? new("ops/s", 1)
-            : words[^1] == "seconds" ? (positive.Max() < 1 ? new("ms", 1e-3) : new("s", 1))
+            : words[^1] == "seconds" || measure.Column == Columns.SecondsWithClose
+                ? (positive.Max() < 1 ? new("ms", 1e-3) : new("s", 1))
             : words[^1] == "ms" ? new("ms", 1)
             : new("", 1);
     }

@@ -31,7 +31,7 @@ internal static class Warnings
         .. OverBudget(run),
         .. PutOff(run),
         .. new[] { Unfinished(run), Hardware(run), Lone(run), Noisy(run), Unsteady(run), Short(run), Unmeasured(run) }
-            .OfType<string>(),
+            .Append(UnlikeMemory(run)).OfType<string>(),
     ];
 
     private static IEnumerable<string> Outcomes(RunData run, TrialStatus status)
@@ -69,8 +69,9 @@ internal static class Warnings
     // A log that holds more than the phase wrote hides the checkpoint that those writes will cost.
     private static IEnumerable<string> PutOff(RunData run) =>
         from row in run.Trials
-        let closing = row.Metrics.GetValueOrDefault(Columns.CloseSeconds)
-        let share = closing / row.Metrics.GetValueOrDefault(Columns.Seconds)
+        let seconds = row.Metrics.GetValueOrDefault(Columns.Seconds)
+        let closing = row.Metrics.GetValueOrDefault(Columns.SecondsWithClose) - seconds
+        let share = closing / seconds
         where closing > ShortSeconds && share > MostPutOff
             && Shown(run).Any(
                 measure => measure.Column is Columns.NsPerOp or Measure.OpsPerSecond && measure.AppliesTo(row))
@@ -88,6 +89,13 @@ internal static class Warnings
 
     private static double Setting(TrialRow row, Parameter parameter) =>
         Axis.NumberOf(Axis.ValueOf(row, Columns.ForParameter(parameter.Name))) ?? 0;
+
+    private static string? UnlikeMemory(RunData run) =>
+        run.Record.Presentation.Shortlists.Any(list => list.Measures.Any(shown => shown.Column == Measure.MemoryBytes))
+        && run.Trials.Any(row => row.Status == TrialStatus.Ok && Setting(row, WorkloadParameters.Memory) == 0)
+            ? "Without a budget, memory is the growth of the process. That counts a mapped file, such as LMDB's, but "
+                + "not the system's cache of other files. To compare like with like, add --set memory=SIZE."
+            : null;
 
     private static string? Unfinished(RunData run) =>
         run.Record.Finished is null

@@ -54,11 +54,12 @@ public sealed class ManualExampleTests : IDisposable
     }
 
     [Fact]
-    public void The_example_without_copies_works_on_what_ours_left()
+    public void The_later_examples_work_on_what_ours_left()
     {
         Ours(folder.File("words"));
         WithoutCopies(folder.File("words"));
-        Assert.Equal(Output + "2\n1\n", Console.ToString());
+        InABatch(folder.File("words"));
+        Assert.Equal(Output + "2\n1\n2\n-1\n", Console.ToString());
     }
 
     private static string Read(string file) => File.ReadAllText(Path.Combine(Outside.RepositoryRoot, file));
@@ -121,5 +122,18 @@ public sealed class ManualExampleTests : IDisposable
 
         index.Commit();
         Console.WriteLine(index.KeyCount); // 1
+    }
+
+    private void InABatch(string path)
+    {
+        using IDiskIndex index = new BTrieEngine().Open(path, OpenMode.Read);
+        var batch = new LookUpBatch();
+        batch.Add("gold"u8);
+        batch.Add("lead"u8);
+        index.LookUp(batch);
+        for (int i = 0; i < batch.Count; i++)
+        {
+            Console.WriteLine(batch.TryGetValue(i, out ReadOnlySpan<byte> value) ? value.Length : -1); // 2, then -1
+        }
     }
 }

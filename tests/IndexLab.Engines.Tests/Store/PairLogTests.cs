@@ -130,6 +130,45 @@ public sealed class PairLogTests : IDisposable
         }
     }
 
+    [Theory]
+    [InlineData("btrie")]
+    [InlineData("linear-hash:cache-size=48KiB")]
+    public void A_power_cut_around_a_checkpoint_never_brings_back_the_records_of_the_round_before(string label)
+    {
+        label += ":commit=wal:compression=large-values:block-size=16KiB";
+        using IDiskIndex index = StoreModel.Open(label, Path, disk: disk);
+        List<(int Acknowledged, StoreModel Model)> commits = [(disk.Log.Count, model.Copy())];
+        for (int commit = 1; commit <= 12; commit++)
+        {
+            // Too large for the log, so this commit is a checkpoint, and the next overwrites the log's start.
+            if (commit % 4 == 0)
+            {
+                index.Put("large"u8, new byte[4 << 20]);
+                index.Delete("large"u8);
+            }
+
+            model.Put(index, "commit", commit, random);
+            Fill(index, 150, valueLength: 300);
+            commits.Add((disk.Log.Count, model.Copy()));
+        }
+
+        var replay = new DiskReplay(disk);
+        for (int cut = commits[0].Acknowledged; cut <= disk.Log.Count; cut++)
+        {
+            replay.AdvanceTo(cut);
+            if (cut % 50 == 0 || disk.Log.Skip(cut - 1).Take(3).Any(step => step is DiskOperation.Sync))
+            {
+                var left = new SimulatedFileSystem(replay.CutPower(new SeededRandom((ulong)cut)));
+                using IDiskIndex recovered = StoreModel.Open(label, Path, disk: left);
+                int found = recovered.GetBytes("commit")?.Length ?? 0;
+                int acknowledged = commits.FindLastIndex(commit => commit.Acknowledged <= cut);
+                Assert.InRange(found, acknowledged, acknowledged + 1);
+                commits[found].Model.AssertHeldBy(recovered);
+                recovered.Check();
+            }
+        }
+    }
+
     [Fact]
     public void A_damaged_block_under_the_log_is_named_and_both_files_stay()
     {

@@ -31,6 +31,8 @@ public sealed class MixTests : IDisposable
 
     [Theory]
     [InlineData("preload mix", "reads=0 updates=0", "nothing to run")]
+    [InlineData("preload mix", "reads=80% inserts=30%", "more than 100%")]
+    [InlineData("preload mix", "reads=90% updates=10", "more than 100%")]
     [InlineData("preload mix", "reads=most", "reads: 'most' is not a number")]
     [InlineData("preload mix ycsb", "", "runs ycsb once, or else mix")]
     public void A_mix_that_cannot_run_is_refused(string phases, string settings, string message) =>

@@ -91,5 +91,14 @@ public sealed class JsonTests
         Assert.Equal("a\tb"u8, reader.Key);
     }
 
+    [Fact]
+    public void A_field_with_a_dot_in_its_name_keeps_a_document_from_passing_for_a_pair() => Assert.Contains(
+        "GET", Sample.Read(
+            "a.jsonl", """{"id":1,"value":2,"http.method":"GET"}""", new() { Column = "id" }).Records[0]);
+
+    [Fact]
+    public void A_field_name_does_not_become_part_of_a_suggested_command() =>
+        Assert.EndsWith("""jq -c '.["NAME"][]'.""", Sample.Refusal("a.jsonl", """{"';id;'":[{"a":1}]}"""));
+
     private static string Quoted(string json) => json.Replace('\'', '"');
 }

@@ -88,4 +88,14 @@ public sealed class TableTests
     [Fact]
     public void A_value_column_is_used_with_a_key_column_given_by_number() =>
         Assert.Equal(["b=c"], Sample.Read("t.csv", "1,b,c\n", new() { Column = "2", ValueColumn = "3" }).Records);
+
+    [Fact]
+    public void A_line_inside_a_quoted_cell_is_no_comment()
+    {
+        const string Text = "# a \"note\nkey,value\n1,\"a \"\"b\"\"\n# Heading\nc\"\n# gone\n2,d\n";
+        string[] records = Sample.Read("a.csv", Text, new() { Comment = "#" }).Records;
+
+        Assert.Equal(2, records.Length);
+        Assert.Contains("# Heading", records[0]);
+    }
 }

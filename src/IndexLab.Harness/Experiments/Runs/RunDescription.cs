@@ -197,6 +197,16 @@ internal static class RunDescription
             }
         }
 
+        foreach (DatasetSummary data in datasets.Where(data => data.Values is null))
+        {
+            if (plan.Configurations.Any(configuration => configuration.Dataset == data.Name
+                && configuration.Spec.Dataset?.Path is not null && Phase.IsAmong(Phase.Mix, configuration.Spec.Phases)))
+            {
+                yield return $"No values were read from {data.Name}, so the mix stores made-up ones. If one of its "
+                    + "columns holds the values, name it with --value-column.";
+            }
+        }
+
         // A single limit is only a cap, but a sweep past the end of a dataset would draw growth that did not happen.
         foreach (DatasetSummary data in datasets)
         {

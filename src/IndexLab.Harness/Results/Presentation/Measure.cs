@@ -10,7 +10,7 @@ internal sealed record Measure(string Column, string? Phase = null, string? Per 
     /// <summary>Worked out from <c>ns_per_op</c>; no file has it.</summary>
     public const string OpsPerSecond = "ops_per_second";
 
-    /// <summary>The same, with <c>close_seconds</c> added to the time.</summary>
+    /// <summary>The same, over <c>seconds_with_close</c> where a row has that.</summary>
     public const string OpsPerSecondWithClose = "ops_per_second_with_close";
 
     /// <summary>
@@ -53,8 +53,8 @@ internal sealed record Measure(string Column, string? Phase = null, string? Per 
     private static double? Read(TrialRow row, string column) =>
         row.Metrics.TryGetValue(column, out double value) ? value
         : column == OpsPerSecond && Read(row, Columns.NsPerOp) is double time and > 0 ? 1e9 / time
-        : column == OpsPerSecondWithClose && Read(row, Columns.Seconds) is double seconds and > 0
-            ? Read(row, Columns.Ops) / (seconds + (Read(row, Columns.CloseSeconds) ?? 0))
+        : column == OpsPerSecondWithClose && (Read(row, Columns.SecondsWithClose) ?? Read(row, Columns.Seconds))
+            is double seconds and > 0 ? Read(row, Columns.Ops) / seconds
         : column == MemoryBytes ? Read(row, Columns.MemoryHeldBytes) ?? Read(row, Columns.IndexRssBytes)
         : null;
 

@@ -11,7 +11,7 @@ internal sealed class PresentationReader
     [
         Measure.OpsPerSecond, Columns.Commits, Columns.PairsScanned, Columns.LogicalBytes, Columns.BytesWrittenPerOp,
         Columns.IndexRssBytes, Columns.CloseSeconds, Columns.JitSeconds, Columns.CrashSafe, Measure.MemoryBytes,
-        Measure.OpsPerSecondWithClose, Columns.WriteBytesWithClose,
+        Measure.OpsPerSecondWithClose, Columns.SecondsWithClose, Columns.WriteBytesWithClose,
         "index_bytes", "cache_bytes",
     ];
 

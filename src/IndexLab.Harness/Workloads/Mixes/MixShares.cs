@@ -22,7 +22,7 @@ internal sealed record MixShares(double Reads, double Updates, double Inserts, d
     /// What they leave over goes to reads, or to updates if reads are given. If both are, the shares are proportions.
     /// </remarks>
     /// <param name="given">The value of a parameter; null if it was not set.</param>
-    /// <exception cref="IndexLabException">Every share is 0.</exception>
+    /// <exception cref="IndexLabException">Every share is 0, or fractions add up to more than 1.</exception>
     public static MixShares Complete(Func<Parameter, double?> given)
     {
         double?[] shares = [.. Parameters.Select(given)];
@@ -32,6 +32,13 @@ internal sealed record MixShares(double Reads, double Updates, double Inserts, d
         }
 
         double sum = shares.Sum() ?? 0;
+        bool hasFraction = shares.Any(share => share is > 0 and < 1);
+        if (sum > 1 + Rounding && hasFraction)
+        {
+            throw new IndexLabException(
+                "The shares of the mix come to more than 100%. Write each with a percent sign, like reads=90%.");
+        }
+
         if (Array.IndexOf(shares, null) is (0 or 1) and int open)
         {
             shares[open] = Math.Max(0, (sum > 1 + Rounding ? 100 : 1) - sum);

@@ -70,6 +70,9 @@ internal sealed class PhaseScript
     /// <summary>The writes in each commit of the untimed updates before the phase; 0 if there are none.</summary>
     public int WarmUpCommitEvery { get; set; }
 
+    /// <summary>The bytes of the pairs that those updates put.</summary>
+    public long WarmUpBytesWritten { get; set; }
+
     /// <summary>The untimed look-ups before the phase.</summary>
     public int WarmUpLookUps { get; set; }
 

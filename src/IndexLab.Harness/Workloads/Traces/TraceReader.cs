@@ -76,6 +76,14 @@ internal abstract class TraceReader(InputBuffer input) : IDisposable
     /// <summary>Tells the format from the content.</summary>
     public static TraceReader Open(Dataset file)
     {
+        if (file.Options is not { Format: null, Column: null, ValueColumn: null, Header: null, Footer: null }
+            or not { Comment: null, SkipLines: null })
+        {
+            throw new IndexLabException(
+                $"{Printable.Escape(file.Name)}: a trace's layout is told from its content, so --format, --column, "
+                + "--value-column, --header, --footer, --comment and --skip-lines do not apply to it.");
+        }
+
         InputBuffer input = InputFile.Decode(InputFile.OpenBytes(file.Path!), file.Name, file.Options.Encoding);
         try
         {

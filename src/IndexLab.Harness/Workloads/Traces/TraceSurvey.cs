@@ -116,10 +116,18 @@ internal sealed class TraceSurvey
     {
         KeyList keys = Keys.Keys;
         IEnumerable<int> lengths = Enumerable.Range(0, keys.Count).Select(key => keys[key].Length);
+        int unknown = loaded.Count(key => !Values.IsKnown(key));
         string origin = sized.Requests == 0 ? "random bytes, since the trace records no sizes"
             : requestsWithValues == 0 ? "random bytes of the recorded sizes"
             : requestsWithValues == sized.Requests ? "as recorded"
             : "as recorded, or else random bytes of the recorded sizes";
+        if (requestsWithValues > 0 && unknown > 0)
+        {
+            origin = "as recorded, or else random bytes";
+            warnings = [.. warnings, $"{Printable.Escape(trace.File.Name)} never shows the values of {unknown} of its "
+                + $"{keys.Count} keys. They get random bytes, which do not compress."];
+        }
+
         var data = new DatasetSummary(
             trace.File.Name, "a user's trace", Licence: null, Synthetic: false, keys.Count, requests, keys.TotalBytes,
             lengths.Min(), lengths.Max(), Convert.ToHexStringLower(checksum.GetCurrentHash()), warnings)
