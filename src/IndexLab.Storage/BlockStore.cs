@@ -12,6 +12,7 @@ internal sealed class BlockStore : IDisposable
     private readonly BlockCache cache;
     private readonly Committer? committer;
     private readonly WriteBehind behind;
+    private readonly Action advanceBehind;
     private bool takesChanges;
     private string? unusableBecause;
     private bool changing;
@@ -41,6 +42,7 @@ internal sealed class BlockStore : IDisposable
 
         // In place, a transaction that has written cannot be abandoned.
         behind = new WriteBehind(cache, writable && !WantsInPlace && Settings.IsOn(StoreParameters.WriteBehind));
+        advanceBehind = () => behind.Advance(Committer);
         Changes = writable && StoreParameters.Logs(Settings) ? new LoggedChanges() : null;
         if (!found.Log.HasUnplayed)
         {
@@ -159,7 +161,7 @@ internal sealed class BlockStore : IDisposable
         cache.RecycleDisplaced();
         if (behind.HasBlocks)
         {
-            Guarded(() => behind.Advance(Committer));
+            Guarded(advanceBehind);
         }
 
         View.BeginRead();

@@ -12,7 +12,7 @@ internal static class SplitRules
     {
         double Miss(int point) => Math.Abs(((double)(range.To - point) / (point - range.From)) - factor);
         (int below, int above) =
-            PointsAround(range, index => (double)(range.To - index) / (index - range.From) <= factor);
+            PointsAround(range, factor, static (left, right, factor) => (double)right / left <= factor);
         return below == range.From || (above < range.To && Miss(above) < Miss(below)) ? above : below;
     };
 
@@ -21,7 +21,7 @@ internal static class SplitRules
     /// </summary>
     public static SplitRule Threshold(double threshold) => range =>
     {
-        (int below, int above) = PointsAround(range, index => index - range.From >= threshold * (range.To - index));
+        (int below, int above) = PointsAround(range, threshold, static (left, right, ratio) => left >= ratio * right);
         return above < range.To ? above : below;
     };
 
@@ -41,14 +41,16 @@ internal static class SplitRules
         return points[low];
     };
 
-    // The last point before a condition starts to hold and the first after, or else the ends of the range.
-    private static (int Below, int Above) PointsAround(EntryRange range, Func<int, bool> holds)
+    // The last point before a condition on the keys left and right starts to hold and the first after, or else
+    // the ends of the range.
+    private static (int Below, int Above) PointsAround(
+        EntryRange range, double ratio, Func<int, int, double, bool> holds)
     {
         (int below, int above) = (range.From, range.To);
         while (above - below > 1)
         {
             int middle = (below + above) / 2;
-            (below, above) = holds(middle) ? (below, middle) : (middle, above);
+            (below, above) = holds(middle - range.From, range.To - middle, ratio) ? (below, middle) : (middle, above);
         }
 
         ReadOnlySpan<EntryList.Entry> entries = range.Entries.Entries;

@@ -167,6 +167,9 @@ internal sealed class PutBuffer : IDisposable
     private void ApplyAll(WaitingPuts puts, bool endsSeries)
     {
         isUnfinished = true;
+
+        // A sorted load goes on after each of its commits.
+        bool mayGoOn = puts.Ascends && puts.Count >= directPuts;
         if (runs is { IsEmpty: false })
         {
             TrySpill(puts);
@@ -179,7 +182,7 @@ internal sealed class PutBuffer : IDisposable
             Apply(puts, finishesLeaves: endsSeries || puts.Ascends);
         }
 
-        (anyWaiting, isUnfinished, bytesInSeries) = (false, false, 0);
+        (anyWaiting, isUnfinished, bytesInSeries) = (false, false, mayGoOn ? bytesInSeries : 0);
     }
 
     private void MergeRuns(SortedRuns spilled, WaitingPuts puts)
@@ -226,35 +229,38 @@ internal sealed class PutBuffer : IDisposable
 
     private void ApplySorted(WaitingPuts puts, IMergingWriter sorted, bool isLoad)
     {
-        for (int from = 0, to; from < puts.Count; from = to)
+        // Fewer large pairs than that fill a leaf, which would then be rewritten in a split.
+        int crowd = (int)Math.Clamp(2L * LargestPair * puts.Count / Math.Max(1, puts.Bytes), 2, WorthMerging);
+        store?.IsLoading = isLoad;
+        try
         {
-            to = EndOfCrowdedLeaves(puts, from);
-            if (to == from)
+            for (int from = 0, to; from < puts.Count; from = to)
             {
-                PutSingly(puts, from, to = Math.Min(from + (WorthMerging / 4), puts.Count));
-                continue;
+                to = EndOfCrowdedLeaves(puts, from, crowd);
+                if (to > from)
+                {
+                    sorted.Merge(new SortedPuts(puts, from, to));
+                }
+                else
+                {
+                    PutSingly(puts, from, to = Math.Min(from + 1 + (crowd / 4), puts.Count));
+                }
             }
-
-            try
-            {
-                store?.IsLoading = isLoad;
-                sorted.Merge(new SortedCursor(puts, from, to));
-            }
-            finally
-            {
-                store?.IsLoading = false;
-            }
+        }
+        finally
+        {
+            store?.IsLoading = false;
         }
     }
 
     // Where the stretch of sorted puts ends, from an index on, in which each leaf gets enough to be worth a merge.
-    private int EndOfCrowdedLeaves(WaitingPuts puts, int from)
+    private int EndOfCrowdedLeaves(WaitingPuts puts, int from, int crowd)
     {
-        while (from + WorthMerging <= puts.Count && LeafOf(puts, from) is var leaf
-            && LeafOf(puts, from + WorthMerging - 1) == leaf)
+        while (from + crowd <= puts.Count && LeafOf(puts, from) is var leaf
+            && LeafOf(puts, from + crowd - 1) == leaf)
         {
             // Long steps and then short ones lead to the leaf's last put.
-            int step = WorthMerging - 1;
+            int step = crowd - 1;
             do
             {
                 from += step;
@@ -286,27 +292,6 @@ internal sealed class PutBuffer : IDisposable
         {
             puts.Prefetch(index);
             writer.Put(puts.Key(index), puts.Value(index));
-        }
-    }
-
-    private sealed class SortedCursor(WaitingPuts puts, int from, int to) : ICursor
-    {
-        private int index;
-
-        public ReadOnlySpan<byte> Key => puts.Key(index);
-
-        public ReadOnlySpan<byte> Value => puts.Value(index);
-
-        public bool MoveFirst() => (index = from) < to;
-
-        public bool MoveNext()
-        {
-            puts.Prefetch(index);
-            return ++index < to;
-        }
-
-        public void Dispose()
-        {
         }
     }
 }
