@@ -69,8 +69,9 @@ internal sealed record ConformanceCheck(string Name, EngineCapabilities Needs, F
             cases.PutEach(keys, AnyValue), Just(Rollback, ReadAll),
             cases.PutEach(FirstHalf(keys), AnyValue), Just(Commit),
             cases.Mix(keys, AnyValue, 800, Edits[..^1]), Just(ReopenUncommitted, ReadAll),
-            cases.Mix(keys, AnyValue, 400, [.. Edits, (2, Rollback)])))),
-        new("rewrite-and-roll-back", EngineCapabilities.Rollback, cases => cases.Over(Word, 1200, keys => Then(
+            cases.Mix(keys, AnyValue, 400, [.. Edits, (2, Rollback)]),
+
+            // An undo log that saves only the bytes under a value's first rewrite loses the rest.
             cases.PutEach(keys, Bytes(Gen.Const(24))), Just(Commit),
             cases.PutEach(keys, Bytes(Gen.Const(8))), Just(ReadAll),
             cases.PutEach(keys, Bytes(Gen.Const(20))), Just(ReadAll, Rollback, ReadAll)))),

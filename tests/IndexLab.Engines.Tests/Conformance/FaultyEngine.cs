@@ -27,7 +27,6 @@ internal sealed class FaultyEngine(string fault) : EngineDescriptor
 
     private sealed class Index(IDiskIndex inner, string fault, bool existed) : IDiskIndex, IBulkLoadable
     {
-        private readonly HashSet<string> shortened = [];
         private int puts;
 
         public bool TryGet(ReadOnlySpan<byte> key, out ReadOnlySpan<byte> value) =>
@@ -49,19 +48,6 @@ internal sealed class FaultyEngine(string fault) : EngineDescriptor
             if (fault == "prefix-keys" && !key.IsEmpty)
             {
                 inner.Delete(key[..^1]);
-            }
-
-            // A value that shrinks and then grows cannot be undone.
-            if (fault == "rewrite-and-roll-back" && inner.TryGet(key, out ReadOnlySpan<byte> old))
-            {
-                if (value.Length < old.Length)
-                {
-                    shortened.Add(Convert.ToHexString(key));
-                }
-                else if (value.Length > old.Length && shortened.Contains(Convert.ToHexString(key)))
-                {
-                    inner.Commit();
-                }
             }
 
             if (!(fault == "overwrite" && inner.TryGet(key, out _)) && !(fault == "many-splits" && ++puts == 3000))
