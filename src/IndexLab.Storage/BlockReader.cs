@@ -66,10 +66,16 @@ internal abstract class BlockReader(BlockView view) : IIndexReader
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     protected ReadOnlySpan<byte> BeginLookUp(ReadOnlySpan<byte> key) => View.NeedsAttention ? CopyAndBegin(key) : key;
 
-    /// <summary>
-    /// A value from the map is copied, since its place may be reused or unmapped while a caller holds it.
-    /// </summary>
-    protected ReadOnlySpan<byte> CopyOut(scoped ReadOnlySpan<byte> value)
+    /// <summary>The value that a look-up has found in a leaf, in a form that its caller may hold.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected ReadOnlySpan<byte> Lend(int number, LeafHandle leaf, ReadOnlySpan<byte> stored, bool isOverflow)
+    {
+        View.Lent = number;
+        return isOverflow ? OverflowChain.Read(View, stored, ref largeValue) : leaf.IsMapped ? CopyOut(stored) : stored;
+    }
+
+    // A place in the map may be reused or unmapped while a caller holds the value.
+    private ReadOnlySpan<byte> CopyOut(scoped ReadOnlySpan<byte> value)
     {
         if (largeValue.Length < value.Length)
         {

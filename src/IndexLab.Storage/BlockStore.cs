@@ -13,6 +13,7 @@ internal sealed class BlockStore : IDisposable
     private readonly Committer? committer;
     private readonly WriteBehind behind;
     private readonly Action advanceBehind;
+    private readonly Action trim;
     private bool takesChanges;
     private string? unusableBecause;
     private bool changing;
@@ -42,6 +43,7 @@ internal sealed class BlockStore : IDisposable
 
         // In place, a transaction that has written cannot be abandoned.
         behind = new WriteBehind(cache, writable && !WantsInPlace && Settings.IsOn(StoreParameters.WriteBehind));
+        trim = () => cache.Trim(committer);
         advanceBehind = () => behind.Advance(Committer);
         Changes = writable && StoreParameters.Logs(Settings) ? new LoggedChanges() : null;
         if (!found.Log.HasUnplayed)
@@ -449,15 +451,7 @@ internal sealed class BlockStore : IDisposable
     private void Attend()
     {
         RequireUsable();
-        try
-        {
-            cache.Trim(committer);
-        }
-        catch (Exception error)
-        {
-            GiveUp(error);
-            throw;
-        }
+        Guarded(trim);
     }
 
     private void RequireUsable()

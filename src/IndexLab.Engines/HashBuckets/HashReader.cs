@@ -46,11 +46,8 @@ internal sealed class HashReader(BlockView view) : BlockReader(view)
             block.Prefetch(tag, directory.KeysPerEntry);
             if (block.Find(key, tag, out HashPair pair) >= 0)
             {
-                View.Lent = number;
                 StoredValue stored = pair.Value;
-                value = handle.IsMapped && !stored.IsOverflow
-                    ? CopyOut(stored.Bytes)
-                    : stored.Resolve(View, ref LargeValue);
+                value = Lend(number, handle, stored.Bytes, stored.IsOverflow);
                 return true;
             }
 

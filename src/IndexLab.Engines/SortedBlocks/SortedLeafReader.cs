@@ -58,8 +58,7 @@ internal abstract unsafe class SortedLeafReader(BlockView view, bool dropsLeadBy
             return false;
         }
 
-        View.Lent = number;
-        value = handle.IsMapped && !stored.IsOverflow ? CopyOut(stored.Bytes) : stored.Resolve(View, ref LargeValue);
+        value = Lend(number, handle, stored.Bytes, stored.IsOverflow);
         return true;
     }
 }

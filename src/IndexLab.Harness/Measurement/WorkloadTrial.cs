@@ -43,9 +43,8 @@ internal sealed class WorkloadTrial(TrialContext context, Conditions conditions,
         }
 
         RehearseLargeLoad(input, small);
-        TrialOutcome rehearsed = RunRehearsal(
-            context.Engine.Configure(
-                settings), input, small, conditions.CommitEvery == 0 ? 0 : (small.MostKeys / 20) + 1);
+        long commitEvery = conditions.CommitEvery == 0 ? 0 : (small.MostKeys / 20) + 1;
+        TrialOutcome rehearsed = RunRehearsal(context.Engine.Configure(settings), input, small, commitEvery);
         foreach ((int number, PhaseResult result) in rehearsed.Phases.Index())
         {
             double seconds = result.Metrics.GetValueOrDefault(Columns.Seconds)

@@ -72,7 +72,7 @@ internal sealed class Committer : IBlockSink
 
     public void Flush() => file.Flush();
 
-    /// <summary>Before a block is freed: gives back its place, if no commit needs that.</summary>
+    /// <summary>Before a block loses its place: gives that back, if no commit needs it.</summary>
     public void ReleaseUncommitted(int number)
     {
         if (MayOverwrite(number))
@@ -106,10 +106,7 @@ internal sealed class Committer : IBlockSink
         foreach (int number in table.Touched.Keys)
         {
             cache.Forget(number);
-            if (table.IsUncommitted(number))
-            {
-                space.Free.Release(table[number].Extent);
-            }
+            ReleaseUncommitted(number);
         }
 
         table.Revert();
@@ -282,9 +279,9 @@ internal sealed class Committer : IBlockSink
     {
         foreach (int number in HasSpilled ? table.Touched.Keys : [])
         {
-            if (cache.GetDirty(number) is not null && table.IsUncommitted(number))
+            if (cache.GetDirty(number) is not null)
             {
-                space.Free.Release(table[number].Extent);
+                ReleaseUncommitted(number);
             }
         }
     }
